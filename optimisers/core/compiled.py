@@ -1,0 +1,26 @@
+"""The one way in which numeric kernels are compiled."""
+
+from collections.abc import Callable
+from typing import Any, TypeVar, cast
+
+import numba
+
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+# nogil lets a worker renew its lease meanwhile. Never `parallel`: it does not survive the workers' fork.
+_SETTINGS: dict[str, Any] = {"cache": True, "nogil": True, "error_model": "numpy"}
+
+
+def kernel(function: Function) -> Function:
+    """Compile on first use, and keep the machine code on disk."""
+    return cast(Function, numba.njit(**_SETTINGS)(function))
+
+
+def summing_kernel(function: Function) -> Function:
+    """A kernel whose sums may be reordered, so that they use vector instructions. Infinities still work."""
+    return cast(Function, numba.njit(**_SETTINGS, fastmath={"reassoc", "contract", "nsz"})(function))
+
+
+def inlined(function: Function) -> Function:
+    """A small helper of kernels, which costs no call."""
+    return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))

@@ -1,0 +1,1 @@
+"""Three states, and failures that stay hidden until someone looks."""

@@ -1,0 +1,117 @@
+"""What the user says about the unit."""
+
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from optimisers.core.fields import (
+    AS_TYPED,
+    MONEY,
+    MONEY_RATE,
+    RATE,
+    TIME,
+    Flag,
+    Inputs,
+    NonNegative,
+    Positive,
+    Probability,
+    field,
+)
+
+POLICIES = {
+    1: "nothing when poor, major repair when failed",
+    2: "nothing when poor, replace when failed",
+    3: "minor repair when poor, major repair when failed",
+    4: "minor repair when poor, replace when failed",
+    5: "replace when poor or failed",
+}
+
+_WEAR, _RUNNING, _LOOKING = "How the unit wears", "What it costs to run", "What it costs to look"
+_MINOR, _MAJOR, _REPLACE = "Minor repair, of a poor unit", "Major repair, of a failed unit", "Replacement"
+_GIVEN = "Price a plan of your own"
+
+
+class Parameters(Inputs):
+    wear_rate: NonNegative = field(
+        "Good turns poor", "One over the mean time until it does: 1/90 for 90 days.", unit=RATE, group=_WEAR
+    )
+    shock_rate: NonNegative = field(
+        "Good fails outright", "Sudden failures, with no poor spell first.", unit=RATE, group=_WEAR
+    )
+    poor_failure_rate: Positive = field(
+        "Poor fails", "One over the mean time that a poor unit lasts.", unit=RATE, group=_WEAR
+    )
+    downtime_cost: NonNegative = field(
+        "Cost of downtime",
+        "Paid while the unit is failed, noticed or not, and during maintenance.",
+        unit=MONEY_RATE,
+        group=_RUNNING,
+    )
+    poor_cost: NonNegative = field(
+        "Cost of running poor", "Lost output or extra energy.", default=0.0, unit=MONEY_RATE, group=_RUNNING
+    )
+    inspection_cost: NonNegative = field(
+        "Cost of one inspection", "Paid each time someone looks.", default=0.0, unit=MONEY, group=_LOOKING
+    )
+    monitoring_cost: NonNegative = field(
+        "Cost of constant watch",
+        "What it would cost to watch the unit all the time.",
+        default=0.0,
+        unit=MONEY_RATE,
+        group=_LOOKING,
+    )
+    monitoring_decay: NonNegative = field(
+        "How fast that cost falls",
+        "As inspections are spaced out. At 0.1 it halves with every 7 time units between them.",
+        default=0.1,
+        unit=RATE,
+        group=_LOOKING,
+    )
+    minor_cost: NonNegative = field("Cost", "Of one attempt.", unit=MONEY, group=_MINOR)
+    minor_time: NonNegative = field("Duration", "The unit is down meanwhile.", unit=TIME, group=_MINOR)
+    minor_success: Probability = field(
+        "Chance of success", "Otherwise the unit stays poor, and the repair is repeated.", group=_MINOR
+    )
+    major_cost: NonNegative = field("Cost", "Of one attempt.", unit=MONEY, group=_MAJOR)
+    major_time: NonNegative = field("Duration", "The unit is down meanwhile.", unit=TIME, group=_MAJOR)
+    major_success: Probability = field("Chance of success", "Otherwise the unit comes back poor.", group=_MAJOR)
+    replace_cost: NonNegative = field("Cost", "Of a new unit, fitted.", unit=MONEY, group=_REPLACE)
+    replace_time: NonNegative = field("Duration", "The unit is down meanwhile.", unit=TIME, group=_REPLACE)
+    period: NonNegative | None = field(
+        "Inspection period",
+        "Leave empty to find the best one. 0 is a constant watch.",
+        default=None,
+        unit=TIME,
+        group=_GIVEN,
+        advanced=True,
+    )
+
+
+PolicyNumber = Annotated[int, Field(ge=1, le=len(POLICIES)), AS_TYPED]
+
+
+class Options(Inputs):
+    policy: PolicyNumber | None = field(
+        "Policy",
+        "Leave empty to find the best one.",
+        default=None,
+        choices={number: f"{number}: {words}" for number, words in POLICIES.items()},
+        group=_GIVEN,
+        advanced=True,
+    )
+    all_policies: Flag = field(
+        "Report all five policies",
+        "Adds each policy's own best period and cost to the result.",
+        default=False,
+        sweep=False,
+        group="Reporting",
+        advanced=True,
+    )
+    accounting: Literal["exact", "published"] = field(
+        "Accounting",
+        "The published formula undercounts downtime. Choose it only to reproduce the thesis's maps.",
+        default="exact",
+        choices={"exact": "Exact", "published": "As published (Keleş, 2014)"},
+        group="Reporting",
+        advanced=True,
+    )

@@ -1,0 +1,77 @@
+"""The declaration of `inspection`."""
+
+from optimisers.core.errors import InputError
+from optimisers.core.fields import MONEY_RATE, TIME
+from optimisers.core.model import Cell, Column, Estimate, Model
+from optimisers.core.run import Run
+from optimisers.inspection.explanation import explain
+from optimisers.inspection.inputs import POLICIES, Options, Parameters
+from optimisers.sweeps.batch import Batch, Solved
+from optimisers.sweeps.job import Job
+
+REGIMES = {"continuous": "Constant watch", "periodic": "Periodic inspection", "never": "Never inspect"}
+ENDLESS_INSPECTION = "cannot be 0 while each inspection has a cost"
+
+
+def _columns(job: Job[Parameters, Options]) -> list[Column]:
+    policies = {str(number): f"{number}: {words}" for number, words in POLICIES.items()}
+    columns = [
+        Column("regime", "Regime", "text", words=REGIMES),
+        Column("policy", "Policy", "integer", role="choice", words=policies | {"": "Never inspect"}),
+        Column("period", "Inspection period", unit=TIME, role="note"),
+        Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
+        Column("availability", "Availability", unit="share"),
+    ]
+    if job.first.options.all_policies:
+        columns += [Column(f"period_{n}", f"Period of policy {n}", unit=TIME) for n in POLICIES]
+        columns += [Column(f"cost_rate_{n}", f"Cost of policy {n}", unit=MONEY_RATE) for n in POLICIES]
+    return columns
+
+
+def _check(cell: Cell[Parameters, Options]) -> None:
+    if cell.parameters.period == 0 and cell.parameters.inspection_cost > 0:
+        raise InputError("parameters.period", ENDLESS_INSPECTION)
+
+
+def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    return Estimate(seconds=7e-6 if cell.options.all_policies else 4e-6)
+
+
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    from optimisers.inspection.sweep import solve_sweep
+
+    return solve_sweep(batch)
+
+
+MODEL = Model(
+    name="inspection",
+    title="Inspection of hidden failures",
+    question="How often should I inspect?",
+    description="For a unit that is good, poor or failed, and shows which only when someone looks: "
+    "the best period between inspections, and whether to repair or replace what they find.",
+    parameters=Parameters,
+    options=Options,
+    example={
+        "name": "Protection relay",
+        "parameters": {
+            "wear_rate": 0.22,
+            "shock_rate": 0.08,
+            "poor_failure_rate": 0.1,
+            "downtime_cost": 500,
+            "monitoring_cost": 1000,
+            "minor_cost": 150,
+            "minor_time": 0.5,
+            "minor_success": 0.9,
+            "major_cost": 500,
+            "major_time": 2,
+            "major_success": 0.6,
+            "replace_cost": 1000,
+            "replace_time": 1,
+        },
+    },
+    columns=_columns,
+    estimate=_estimate,
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)

@@ -1,0 +1,40 @@
+"""Every model, by name. A new model is one module with a `MODEL`, and one line here."""
+
+from collections.abc import Iterator, Mapping
+from importlib import import_module
+from typing import Any
+
+from optimisers.core.model import Model
+
+MODULES = {
+    "inspection": "optimisers.inspection.model",
+    "graded_inspection": "optimisers.graded_inspection.model",
+    "age_replacement": "optimisers.age_replacement.model",
+    "multi_component": "optimisers.multi_component.model",
+    "repairable_unit": "optimisers.repairable_unit.model",
+    "consecutive": "optimisers.consecutive.model",
+}
+
+
+class Registry(Mapping[str, Model[Any, Any]]):
+    """Imports a model when it is first asked for."""
+
+    def __init__(self, modules: Mapping[str, str]) -> None:
+        self._modules = modules
+
+    def __getitem__(self, name: str) -> Model[Any, Any]:
+        model: Model[Any, Any] = import_module(self._modules[name]).MODEL
+        return model
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._modules)
+
+    def __len__(self) -> int:
+        return len(self._modules)
+
+
+MODELS = Registry(MODULES)
+"""What a job may name."""
+
+RUNNABLE = Registry(MODULES | {"fit": "optimisers.fitting.model"})
+"""What a worker can run: the models, and the reading and fitting of uploaded files."""

@@ -1,0 +1,28 @@
+"""One row of a result, in words and figures."""
+
+from typing import Any
+
+import numpy as np
+
+from optimisers.core.figures import Explanation
+from optimisers.core.model import Shown
+from optimisers.core.packing import unpack
+from optimisers.sweeps.chunks import Chunk
+from optimisers.sweeps.job import ERROR_COLUMN, Job
+
+
+def rows_of_cell(chunk: Chunk, cell: int) -> range:
+    """Which rows of the chunk are this cell's."""
+    first, stop = np.searchsorted(chunk.cells, [cell, cell + 1])
+    return range(int(first), int(stop))
+
+
+def explain_row(job: Job[Any, Any], chunk: Chunk, row: int) -> Explanation:
+    """`row` counts from the start of the chunk."""
+    cell = int(chunk.cells[row])
+    siblings = rows_of_cell(chunk, cell)
+    rows = chunk.answers.slice(siblings.start, len(siblings)).to_pylist()
+    if error := rows[row - siblings.start][ERROR_COLUMN.name]:
+        return Explanation(f"No answer: {error}")
+    attachment = unpack(chunk.attachments[row]) if row in chunk.attachments else None
+    return job.model.explain(Shown(job.cell(cell), rows, row - siblings.start, attachment))

@@ -1,0 +1,90 @@
+"""A job that has been checked."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Any, Generic
+
+from pydantic import ValidationError
+
+from optimisers.core.errors import InputError, Problem
+from optimisers.core.messages import problems_in
+from optimisers.core.model import Cell, Column, Model, O, P
+from optimisers.core.paths import with_value
+from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid
+
+ERROR_COLUMN = Column("error", "Error", "text")
+
+
+@dataclass(frozen=True)
+class Job(Generic[P, O]):
+    model: Model[P, O]
+    document: dict[str, Any]
+    """The job in its normal form: plain JSON, numbers as numbers, defaults filled in."""
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid.of(self.document)
+
+    @cached_property
+    def first(self) -> Cell[P, O]:
+        return self.cell(0)
+
+    @cached_property
+    def varied(self) -> frozenset[str]:
+        """The parameters and options that an axis or a scenario changes, whole or in part."""
+        paths = {path for scenario in self.document["scenarios"] for path in scenario} - {SCENARIO_COLUMN}
+        return frozenset(path.partition(".")[0] for path in (*paths, *self.document["sweep"]))
+
+    def uses(self, name: str) -> bool:
+        """Whether an optional input may be given in any cell."""
+        return name in self.varied or self.document[section_of(self.model, name)].get(name) is not None
+
+    @cached_property
+    def columns(self) -> list[Column]:
+        """The model's columns, and `error`."""
+        return [*self.model.columns(self), ERROR_COLUMN]
+
+    def cell(self, number: int) -> Cell[P, O]:
+        return checked_cell(self.model, self.inputs(number))
+
+    def inputs(self, number: int) -> dict[str, Any]:
+        """One cell's `parameters` and `options`, as plain data."""
+        changes: list[tuple[str, Any]] = []
+        for index, axis in enumerate(self.grid.axes):
+            position = self.grid.positions(index, number)
+            if axis.name == SCENARIO_COLUMN:
+                changes += self.document["scenarios"][position].items()
+            else:
+                changes.append((axis.name, axis.item(position)))
+        return changed(self.model, self.document, changes)
+
+
+def section_of(model: Model[Any, Any], path: str) -> str:
+    return "options" if path.partition(".")[0] in model.options.model_fields else "parameters"
+
+
+def changed(model: Model[Any, Any], inputs: Mapping[str, Any], changes: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """`parameters` and `options` with new values at some dotted paths."""
+    result = {"parameters": inputs["parameters"], "options": inputs["options"]}
+    for path, value in changes:
+        if path != SCENARIO_COLUMN:
+            section = section_of(model, path)
+            try:
+                result[section] = with_value(result[section], path.split("."), value)
+            except LookupError as error:
+                raise InputError(f"{section}.{path}", error.args[0]) from None
+    return result
+
+
+def checked_cell(model: Model[P, O], inputs: Mapping[str, Any]) -> Cell[P, O]:
+    checked: dict[str, Any] = {}
+    problems: list[Problem] = []
+    for section, declaration in (("parameters", model.parameters), ("options", model.options)):
+        try:
+            checked[section] = declaration.model_validate(inputs[section])
+        except ValidationError as error:
+            problems += problems_in(error, declaration, inputs[section], section)
+    if problems:
+        raise InputError.of(problems)
+    return Cell(**checked)

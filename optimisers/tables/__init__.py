@@ -1,0 +1,1 @@
+"""Tables as files: reading what people saved, writing results."""

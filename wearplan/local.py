@@ -1,0 +1,29 @@
+"""Solving in this process."""
+
+from collections.abc import Callable, Iterator, Mapping
+from typing import Any
+
+from optimisers.core.run import Run
+from optimisers.registry import MODELS
+from optimisers.sweeps.chunks import Chunk, solve_chunk
+from optimisers.sweeps.job import Job
+from optimisers.sweeps.planning import Plan, plan_job
+from optimisers.sweeps.validation import check_job
+from wearplan.result import Result
+
+
+def solve(job: Mapping[str, Any], *, on_progress: Callable[[float], None] | None = None) -> Result:
+    """Solve a job here, on one core, without Redis.
+
+    `on_progress` is called with the share that is done. A bad job raises ValueError, naming each bad field.
+    """
+    checked = check_job(job, MODELS)
+    return Result._of_chunks(checked, list(solve_chunks(checked, plan_job(checked), on_progress)))
+
+
+def solve_chunks(job: Job[Any, Any], plan: Plan, on_progress: Callable[[float], None] | None = None) -> Iterator[Chunk]:
+    run = Run(on_progress)
+    for start in range(0, plan.cells, plan.chunk_cells):
+        stop = min(start + plan.chunk_cells, plan.cells)
+        yield solve_chunk(job, start, stop, run.within(start / plan.cells, (stop - start) / plan.cells))
+        run.progress(stop / plan.cells)

@@ -1,0 +1,96 @@
+"""The result of a job, wherever it was solved."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Callable, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import pyarrow as pa
+
+from optimisers.sweeps.chunks import Chunk
+from optimisers.sweeps.explaining import explain_row
+from optimisers.sweeps.grid import Grid
+from optimisers.sweeps.job import Job
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from optimisers.multi_component.policy import Policy
+
+
+class Result:
+    """A table with one row per cell: the axes' columns, then the model's, then `error`.
+
+    Get one from `wearplan.solve` or from `Client.submit(...).wait()`.
+    """
+
+    def __init__(
+        self,
+        job: dict[str, Any],
+        table: pa.Table,
+        attachment: Callable[[int], bytes | None],
+        sentence: Callable[[int], str],
+    ) -> None:
+        self.job = job
+        """The job as it was understood, with its defaults filled in."""
+        self.table = table
+        """A `pyarrow.Table`."""
+        self._attachment, self._sentence = attachment, sentence
+
+    @classmethod
+    def _of_chunks(cls, job: Job[Any, Any], chunks: Sequence[Chunk]) -> Result:
+        def locate(row: int) -> tuple[Chunk, int]:
+            for chunk in chunks:
+                if row < chunk.table.num_rows:
+                    break
+                row -= chunk.table.num_rows
+            return chunk, row
+
+        def attachment(row: int) -> bytes | None:
+            chunk, offset = locate(row)
+            return chunk.attachments.get(offset)
+
+        table = pa.concat_tables(chunk.with_axes(job.grid) for chunk in chunks)
+        return cls(job.document, table, attachment, lambda row: explain_row(job, *locate(row)).sentence)
+
+    def __len__(self) -> int:
+        return int(self.table.num_rows)
+
+    def __repr__(self) -> str:
+        return f"<Result of {self.job['model']}: {len(self):,} × {', '.join(self.table.column_names)}>"
+
+    def rows(self) -> list[dict[str, Any]]:
+        """Every row as a dict. An empty value is None."""
+        return list(self.table.to_pylist())
+
+    def to_pandas(self) -> pd.DataFrame:
+        """The table as a DataFrame. Needs pandas."""
+        return self.table.to_pandas()
+
+    def summary(self, row: int = 0) -> str:
+        """One row's answer as a sentence."""
+        return self._sentence(self._row(row))
+
+    def policy(self, row: int = 0) -> Policy:
+        """The policy of one row of a `multi_component` result."""
+        from optimisers.multi_component.policy import read_policy
+
+        row = self._row(row)
+        if self.job["model"] != "multi_component":
+            raise ValueError(f"only multi_component gives policies; the plan of {self.job['model']} is its row")
+        if (packed := self._attachment(row)) is None:
+            raise ValueError(f"row {row} has no policy: {self.table['error'][row].as_py() or 'none was kept'}")
+        return read_policy(packed)
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the table as .csv, .parquet, .json or .xlsx, by the file's ending."""
+        from optimisers.tables.writing import save_table
+
+        save_table(Path(path), self.table.to_batches(100_000), Grid.of(self.job), len(self))
+
+    def _row(self, row: int) -> int:
+        if not -len(self) <= row < len(self):
+            raise IndexError(f"there is no row {row}: the result has {len(self):,}, counted from 0")
+        return row % len(self)
