@@ -1,0 +1,144 @@
+"""A policy as users hold it, whichever method found it."""
+
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+from importlib import import_module
+from pathlib import Path
+from typing import ClassVar, Self
+
+import numpy as np
+
+from optimisers.core.errors import InputError
+from optimisers.core.packing import State, pack, unpack
+from optimisers.multi_component.beliefs import History, defect_chances, read_history
+from optimisers.multi_component.machine import Flags, Integers, Machine, machine_from_state
+
+FORMAT = 1
+
+_KINDS = {
+    "exact": ("optimisers.multi_component.exact.policy", "ExactPolicy"),
+    "actor_critic": ("optimisers.multi_component.search.policies", "NetworkPolicy"),
+    "rule": ("optimisers.multi_component.search.policies", "RulePolicy"),
+}
+
+
+@dataclass(frozen=True)
+class Advice:
+    visit: bool
+    ship: list[bool]
+    """For each component, whether to take a spare along. All false without a visit."""
+    defect_probability: list[float]
+    """For each component, the chance that it is at or past its defect level today."""
+
+
+class Policy(ABC):
+    """When to visit, what to ship and what to replace. Get one from `Result.policy` or `load_policy`.
+
+    Every list has one entry for each single component, in the job's order, with each `count` written out.
+    """
+
+    _kind: ClassVar[str]
+
+    def __init__(self, machine: Machine) -> None:
+        self._machine = machine
+
+    def __repr__(self) -> str:
+        return f"<Policy ({self._kind}) for {', '.join(self.components)}>"
+
+    @property
+    def components(self) -> list[str]:
+        """The components' names."""
+        return list(self._machine.names)
+
+    def advise(
+        self,
+        levels: Sequence[int],
+        signals: Sequence[str],
+        readings: Sequence[Sequence[int | None]] | None = None,
+    ) -> Advice:
+        """What to do today, given the `levels` left at the last visit and the `signals` since, today's last.
+
+        A machine with sensors also needs `readings`: for each signal, the levels that the sensors reported.
+        Raises ValueError for a history that cannot happen.
+        """
+        history = read_history(self._machine, levels, signals, readings)
+        chances = defect_chances(self._machine, history)
+        visits, ships = self._decide([history])
+        visit = bool(visits[0]) or history.red
+        return Advice(visit, (ships[0] & visit).tolist(), chances.tolist())
+
+    def replace(self, levels: Sequence[int], shipped: Sequence[bool]) -> list[bool]:
+        """Which components to replace, given the `levels` found on site and the spares that were `shipped`."""
+        machine = self._machine
+        found = _one_for_each(machine, "levels", levels, "iu", "a whole number")
+        for index in np.flatnonzero((found < 0) | (found > machine.failure_level)):
+            message = f"{machine.names[index]} has levels 0 to {machine.failure_level[index]}, not {found[index]}"
+            raise InputError(f"levels.{index}", message)
+        spares = _one_for_each(machine, "shipped", shipped, "biu", "true or false")
+        if ((spares < 0) | (spares > 1)).any():
+            raise InputError("shipped", "must be true or false for each component")
+        return list(self._replace(found, spares.astype(bool)).tolist())
+
+    def save(self, path: str | os.PathLike[str]) -> None:
+        """Write the policy as data that `load_policy` reads back."""
+        Path(path).write_bytes(pack(policy_state(self)))
+
+    @abstractmethod
+    def _decide(self, histories: Sequence[History]) -> tuple[Flags, Flags]:
+        """For possible histories: whether to visit [history], and what a visit would ship [history, component]."""
+
+    @abstractmethod
+    def _replace(self, levels: Integers, shipped: Flags) -> Flags:
+        """What to replace, failed components included."""
+
+    @abstractmethod
+    def _data(self) -> State:
+        """All that `_from_data` needs besides the machine."""
+
+    @classmethod
+    @abstractmethod
+    def _from_data(cls, machine: Machine, data: State) -> Self:
+        """Raises ValueError, LookupError or TypeError for data that does not fit the machine."""
+
+
+def _one_for_each(machine: Machine, field: str, values: object, kinds: str, what: str) -> Integers:
+    wanted = f"must be a list with {what} for each of the {machine.size} components"
+    try:
+        array = np.asarray(values)
+    except ValueError:
+        raise InputError(field, wanted) from None
+    if array.shape != (machine.size,) or array.dtype.kind not in kinds:
+        raise InputError(field, wanted)
+    return array.astype(np.int64)
+
+
+def policy_state(policy: Policy) -> State:
+    """A row's attachment, which is also the policy file. Solvers may add keys of their own to it."""
+    return {"format": FORMAT, "kind": policy._kind, "machine": policy._machine.state(), "policy": policy._data()}
+
+
+def policy_from_state(state: State) -> Policy:
+    kind = state.get("kind")
+    if not isinstance(kind, str) or not {"format", "machine", "policy"} <= state.keys():
+        raise ValueError("not a wearplan policy")
+    if state["format"] != FORMAT or kind not in _KINDS:
+        raise ValueError(f"this policy (format {state['format']}, kind {kind}) needs a newer version of wearplan")
+    module, name = _KINDS[kind]
+    try:
+        policy: Policy = getattr(import_module(module), name)._from_data(
+            machine_from_state(state["machine"]), state["policy"]
+        )
+    except (ValueError, LookupError, TypeError) as error:
+        raise ValueError(f"a damaged policy file ({error})") from error
+    return policy
+
+
+def read_policy(packed: bytes) -> Policy:
+    return policy_from_state(unpack(packed))
+
+
+def load_policy(path: str | os.PathLike[str]) -> Policy:
+    """Read a policy that was saved or downloaded. The file holds only data, so nothing in it is run."""
+    return read_policy(Path(path).read_bytes())
