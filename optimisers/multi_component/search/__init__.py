@@ -1,0 +1,1 @@
+"""Policy search, for machines too large to solve exactly."""
