@@ -1,0 +1,1 @@
+"""Parameters from a log: maximum likelihood, with confidence intervals."""
