@@ -1,0 +1,1 @@
+"""One unit that is up or down."""

@@ -1,0 +1,30 @@
+"""What the user says about the unit."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, field
+
+_UNIT, _AHEAD = "How it fails and is repaired", "Looking ahead"
+
+Share = Annotated[float, Field(gt=0, lt=1), AS_TYPED]
+
+
+class Parameters(Inputs):
+    failure_rate: NonNegative = field(
+        "Failure rate", "One over the mean time that it runs: 1/90 for 90 days.", unit=RATE, group=_UNIT
+    )
+    repair_rate: NonNegative = field(
+        "Repair rate", "One over the mean time that a repair takes: 1/5 for 5 days.", unit=RATE, group=_UNIT
+    )
+    time: NonNegative | None = field(
+        "Time from now", "Leave empty for the long run alone.", default=None, unit=TIME, group=_AHEAD
+    )
+    settled: Share = field(
+        "Counts as settled at",
+        "A unit that is down now has settled once its chance of being up reaches this share of the long-run one.",
+        default=0.999,
+        group="Settling time",
+        advanced=True,
+    )

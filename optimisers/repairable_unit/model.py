@@ -1,0 +1,73 @@
+"""The declaration of `repairable_unit`."""
+
+from itertools import product
+from typing import Any
+
+import numpy as np
+
+from optimisers.core.errors import InputError
+from optimisers.core.fields import TIME
+from optimisers.core.model import Cell, Column, Estimate, Model, NoOptions
+from optimisers.core.run import Run
+from optimisers.repairable_unit.explanation import explain
+from optimisers.repairable_unit.formulas import long_run, transient
+from optimisers.repairable_unit.inputs import Parameters
+from optimisers.sweeps.batch import Batch, Coded, Solved
+from optimisers.sweeps.job import Job
+
+_NEVER_CHANGES = "cannot be 0 while failure_rate is 0 too: a unit that never changes has no availability"
+
+
+def _columns(job: Job[Parameters, NoOptions]) -> list[Column]:
+    # Availability is the same at every time, so it would make a dull plot of a sweep over time.
+    headline = "p_up_up" if "time" in job.varied else "availability"
+
+    def column(name: str, label: str, unit: str) -> Column:
+        return Column(name, label, unit=unit, role="headline" if name == headline else "")
+
+    columns = [
+        column("availability", "Availability", "share"),
+        column("unavailability", "Unavailability", "share"),
+        column("settling_time", "Settling time", TIME),
+    ]
+    if job.uses("time"):
+        moves = list(product(("up", "down"), repeat=2))
+        columns += [column(f"p_{start}_{end}", f"Chance {end}, if {start} now", "share") for start, end in moves]
+        columns += [column(f"time_{start}_{end}", f"Time {end}, if {start} now", TIME) for start, end in moves]
+    return columns
+
+
+def _check(cell: Cell[Parameters, NoOptions]) -> None:
+    if cell.parameters.failure_rate == cell.parameters.repair_rate == 0:
+        raise InputError("parameters.repair_rate", _NEVER_CHANGES)
+
+
+def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+    failure_rate, repair_rate, time = map(batch.values, ("failure_rate", "repair_rate", "time"))
+    frozen = failure_rate + repair_rate == 0
+    columns: dict[str, Any] = {
+        "error": Coded(frozen.astype(np.int8) - 1, [f"parameters.repair_rate: {_NEVER_CHANGES}"])
+    }
+    with np.errstate(all="ignore"):
+        columns |= long_run(failure_rate, repair_rate, batch.values("settled"))
+        if batch.job.uses("time"):
+            at_time = transient(failure_rate, repair_rate, time)
+            columns |= {name: np.ma.masked_where(np.isnan(time), values) for name, values in at_time.items()}
+    return Solved(columns)
+
+
+MODEL = Model(
+    name="repairable_unit",
+    title="One repairable unit",
+    question="How much of the time will it be up?",
+    description="For a machine that fails at random and is repaired: its availability, the chance that it is up "
+    "at a given time, and the downtime to expect until then.",
+    parameters=Parameters,
+    options=NoOptions,
+    example={"name": "Photocopier", "parameters": {"failure_rate": 1 / 90, "repair_rate": 0.2, "time": 15}},
+    columns=_columns,
+    estimate=lambda cell: Estimate(seconds=4e-7),
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)
