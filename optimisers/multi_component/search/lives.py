@@ -1,0 +1,42 @@
+"""How long components last when left alone, which sets the time scales of a simulation."""
+
+import numpy as np
+
+from optimisers.multi_component.machine import Floats, Integers, Machine
+
+
+def leaving_chances(machine: Machine) -> Floats:
+    """[component, level]: the chance of wearing further in one period."""
+    return np.asarray(np.triu(machine.transitions, 1).sum(axis=2))
+
+
+def periods_until(machine: Machine, level: Integers) -> Floats:
+    """[component, present level]: the mean time until each component is at or past its `level`."""
+    leaving, periods = leaving_chances(machine), np.zeros(machine.transitions.shape[:2])
+    for present in reversed(range(periods.shape[1])):
+        onward = 1 + (machine.transitions[:, present] * periods).sum(axis=1)
+        np.divide(onward, leaving[:, present], out=periods[:, present], where=present < level)
+    return periods
+
+
+def remaining_life(machine: Machine) -> Floats:
+    return periods_until(machine, machine.failure_level)
+
+
+def settling_time(machine: Machine) -> float:
+    """Periods after which a simulated machine has forgotten how it began."""
+    longest = 3 * float(remaining_life(machine).max())
+    return longest if machine.discount == 1 else min(longest, 8 / (1 - machine.discount))
+
+
+def discounting(machine: Machine, periods: Integers) -> tuple[Floats, Floats]:
+    """What money is worth after so many periods, and how long they are when each is counted at its worth."""
+    if machine.discount == 1:
+        return np.ones(periods.shape), periods.astype(np.float64)
+    exponent = np.log(machine.discount) * periods
+    return np.exp(exponent), -np.expm1(exponent) / (1 - machine.discount)
+
+
+def cost_of_rate(machine: Machine, rate: float) -> float:
+    """The model's `cost` of a policy that spends `rate` in each period, counted at its worth."""
+    return rate if machine.discount == 1 else rate / (1 - machine.discount)

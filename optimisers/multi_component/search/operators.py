@@ -1,0 +1,66 @@
+"""The searched policies at work in the simulator, far quicker than by asking them about every period."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from optimisers.multi_component.machine import Integers
+from optimisers.multi_component.search.networks import FLAGS, ActorPass, dispatch_logits
+from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, as_last_reviewed
+from optimisers.multi_component.search.rule import Rule
+from optimisers.multi_component.search.wear import Moments, Stretches, Wear, ragged
+from optimisers.multi_component.simulator import Operator, Visits, first_of_each
+
+
+def rule_operator(wear: Wear, rule: Rule) -> Operator:
+    machine = wear.machine
+    sensors = np.flatnonzero(machine.sensor)
+    alarm_levels = np.array(rule.alarm_level)[machine.kind[sensors]]
+
+    def operate(stretches: Stretches) -> Visits:
+        period = stretches.first_red
+        if rule.yellow_limit:
+            period = np.minimum(period, stretches.greens + rule.yellow_limit)
+        if rule.period_limit:
+            period = np.minimum(period, rule.period_limit)
+        if len(sensors):
+            period = np.clip(stretches.arrivals[:, sensors, alarm_levels].min(axis=1), 1, period)
+        now = stretches.at(np.arange(len(period)), period)
+        shipped = rule.ships(machine, wear.beliefs(stretches.left, now))
+        return Visits(period, now.red, now.levels, shipped, rule.replaces(machine, now.levels, shipped))
+
+    return operate
+
+
+def network_operator(wear: Wear, policy: NetworkPolicy) -> Operator:
+    def operate(stretches: Stretches) -> Visits:
+        now, depot = review(wear, policy, stretches)
+        visit, ship = dispatch_logits(depot)
+        chosen = first_of_each(now.copy, (visit > 0) | now.red)
+        found, shipped = now.levels[chosen], ship[chosen] > 0
+        return Visits(now.period[chosen], now.red[chosen], found, shipped, policy._replace_many(found, shipped))
+
+    return operate
+
+
+def review(wear: Wear, policy: NetworkPolicy, stretches: Stretches) -> tuple[Moments, ActorPass]:
+    """Every moment at which the depot's answer can change, and the answers."""
+    now = stretches.at(*_review_times(stretches))
+    green, yellow = as_last_reviewed(now.green, now.yellow, now.red)
+    beliefs = wear.beliefs(stretches.left, replace(now, green=green, yellow=yellow), FLAGS)
+    return now, policy._at_depot(beliefs, yellow, now.red)
+
+
+def _review_times(stretches: Stretches) -> tuple[Integers, Integers]:
+    greens, first_red = stretches.greens, stretches.first_red
+    green_copy, green = ragged(np.searchsorted(REVIEWS[1:], greens, side="right"))
+    yellow_copy, yellow = ragged(np.searchsorted(REVIEWS[1:], first_red - 1 - greens, side="right"))
+    readings = stretches.arrivals[:, stretches.machine.sensor].reshape(len(greens), -1)
+    changes = (readings > 0) & (readings < first_red[:, None])
+    copy = np.concatenate([green_copy, yellow_copy, np.nonzero(changes)[0], np.arange(len(greens))])
+    period = np.concatenate(
+        [REVIEWS[green + 1], greens[yellow_copy] + REVIEWS[yellow + 1], readings[changes], first_red]
+    )
+    span = first_red.max() + 1
+    keys = np.sort(copy * span + period, kind="stable")
+    return np.divmod(keys[np.diff(keys, prepend=-1) > 0], span)
