@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 from optimisers.core.model import Model
@@ -14,6 +15,7 @@ MODULES = {
     "repairable_unit": "optimisers.repairable_unit.model",
     "consecutive": "optimisers.consecutive.model",
 }
+MODULES = {name: module for name, module in MODULES.items() if (Path(__file__).parent / name / "model.py").exists()}
 
 
 class Registry(Mapping[str, Model[Any, Any]]):
@@ -38,3 +40,12 @@ MODELS = Registry(MODULES)
 
 RUNNABLE = Registry(MODULES | {"fit": "optimisers.fitting.model"})
 """What a worker can run: the models, and the reading and fitting of uploaded files."""
+
+
+def preload() -> None:
+    """Import what every solver needs, once, before a worker forks: its processes then start warm."""
+    import_module("optimisers.core.compiled").load_compiler()
+    import_module("scipy.optimize")
+    for name in RUNNABLE:
+        RUNNABLE[name].parameters.model_rebuild()
+        RUNNABLE[name].options.model_rebuild()

@@ -13,7 +13,7 @@ if TYPE_CHECKING:
     from optimisers.multi_component.policy import Advice, Policy, load_policy
     from wearplan.client import Client, JobFailed, RemoteJob, ServerError
     from wearplan.environment import make_environment
-    from wearplan.fitting import fit
+    from wearplan.fitting import fit, load_fleet
     from wearplan.jobfiles import example, examples, load_job
     from wearplan.local import solve
     from wearplan.result import Result
@@ -30,6 +30,7 @@ __all__ = [
     "example",
     "examples",
     "fit",
+    "load_fleet",
     "load_job",
     "load_policy",
     "make_environment",
@@ -41,7 +42,7 @@ _HOMES = {
     "optimisers.multi_component.policy": ("Advice", "Policy", "load_policy"),
     "wearplan.client": ("Client", "JobFailed", "RemoteJob", "ServerError"),
     "wearplan.environment": ("make_environment",),
-    "wearplan.fitting": ("fit",),
+    "wearplan.fitting": ("fit", "load_fleet"),
     "wearplan.jobfiles": ("example", "examples", "load_job"),
     "wearplan.local": ("solve",),
     "wearplan.result": ("Result",),

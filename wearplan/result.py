@@ -13,6 +13,8 @@ from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row
 from optimisers.sweeps.grid import Grid
 from optimisers.sweeps.job import Job
+from optimisers.tables.writing import format_of, table_bytes
+from wearplan.files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -86,9 +88,8 @@ class Result:
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the table as .csv, .parquet, .json or .xlsx, by the file's ending."""
-        from optimisers.tables.writing import save_table
-
-        save_table(Path(path), self.table.to_batches(100_000), Grid.of(self.job), len(self))
+        path = Path(path)
+        write_whole(path, table_bytes(format_of(path), [self.table], Grid.of(self.job), len(self)))
 
     def _row(self, row: int) -> int:
         if not -len(self) <= row < len(self):

@@ -24,3 +24,8 @@ def summing_kernel(function: Function) -> Function:
 def inlined(function: Function) -> Function:
     """A small helper of kernels, which costs no call."""
     return cast(Function, numba.njit(error_model="numpy", forceinline=True)(function))
+
+
+def load_compiler() -> None:
+    """Do numba's own setting up now, which it would otherwise do at the first call of a kernel."""
+    cast(Any, numba.njit)(lambda: None)()

@@ -1,0 +1,1 @@
+end_job(ARGV[1], 'cancelled', '')

@@ -1,0 +1,1 @@
+return delete_job(ARGV[1])

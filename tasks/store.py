@@ -1,0 +1,190 @@
+"""Jobs in Redis, as the web process sees them."""
+
+import hashlib
+import json
+import logging
+import re
+import secrets
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
+from dataclasses import asdict
+from typing import Any
+
+from kombu.exceptions import OperationalError
+
+from optimisers import ENGINE, __version__
+from optimisers.core.errors import InputError
+from optimisers.sweeps.job import Job
+from optimisers.sweeps.planning import Plan, plan_job
+from tasks.database import PREFIX, Database, job_key
+from tasks.errors import NoRoom, NotFound, NotReady, QueueFull
+from tasks.results import StoredResult
+from tasks.settings import Settings
+from tasks.status import JobStatus, Status
+from tasks.tickets import Tickets
+
+log = logging.getLogger(__name__)
+
+UPLOAD_HOURS = 24
+_MEGABYTE = 2**20
+_ID = re.compile(r"[0-9a-f]{32}")
+
+
+class Store:
+    def __init__(self, settings: Settings) -> None:
+        self.settings = settings
+        self.database = Database(settings.redis_url)
+        self._redis = self.database.redis
+        self._tickets = Tickets(settings.redis_url)
+
+    def plan(self, job: Job[Any, Any]) -> Plan:
+        """Raises InputError or NoRoom for a job that this service would never accept."""
+        plan = plan_job(job)
+        if (hours := plan.seconds / 3600) > self.settings.max_job_hours:
+            limit = f"{self.settings.max_job_hours:g} (WEARPLAN_MAX_JOB_HOURS)"
+            raise InputError("sweep", f"would take about {hours:,.3g} hours of one core; the limit is {limit}")
+        if plan.result_bytes > (budget := self._budget()):
+            raise self._no_room(plan.result_bytes, 0, budget)
+        return plan
+
+    def submit(self, job: Job[Any, Any], idempotency_key: str = "") -> JobStatus:
+        plan = self.plan(job)
+        document = json.dumps({"job": job.document, "columns": [asdict(column) for column in job.columns]})
+        record = {
+            "model": job.model.name,
+            "name": job.document["name"],
+            "version": __version__,
+            "engine": ENGINE,
+            "cells": plan.cells,
+            "chunks": plan.chunks,
+            "chunk_cells": plan.chunk_cells,
+            "estimate": plan.seconds,
+        }
+        needed, budget = plan.result_bytes + len(document), self._budget()
+        outcome, detail = _texts(
+            self.database.run(
+                "submit",
+                *(secrets.token_hex(16), document, needed, budget, self.settings.max_queued_jobs),
+                *(idempotency_key and _digest(idempotency_key.encode()), _digest(document.encode())),
+                *(item for pair in record.items() for item in pair),
+            )
+        )
+        if outcome == "key_reused":
+            raise InputError("Idempotency-Key", "was already used for a different job")
+        if outcome == "queue_full":
+            raise QueueFull(f"{self.settings.max_queued_jobs} jobs are unfinished; wait for some, or cancel them.")
+        if outcome == "memory_full":
+            raise self._no_room(needed, int(float(detail)), budget)
+        log.info("job=%s accepted: %s, %d cells in %d chunks", detail, job.model.name, plan.cells, plan.chunks)
+        with suppress(OperationalError):  # The job is safe, and any worker's next heartbeat sends the ticket.
+            self._tickets.send()
+        return self.status(detail)
+
+    def status(self, job_id: str) -> JobStatus:
+        if statuses := self._statuses([_known(job_id)]):
+            return statuses[0]
+        raise _no_such_job()
+
+    def page(self, offset: int, limit: int) -> tuple[list[JobStatus], int]:
+        """Some jobs, the newest first, and how many there are in all."""
+        ids = _texts(self._redis.zrevrange(PREFIX + "jobs", offset, offset + limit - 1))
+        return self._statuses(ids), self._redis.zcard(PREFIX + "jobs")
+
+    def cancel(self, job_id: str) -> JobStatus:
+        """A job that has ended stays as it is."""
+        self.database.run("cancel", _known(job_id))
+        log.info("job=%s cancel requested", job_id)
+        return self.status(job_id)
+
+    def delete(self, job_id: str) -> None:
+        if not self.database.run("delete", _known(job_id)):
+            raise _no_such_job()
+        log.info("job=%s deleted", job_id)
+
+    def document(self, job_id: str) -> dict[str, Any]:
+        """The checked `job`, and the declarations of its `columns`."""
+        if (stored := self._redis.get(job_key(_known(job_id), "document"))) is None:
+            raise _no_such_job()
+        return dict(json.loads(stored))
+
+    def result(self, job_id: str) -> StoredResult:
+        status = self.status(job_id)
+        if status.status is not Status.SUCCEEDED:
+            later = "; ask again when it has succeeded" if status.finished_at is None else ", so it has no result"
+            raise NotReady(f"The job's status is {status.status}{later}.")
+        return StoredResult(self.database, status, self.document(job_id))
+
+    def live(self, job_id: str) -> list[dict[str, Any]]:
+        """The charts that the parts of the earliest cell under way have reported."""
+        charts = sorted(
+            (int(unit.partition(b"/")[0]), unit, chart)
+            for unit, chart in self._redis.hgetall(job_key(_known(job_id), "live")).items()
+        )
+        return [json.loads(chart) for chunk, _, chart in charts if chunk == charts[0][0]]
+
+    def put_upload(self, content: bytes) -> str:
+        """Keep a file for a day, for jobs to read. Returns its id."""
+        upload, budget = _digest(content), self._budget()
+        if (in_use := self.database.run("upload", upload, content, budget, UPLOAD_HOURS * 3_600_000)) >= 0:
+            raise self._no_room(len(content), in_use, budget)
+        return upload
+
+    def upload(self, upload: str, first_bytes: int = 0) -> bytes:
+        """An uploaded file, or only its beginning."""
+        if not (content := self._redis.getrange(f"{PREFIX}upload:{upload}", 0, first_bytes - 1)):
+            raise NotFound(f"There is no such upload. Files are kept for {UPLOAD_HOURS} hours: send it again.")
+        return bytes(content)
+
+    def slots(self) -> int:
+        """How many worker processes are alive."""
+        return sum(self.database.workers().values())
+
+    def _statuses(self, ids: Sequence[str]) -> list[JobStatus]:
+        pipeline = self._redis.pipeline().scard(PREFIX + "active")
+        for job_id in ids:
+            pipeline.hgetall(job_key(job_id)).hvals(job_key(job_id, "progress"))
+        active, *replies = pipeline.execute()
+        cores = self.slots() / active if active else 0.0
+        return [
+            JobStatus.of_record(
+                job_id,
+                dict(zip(_texts(record), _texts(record.values()), strict=True)),
+                sum(map(float, under_way)),
+                cores,
+                self.settings.retention_days,
+            )
+            for job_id, record, under_way in zip(ids, replies[::2], replies[1::2], strict=True)
+            if record
+        ]
+
+    def _budget(self) -> int:
+        # A Redis that reaches its own limit loses work, so keep well below that too.
+        own_limit = self._redis.info("memory").get("maxmemory", 0)
+        return int(min(self.settings.memory_budget_mb * _MEGABYTE, 0.6 * own_limit or float("inf")))
+
+    @staticmethod
+    def _no_room(needed: int, in_use: int, budget: int) -> NoRoom:
+        needs = f"This needs up to {needed / _MEGABYTE:,.1f} MB"
+        limit = f"the memory budget of {budget / _MEGABYTE:,.0f} MB (WEARPLAN_MEMORY_BUDGET_MB)"
+        if needed > budget:
+            return NoRoom(f"{needs}, more than {limit}. Make it smaller.")
+        return NoRoom(f"{needs}, and {in_use / _MEGABYTE:,.1f} MB of {limit} is taken. Delete some old jobs.")
+
+
+def _known(job_id: str) -> str:
+    """The id, if it has the form of one; anything else could name another key."""
+    if not _ID.fullmatch(job_id):
+        raise _no_such_job()
+    return job_id
+
+
+def _no_such_job() -> NotFound:
+    return NotFound("There is no such job. It may have been deleted.")
+
+
+def _texts(replies: Iterable[bytes]) -> list[str]:
+    return [reply.decode() for reply in replies]
+
+
+def _digest(content: bytes) -> str:
+    return hashlib.sha256(content).hexdigest()[:32]

@@ -1,0 +1,98 @@
+"""`wearplan serve`, `wearplan web` and `wearplan worker`."""
+
+import logging
+import os
+import sys
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+Host = Annotated[str, typer.Option(envvar="WEARPLAN_HOST", help="Any address but loopback needs WEARPLAN_TOKEN.")]
+Port = Annotated[int, typer.Option(envvar="WEARPLAN_PORT", min=0, max=65535, help="0 takes any free port.")]
+Workers = Annotated[
+    int | None,
+    typer.Option(envvar="WEARPLAN_WORKERS", min=1, metavar="N", help="Worker processes. [default: one a core, to 8]"),
+]
+_MOST_BY_DEFAULT = 8
+
+
+def serve(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    data: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="WEARPLAN_DATA", metavar="DIR", help="Where jobs are kept. [default: ~/.local/share/wearplan]"
+        ),
+    ] = None,
+    workers: Workers = None,
+    redis: Annotated[
+        str | None, typer.Option(envvar="WEARPLAN_REDIS_URL", metavar="URL", help="Use this Redis, and start none.")
+    ] = None,
+) -> None:
+    """Start everything on this machine: the store, the workers and the web form.
+
+    \b
+    Examples:
+      wearplan serve
+      wearplan serve --port 8080 --data ./jobs --workers 4
+    """
+    from wearplan.launcher.launch import launch
+
+    _start_logging()
+    shared = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
+    launch(host, port, data or shared / "wearplan", workers or _default_workers(), redis)
+
+
+def web(
+    host: Host = "127.0.0.1",
+    port: Port = 8000,
+    descriptor: Annotated[int | None, typer.Option(hidden=True)] = None,
+) -> None:
+    """Run only the web form and the API, against WEARPLAN_REDIS_URL."""
+    from tasks.settings import Settings
+    from wearplan.launcher.network import address_of, await_store, listen
+
+    _start_logging()
+    settings = Settings.from_environment()
+    if descriptor is None:
+        listener = listen(host, port, settings)
+        await_store(settings)
+        print(f"wearplan is at {address_of(listener)}", flush=True)
+        descriptor = listener.detach()
+    from web.server import WebServer
+
+    WebServer(settings, descriptor).run()
+
+
+def worker(
+    workers: Workers = None,
+    check: Annotated[bool, typer.Option("--check", help="Only ask whether a worker on this host is alive.")] = False,
+) -> None:
+    """Run only workers, against WEARPLAN_REDIS_URL. Any number may join and leave."""
+    from tasks.settings import Settings
+    from wearplan.launcher.network import await_store, worker_is_alive
+
+    _start_logging()
+    settings = Settings.from_environment()
+    if check:
+        raise typer.Exit(0 if worker_is_alive(settings) else 1)
+    await_store(settings)
+    from tasks.worker import Worker
+
+    raise typer.Exit(Worker(settings, workers or _default_workers()).run())
+
+
+def _default_workers() -> int:
+    cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
+    return min(cores, _MOST_BY_DEFAULT)
+
+
+def _start_logging() -> None:
+    level = os.environ.get("WEARPLAN_LOG_LEVEL", "info").upper()
+    if level not in ("DEBUG", "INFO", "WARNING", "ERROR"):
+        raise ValueError("WEARPLAN_LOG_LEVEL must be debug, info, warning or error")
+    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
+    for package in ("optimisers", "tasks", "web", "wearplan"):
+        logging.getLogger(package).setLevel(level)

@@ -1,0 +1,1 @@
+"""`wearplan serve`: Redis, workers and the web server as children of one process."""

@@ -1,0 +1,69 @@
+"""Child processes that are restarted when they die, and that never outlive the launcher."""
+
+import logging
+import os
+import signal
+import subprocess
+import time
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+
+log = logging.getLogger(__name__)
+
+# Leaves a watcher in the child's process group, reading a pipe that only the launcher holds open. However
+# the launcher ends, the pipe closes and the watcher kills the group.
+_WATCHED = 'exec 3<&0 </dev/null; (trap "" TERM INT; read -r _ <&3; kill -KILL 0) >/dev/null 2>&1 & exec "$@" 3<&-'
+_SETTLED_SECONDS = 10.0
+_MOST_QUICK_DEATHS = 8
+
+
+class Child:
+    def __init__(
+        self,
+        name: str,
+        command: Sequence[str],
+        environment: Mapping[str, str] | None = None,
+        descriptors: Sequence[int] = (),
+    ) -> None:
+        self._name, self._command = name, command
+        self._environment, self._descriptors = environment, descriptors
+        self._quick_deaths = 0
+        self._start()
+
+    def keep_alive(self) -> None:
+        """Restart it if it has died. Raises ChildProcessError if it keeps failing as it starts."""
+        if (status := self._process.poll()) is None:
+            return
+        self._kill()
+        failed_to_start = status > 0 and time.monotonic() - self._started < _SETTLED_SECONDS
+        self._quick_deaths = self._quick_deaths + 1 if failed_to_start else 0
+        if self._quick_deaths >= _MOST_QUICK_DEATHS:
+            raise ChildProcessError(f"{self._name} keeps stopping as it starts; its messages are above")
+        log.warning("%s stopped with status %d; restarting it", self._name, status)
+        self._start()
+
+    def ask_to_stop(self) -> None:
+        self._process.terminate()
+
+    def stop(self, patience: float) -> None:
+        with suppress(subprocess.TimeoutExpired):
+            self._process.wait(patience)
+        self._kill()
+
+    def _start(self) -> None:
+        self._started = time.monotonic()
+        self._process = subprocess.Popen(
+            ["/bin/sh", "-c", _WATCHED, f"wearplan-{self._name}", *self._command],
+            stdin=subprocess.PIPE,
+            env=self._environment,
+            pass_fds=self._descriptors,
+            start_new_session=True,
+        )
+
+    def _kill(self) -> None:
+        """The whole group, for a dead child may have left children of its own."""
+        with suppress(ProcessLookupError, PermissionError):
+            os.killpg(self._process.pid, signal.SIGKILL)
+        if self._process.stdin:
+            self._process.stdin.close()
+        self._process.wait()

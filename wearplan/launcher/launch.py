@@ -1,0 +1,95 @@
+"""Start the three roles, keep them alive, and stop them together."""
+
+import fcntl
+import os
+import signal
+import sys
+import time
+from contextlib import ExitStack, suppress
+from dataclasses import replace
+from http.client import HTTPConnection, HTTPException
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from tasks.database import PREFIX, Database
+from tasks.settings import Settings
+from wearplan.launcher.children import Child
+from wearplan.launcher.embedded import locked_folder, server_command
+from wearplan.launcher.network import address_of, await_store, listen
+
+FIRST_EXAMPLE = "inspection-fast-unit"
+_WEARPLAN = (sys.executable, "-P", "-m", "wearplan")
+
+
+def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None) -> None:
+    settings = Settings.from_environment()
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if ending != signal.SIGHUP or signal.getsignal(ending) != signal.SIG_IGN:  # Respect nohup.
+            signal.signal(ending, _leave)
+    with ExitStack() as running:
+        lock = None if redis_url else running.enter_context(locked_folder(data.resolve()))
+        listener = running.enter_context(listen(host, port, settings))
+        children = []
+        if lock is not None:
+            command, redis_url = server_command(data.resolve())
+            children.append(redis := Child("Redis", command, descriptors=[lock]))
+            running.callback(_stop, [redis], 10.0)
+        settings = replace(settings, redis_url=redis_url or "")
+        database = await_store(settings)
+        if lock is not None:
+            database.run("recall")
+
+        environment = os.environ | {"WEARPLAN_REDIS_URL": settings.redis_url}
+        roles = [Child("the worker", [*_WEARPLAN, "worker", "--workers", str(workers)], environment)]
+        running.callback(_stop, roles, 2.0)
+        _submit_example_if_empty(database, settings)
+        # The launcher keeps the port, so while the web server restarts, requests wait and are not refused.
+        port_descriptor = fcntl.fcntl(listener, fcntl.F_DUPFD_CLOEXEC, 10)
+        web = [*_WEARPLAN, "web", "--descriptor", str(port_descriptor)]
+        roles.append(Child("the web server", web, environment, [port_descriptor]))
+
+        address, announced = address_of(listener), False
+        while True:
+            for child in (*children, *roles):
+                child.keep_alive()
+            if not announced and (announced := _is_healthy(address)):
+                kept = f"Jobs are kept in {data}. " if lock is not None else ""
+                print(f"wearplan is ready at {address}\n{kept}Ctrl-C stops it.", flush=True)
+            time.sleep(0.2 if announced else 0.05)
+
+
+def _leave(*_: object) -> None:
+    for ending in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(ending, signal.SIG_IGN)
+    sys.exit(0)
+
+
+def _stop(children: list[Child], patience: float) -> None:
+    for child in children:
+        child.ask_to_stop()
+    for child in children:
+        child.stop(patience)
+
+
+def _submit_example_if_empty(database: Database, settings: Settings) -> None:
+    if database.redis.exists(PREFIX + "jobs"):
+        return
+    from optimisers.registry import MODELS
+    from optimisers.sweeps.documents import read_example
+    from optimisers.sweeps.validation import check_job
+    from tasks.errors import Refusal
+    from tasks.store import Store
+
+    with suppress(Refusal):
+        Store(settings).submit(check_job(read_example(FIRST_EXAMPLE), MODELS))
+
+
+def _is_healthy(address: str) -> bool:
+    connection = HTTPConnection(urlsplit(address).netloc, timeout=1)
+    try:
+        connection.request("GET", "/healthz")
+        return connection.getresponse().status == 200
+    except (OSError, HTTPException):
+        return False
+    finally:
+        connection.close()

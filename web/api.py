@@ -1,0 +1,168 @@
+"""The API's routes for jobs, models and the service itself."""
+
+from dataclasses import dataclass
+from functools import cache
+from typing import Any
+
+from flask import Blueprint, Response, abort, current_app, request, url_for
+
+from optimisers.core.errors import InputError
+from optimisers.registry import MODELS
+from optimisers.sweeps.documents import LARGEST_DOCUMENT, read_document
+from optimisers.sweeps.job import Job
+from optimisers.sweeps.validation import check_job
+from tasks.metrics import metrics_text
+from tasks.status import JobStatus
+from web.context import json_response, paging, store
+from web.openapi import JOB, documented, openapi_document
+from web.problems import problem
+
+blueprint = Blueprint("api", __name__)
+
+PAGING = {
+    "offset": {"type": "integer", "minimum": 0, "maximum": 10**9},
+    "limit": {"type": "integer", "minimum": 1, "maximum": 1000},
+}
+_SYNTAXES = {"application/json": "json", "application/toml": "toml"}
+
+
+@dataclass(frozen=True)
+class JobList:
+    jobs: list[JobStatus]
+    total: int
+    next: str | None
+
+
+@dataclass(frozen=True)
+class JobEstimate:
+    cells: int
+    seconds: float
+    job: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ModelDescription:
+    name: str
+    title: str
+    question: str
+    description: str
+    parameters: dict[str, Any]
+    options: dict[str, Any]
+    example: dict[str, Any]
+
+
+@dataclass(frozen=True)
+class ModelList:
+    models: list[ModelDescription]
+
+
+def _submitted_job() -> Job[Any, Any]:
+    request.max_content_length = LARGEST_DOCUMENT
+    try:
+        document = read_document(request.get_data(), _SYNTAXES.get(request.mimetype, ""))
+    except InputError as error:
+        abort(problem(400, str(error), error.problems))
+    return check_job(document, MODELS)
+
+
+def accepted(status: JobStatus) -> Response:
+    response = json_response(status, 202)
+    response.headers["Location"] = url_for("api.job_status", id=status.id)
+    return response
+
+
+@blueprint.post("/api/v1/jobs")
+@documented(JobStatus, status=202, body=JOB, headers={"Idempotency-Key": {"type": "string"}})
+def submit_job() -> Response:
+    """Submit a job, as JSON or TOML.
+
+    Sent again with the same Idempotency-Key within a week, it gives the same job and not a second one.
+    """
+    return accepted(store().submit(_submitted_job(), request.headers.get("Idempotency-Key", "")))
+
+
+@blueprint.post("/api/v1/estimates")
+@documented(JobEstimate, body=JOB)
+def estimate_job() -> Response:
+    """Check a job without queueing it: its size, the time that it should take, and how it was understood."""
+    job = _submitted_job()
+    plan = store().plan(job)
+    seconds = plan.seconds / min(plan.chunks, max(1, store().slots()))
+    return json_response(JobEstimate(plan.cells, seconds, job.document))
+
+
+@blueprint.get("/api/v1/jobs")
+@documented(JobList, query=PAGING)
+def list_jobs() -> Response:
+    """List jobs, the newest first."""
+    offset, limit = paging(50, 1000)
+    jobs, total = store().page(offset, limit)
+    following = url_for(".list_jobs", offset=offset + limit, limit=limit) if offset + limit < total else None
+    return json_response(JobList(jobs, total, following))
+
+
+@blueprint.get("/api/v1/jobs/<id>")
+@documented(JobStatus)
+def job_status(id: str) -> Response:
+    """A job's status and progress."""
+    return json_response(store().status(id))
+
+
+@blueprint.get("/api/v1/jobs/<id>/document")
+@documented(dict[str, Any])
+def job_document(id: str) -> Response:
+    """The job as it was understood, with its defaults filled in. It can be submitted again."""
+    return json_response(store().document(id)["job"])
+
+
+@blueprint.post("/api/v1/jobs/<id>/cancel")
+@documented(JobStatus)
+def cancel_job(id: str) -> Response:
+    """Cancel a job. One that has ended stays as it is."""
+    return json_response(store().cancel(id))
+
+
+@blueprint.delete("/api/v1/jobs/<id>")
+@documented(status=204)
+def delete_job(id: str) -> Response:
+    """Delete a job and its result, stopping it if it is running."""
+    store().delete(id)
+    return Response(status=204)
+
+
+@cache
+def describe_model(name: str) -> ModelDescription:
+    model = MODELS[name]
+    schemas = model.parameters.model_json_schema(), model.options.model_json_schema()
+    example = {"model": name, **model.example}
+    return ModelDescription(name, model.title, model.question, model.description, *schemas, example)
+
+
+@blueprint.get("/api/v1/models")
+@documented(ModelList)
+def list_models() -> Response:
+    """Each model, with the JSON schemas of its parameters and options, and an example job."""
+    return json_response(ModelList([describe_model(name) for name in MODELS]))
+
+
+@blueprint.get("/api/v1/openapi.json")
+@documented(dict[str, Any])
+def openapi() -> Response:
+    """This document."""
+    return json_response(openapi_document(current_app))
+
+
+@blueprint.get("/healthz")
+@documented(dict[str, Any])
+def health() -> Response:
+    """200 once Redis answers and a worker can take work; otherwise 503."""
+    if not (slots := store().slots()):
+        return problem(503, "No worker is running.")
+    return json_response({"status": "ok", "workers": slots})
+
+
+@blueprint.get("/metrics")
+@documented(str, media_types=["text/plain"])
+def metrics() -> Response:
+    """Figures for Prometheus."""
+    return Response(metrics_text(store()), content_type="text/plain; version=0.0.4; charset=utf-8")

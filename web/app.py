@@ -1,0 +1,38 @@
+"""The application factory."""
+
+from datetime import timedelta
+from importlib import import_module
+from importlib.util import find_spec
+
+from flask import Flask
+
+from optimisers import __version__
+from tasks.settings import Settings
+from tasks.store import Store
+from web import access, api, pages, results
+from web.problems import handle_problems
+
+_LARGEST_ORDINARY_BODY = 2**20
+"""A route that takes a job or a file raises it for its own requests."""
+
+
+def create_app(settings: Settings) -> Flask:
+    app = Flask(__name__)
+    app.config.update(
+        SECRET_KEY=access.session_key(settings.token) if settings.token else None,
+        SESSION_COOKIE_NAME="wearplan",
+        SESSION_COOKIE_SAMESITE="Lax",
+        PERMANENT_SESSION_LIFETIME=timedelta(days=14),
+        MAX_CONTENT_LENGTH=_LARGEST_ORDINARY_BODY,
+    )
+    app.extensions["store"] = Store(settings)
+    app.jinja_env.globals["version"] = __version__
+    # The order of a job's axes, and of a form's fields, has meaning.
+    app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
+    handle_problems(app)
+    for module in (access, api, results, pages):
+        app.register_blueprint(module.blueprint)
+    for name in ("web.policies", "web.fits"):
+        if find_spec(name):
+            app.register_blueprint(import_module(name).blueprint)
+    return app

@@ -1,0 +1,95 @@
+// Draws the figures that optimisers/core/figures.py declares.
+import { el } from "./dom.js";
+import * as format from "./format.js";
+import { choiceMap } from "./maps.js";
+import { GREY, INK, STROKES, axis, fillColour, frame, plain, plot } from "./plot.js";
+
+const label = (given) => (typeof given === "string" ? plain(given) : given);
+
+function whiskers(series, centres) {
+  if (!series.low || !series.high) return undefined;
+  const [array, arrayminus] = [series.high, series.low].map((ends) => ends.map((end, at) => Math.abs(end - centres[at])));
+  return { type: "data", array, arrayminus, thickness: 1.2, color: INK };
+}
+
+function lines(figure, onRow) {
+  let coloured = 0;
+  const traces = [], legend = [];
+  const guides = figure.series.filter(({ style }) => style === "dashed").length;
+  for (const series of figure.series) {
+    const { name, style = "line", y } = series, x = series.x.map(label);
+    const neutral = style === "best" ? INK : style === "dashed" && guides === 1 ? GREY : null;
+    const colour = series.colour ?? neutral ?? STROKES[coloured++ % STROKES.length];
+    const dots = style === "points" || style === "best" || x.length === 1;
+    if (series.low && !dots) {
+      const band = { x, mode: "lines", line: { width: 0, shape: style === "steps" ? "hv" : "linear" }, hoverinfo: "skip" };
+      traces.push({ ...band, y: series.low }, { ...band, y: series.high, fill: "tonexty", fillcolor: `${colour}26` });
+    }
+    traces.push({
+      x, y, customdata: series.rows, mode: dots ? "markers" : series.rows && x.length <= 60 ? "lines+markers" : "lines",
+      line: { color: colour, width: style === "bold" ? 3.5 : 1.7, dash: style === "dashed" ? "dot" : "solid", shape: style === "steps" ? "hv" : "linear" },
+      marker: { color: colour, size: style === "best" ? 14 : x.length > 100 ? 5 : 7, symbol: style === "best" ? "star" : "circle" },
+      error_y: dots ? whiskers(series, y) : undefined,
+      hovertext: series.x.map((at, index) => [name, `${figure.x_label}: ${format.value(at)}`, `${figure.y_label}: ${format.value(y[index], figure.column, 5)}`].filter(Boolean).map(plain).join("<br>")),
+      hovertemplate: "%{hovertext}<extra></extra>",
+    });
+    if (name) legend.push({ words: name, colour, mark: style === "best" ? "★" : dots ? "●" : style === "dashed" ? "dashed" : "stroke" });
+  }
+  const named = typeof figure.series[0]?.x[0] === "string";
+  const range = figure.y_range?.map((end) => (figure.log_y ? Math.log10(end) : end));
+  const layout = () => ({
+    xaxis: axis(figure.x_label, { type: named ? "category" : figure.log_x ? "log" : "linear" }),
+    yaxis: axis(figure.y_label, { type: figure.log_y ? "log" : "linear", range, tickformat: figure.column?.unit === "share" ? ".6~%" : "" }),
+  });
+  const clicked = (point) => point.customdata != null && onRow?.(point.customdata);
+  return frame(figure.title, plot(figure.title, () => ({ traces, layout: layout() }), clicked), legend.length > 1 ? legend : [], figure.caption);
+}
+
+function bars(figure) {
+  const base = figure.base ?? null;
+  const traces = figure.series.map((series, at) => ({
+    type: "bar", orientation: "h", y: series.x.map(plain), marker: { color: fillColour(at) },
+    x: series.y.map((amount) => amount == null ? null : amount - (base ?? 0)), base: base ?? undefined, error_x: whiskers(series, series.y),
+    hovertext: series.y.map((amount, index) => `${plain(series.x[index])}<br>${plain(series.name)}: ${format.value(amount)}`),
+    hovertemplate: "%{hovertext}<extra></extra>",
+  }));
+  const names = [...new Set(traces.flatMap((trace) => trace.y))];
+  const build = (width) => {
+    const wrapped = new RegExp(`(.{1,${Math.max(14, Math.round(width / 20))}})(?:\\s+|$)`, "g");
+    const ticktext = names.map((name) => name.replace(wrapped, "$1<br>").replace(/<br>$/, ""));
+    const yaxis = axis("", { type: "category", autorange: "reversed", ticks: "", ticklabelstandoff: 6, tickvals: names, ticktext });
+    const shapes = base === null ? [] : [{ type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1 } }];
+    return { traces, layout: { barmode: base === null ? "stack" : "overlay", xaxis: axis(figure.value_label), yaxis, shapes } };
+  };
+  const node = plot(figure.title, build);
+  node.style.height = `${Math.max(10, 4.5 + 2.2 * names.length)}rem`;
+  const legend = figure.series.map(({ name }, at) => ({ words: name, colour: fillColour(at) }));
+  return frame(figure.title, node, legend.length > 1 ? legend : [], figure.caption);
+}
+
+function map(figure) {
+  const legend = figure.legend.map((words, at) => ({ words, colour: fillColour(at) }));
+  const describe = (row, column) => [figure.legend[figure.choice[row][column]], figure.notes?.[row][column]].filter(Boolean);
+  const sides = { x: { label: figure.x_label, values: figure.x }, y: { label: figure.y_label, values: figure.y } };
+  return choiceMap({ ...figure, ...sides, legend, describe });
+}
+
+function table(figure) {
+  const numeric = figure.header.map((_, at) => figure.rows.some((row) => typeof row[at] === "number"));
+  const cell = (tag, text, at) => el(numeric[at] ? `${tag}.number` : tag, {}, text);
+  const head = el("thead", {}, el("tr", {}, figure.header.map((text, at) => cell("th", text, at))));
+  const body = el("tbody", {}, figure.rows.map((row) => el("tr", {}, row.map((given, at) => cell("td", format.value(given), at)))));
+  return frame(figure.title, el("div.scroll", { tabindex: 0 }, el("table", {}, head, body)), [], figure.caption);
+}
+
+/** `onRow` is called with a clicked point's entry in its series' `rows`. */
+export const drawFigure = (figure, onRow) => ({ lines, bars, map, table })[figure.kind](figure, onRow);
+
+/** An explanation's sentence, notes and figures, as a list of nodes. */
+export function drawExplanation({ sentence, notes, figures }, onRow) {
+  return [
+    el("p.sentence", {}, sentence),
+    notes.map((note) => el("p.note", {}, note)),
+    figures.length > 0 && el("div.figures", {}, figures.map((figure) => drawFigure(figure, onRow))),
+  ];
+}

@@ -1,0 +1,34 @@
+// The frame round one input: its label, unit, help and error.
+import { el, uniqueId } from "../dom.js";
+
+/** `entry` holds the controls; the first of them gets the label. `beside` stands at the label's right. */
+export function field(schema, entry, { beside = null, wide = false } = {}) {
+  const id = uniqueId(), unit = schema["x-unit"];
+  const label = el("label", {}, schema.title ?? "", unit && [" ", el("span.unit", {}, unit)]);
+  const node = el(wide ? "div.field.wide" : "div.field", {},
+    el("div.heading", {}, label, beside),
+    el("div.entry", {}, entry),
+    el("p.reading"),
+    el("p.error", { id: `${id}-error` }),
+    schema.description && el("p.help", { id: `${id}-help` }, schema.description));
+  node.relabel = () => {
+    const control = node.querySelector(".entry :is(input, select, textarea)");
+    if (!control || (wide && control.closest(".field") !== node)) return;
+    label.htmlFor = control.id ||= uniqueId();
+    control.setAttribute("aria-describedby", `${id}-error ${id}-help`);
+  };
+  node.relabel();
+  return node;
+}
+
+export const textInput = (given, attributes = {}) => el("input", { type: "text", value: given ?? "", spellcheck: "false", ...attributes });
+
+/** What was typed, or undefined. Numbers stay text: the service reads them, so there is one rule for all. */
+export const typed = (input) => input.value.trim() || undefined;
+
+/** Values parted by semicolons, spaces or ", ". Where there is none of these, bare commas part them. */
+export function splitList(text) {
+  const spaced = text.trim().replace(/\s*\/\s*/g, "/").split(/\s*;\s*|,\s+|\s+/).map((item) => item.replace(/,$/, "")).filter(Boolean);
+  if (spaced.length !== 1 || /^0,\d+$|,0\d/.test(spaced[0])) return spaced;
+  return spaced[0].split(",").filter(Boolean);
+}

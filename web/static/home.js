@@ -1,0 +1,23 @@
+// The latest job, in brief.
+import { byId, el, fill, notice, pageData } from "./dom.js";
+import { drawExplanation } from "./figures.js";
+import { explainRow, placeOf } from "./job/answer.js";
+import { showProgress } from "./job/progress.js";
+import { showSweep } from "./job/sweep.js";
+
+const job = pageData(), sweep = el("div"), answer = el("div");
+
+async function showRow(row) {
+  const shown = await explainRow(job, row), figures = job.status.cells > 1 ? [] : shown.figures.slice(0, 1);
+  fill(answer, el("p.muted", {}, placeOf(job, shown)), drawExplanation({ ...shown, notes: [], figures }));
+}
+
+try {
+  job.status = await showProgress(byId("progress"), job.status);
+  if (job.status.status === "succeeded") {
+    fill(byId("result"), sweep, answer);
+    await showRow(job.status.cells > 1 ? await showSweep(sweep, job, showRow, { withControls: false }) : 0);
+  }
+} catch (problem) {
+  fill(byId("result"), notice("bad", problem.message));
+}

@@ -1,0 +1,39 @@
+// One row: the answer in words and figures, and the inputs that it came from.
+import { get } from "../api.js";
+import { el, fill } from "../dom.js";
+import { drawExplanation } from "../figures.js";
+import * as format from "../format.js";
+
+export const labelOf = (job, name) => job.labels[name] ?? [name, ""];
+export const explainRow = (job, row) => get(`/api/v1/jobs/${job.status.id}/rows/${row}`);
+
+/** Where in the sweep a row lies. */
+export const placeOf = (job, shown) => job.axes.map((name) => `${labelOf(job, name)[0]}: ${format.value(shown.values[name])}`).join(" · ");
+
+function inputList(job, { parameters, options }) {
+  const entries = Object.entries({ ...parameters, ...options }).filter(([, given]) => given != null && given !== false);
+  return el("dl.inputs", {}, entries.map(([name, given]) => {
+    const [label, unit] = labelOf(job, name), listed = Array.isArray(given) && typeof given[0] === "object";
+    const text = listed ? given.map((item) => format.value(item, {}, 6)).join("\n") : format.value(given, {}, 6);
+    return el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label, " ", el("span.unit", {}, unit)), el("dd", {}, text));
+  }));
+}
+
+/** Returns a function that shows a row in `container`. */
+export function answerView(container, job) {
+  let turn = 0;
+  return async function show(row) {
+    const mine = ++turn, shown = await explainRow(job, row);
+    const panels = await Promise.all(shown.panels.map(async (name) => {
+      const { default: panel } = await import(`../panels/${name}.js`);
+      return panel({ jobId: job.status.id, ...shown });
+    }));
+    if (mine !== turn) return;
+    fill(container,
+      el("section.card", { id: "answer", "data-row": row },
+        job.axes.length > 0 && el("p.muted", {}, placeOf(job, shown)),
+        drawExplanation(shown, (within) => show(shown.first_row_of_cell + within))),
+      panels.map((panel) => el("section.card.screen-only", {}, panel)),
+      el("section.card", {}, el("h3", {}, "Inputs"), inputList(job, shown.inputs)));
+  };
+}

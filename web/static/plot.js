@@ -1,0 +1,68 @@
+// The one look of every plot.
+import { el } from "./dom.js";
+
+// After Okabe and Ito for lines, and Tol's light scheme, in the same order of hues, for areas under text.
+export const STROKES = ["#0072b2", "#d55e00", "#b8860b", "#009e73", "#cc79a7", "#56b4e9", "#6a51a3", "#7f7f00"];
+const FILLS = ["#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#b8a6dc"];
+export const INK = "#1b2733", GREY = "#6b7785", NOTHING = "#dddddd";
+export const fillColour = (index) => FILLS[index] ?? `hsl(${(index * 137.5) % 360}, 45%, ${62 + (index % 3) * 9}%)`;
+
+/** Plotly reads some HTML in its text, so every name and label passes through here. */
+export const plain = (text) => `${text}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "%&#123;");
+
+let loading;
+function plotly() {
+  loading ??= new Promise((resolve, reject) => {
+    const failed = () => reject(new Error("The plotting script did not load. Reload the page."));
+    document.head.append(el("script", { src: "/vendor/plotly.min.js", onload: () => resolve(window.Plotly), onerror: failed }));
+  });
+  return loading;
+}
+
+export function axis(title, more = {}) {
+  const digits = more.type === "log" ? { minorloglabels: "complete" } : {};
+  const look = { automargin: true, zeroline: false, gridcolor: "#e8ecf0", linecolor: "#8d99a6", ticks: "outside", tickcolor: "#8d99a6" };
+  return { title: { text: plain(title), standoff: 8 }, exponentformat: "e", minexponent: 5, ...look, ...digits, ...more };
+}
+
+/** A figure's frame. `legend` is a list of {words, colour, mark}; mark is "area", "stroke", "dashed" or a symbol. */
+export function frame(title, body, legend = [], caption = "") {
+  const key = ({ colour, mark = "area" }) => {
+    const line = mark === "stroke" || mark === "dashed";
+    const node = el(line ? "i.stroke" : "i", {}, !line && mark !== "area" && mark);
+    Object.assign(node.style, mark === "area" ? { background: colour } : { color: colour, borderTopStyle: mark === "dashed" ? "dotted" : "" });
+    return node;
+  };
+  const entries = legend.map((entry) => el("li", {}, key(entry), entry.words));
+  return el("figure", {}, el("h3", {}, title), body, entries.length > 0 && el("ul.legend", {}, entries), !!caption && el("figcaption", {}, caption));
+}
+
+/** A node that draws itself once it is on the page, and again whenever its size changes. */
+export function plot(description, build, onClick) {
+  const node = el("div.plot", { role: "img", "aria-label": description });
+  let drawn = false, size = "";
+  node.redraw = async () => {
+    const Plotly = await plotly();
+    if (!node.isConnected) return drawn && Plotly.purge(node);
+    if (!node.clientWidth || size === (size = `${node.clientWidth}×${node.clientHeight}`)) return;
+    const { traces, layout } = build(node.clientWidth, node.clientHeight);
+    const look = {
+      width: node.clientWidth, height: node.clientHeight, margin: { l: 10, r: 12, t: 10, b: 10 }, showlegend: false,
+      font: { family: "system-ui, sans-serif", size: 12, color: INK }, hovermode: "closest", hoverlabel: { align: "left" },
+      dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
+    };
+    const buttons = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+    await Plotly.react(node, traces, { ...look, ...layout }, buttons);
+    if (onClick && !drawn) node.on("plotly_click", (event) => onClick(event.points[0]));
+    drawn = true;
+  };
+  new ResizeObserver(node.redraw).observe(node);
+  return node;
+}
+
+// Printing does not wait for a plot to redraw, so each is scaled to its box on the paper.
+addEventListener("beforeprint", () => {
+  for (const picture of document.querySelectorAll(".plot .main-svg")) {
+    picture.setAttribute("viewBox", `0 0 ${picture.getAttribute("width")} ${picture.getAttribute("height")}`);
+  }
+});
