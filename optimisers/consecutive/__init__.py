@@ -1,0 +1,1 @@
+"""Units in a line or a ring, down when k neighbours are down."""

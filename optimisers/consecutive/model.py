@@ -1,0 +1,58 @@
+"""The declaration of `consecutive`."""
+
+from optimisers.consecutive.explanation import explain
+from optimisers.consecutive.inputs import METHODS, Options, Parameters
+from optimisers.consecutive.methods import case_of, estimate
+from optimisers.core.fields import RATE, TIME
+from optimisers.core.model import Column, Model
+from optimisers.core.run import Run
+from optimisers.sweeps.batch import Batch, Solved
+from optimisers.sweeps.job import Job
+
+
+def _columns(job: Job[Parameters, Options]) -> list[Column]:
+    # The MTTFF is the same at every time, so it would make a dull plot of a sweep over time.
+    over_time = "time" in job.varied
+    measures = [
+        Column("mttff", "Mean time to first failure", unit=TIME, role="" if over_time else "headline"),
+        Column("availability", "Availability", unit="share"),
+        Column("unavailability", "Unavailability", unit="share"),
+        Column("failure_frequency", "System failures", unit=RATE),
+    ]
+    if job.uses("time"):
+        measures += [
+            Column("reliability", "Reliability", unit="share", role="headline" if over_time else ""),
+            Column("unreliability", "Chance of a stop", unit="share"),
+        ]
+    intervals = [
+        Column(f"{measure.name}_{end}", f"{measure.label}, {end} end", unit=measure.unit)
+        for measure in measures
+        for end in ("low", "high")
+    ]
+    return [Column("method", "Method", "text", words=METHODS), *measures, *intervals]
+
+
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    from optimisers.consecutive.sweep import solve_sweep
+
+    return solve_sweep(batch, run)
+
+
+MODEL = Model(
+    name="consecutive",
+    title="Units in a line or a ring",
+    question="How long until neighbouring failures stop the line?",
+    description="For pump stations, relays or lamps in a row, with one repairer, where the system is down once "
+    "enough neighbours are: the time to its first failure, its availability and its reliability.",
+    parameters=Parameters,
+    options=Options,
+    example={
+        "name": "Pipeline pump stations",
+        "parameters": {"n": 6, "k": 2, "failure_rate": 0.01, "repair_rate": 1, "time": 365},
+    },
+    columns=_columns,
+    estimate=estimate,
+    solve=_solve,
+    explain=explain,
+    check=lambda cell: case_of(cell).check(),
+)

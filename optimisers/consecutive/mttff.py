@@ -1,0 +1,35 @@
+"""The mean time to first failure alone, for rates that were estimated from a log."""
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from optimisers.consecutive import exact, lumped
+from optimisers.consecutive.inputs import Parameters
+from optimisers.consecutive.solver import LONGEST_MTTFF, Cells
+from optimisers.consecutive.system import MOST_QUEUES, Floats, System, queue_count
+from optimisers.core.errors import InputError
+from optimisers.core.messages import checked
+from optimisers.core.run import Run
+
+
+def mean_time_to_first_failure(
+    n: int, k: int, layout: str, failure_rate: ArrayLike, repair_rate: ArrayLike
+) -> tuple[Floats, str]:
+    """For equal units, at each pair of rates; and the method, which is `exact` if it can be, or else `lumped`.
+
+    It is infinite where no unit fails, or a float cannot hold it.
+    """
+    checked(Parameters, {"n": n, "k": k, "layout": layout, "failure_rate": 0, "repair_rate": 0})
+    if k > n:
+        raise InputError("k", f"must be at most n, which is {n}, not {k}")
+    system = System(n, k, layout == "circular")
+    method = "exact" if queue_count(system) <= MOST_QUEUES else "lumped"
+    failure, repair = np.broadcast_arrays(np.asarray(failure_rate, np.float64), np.asarray(repair_rate, np.float64))
+    fails, values = failure > 0, np.full(failure.shape, np.inf)
+    cells = Cells.rescaled(system, failure[fails][:, None], repair[fails], np.zeros(1))
+    if method == "exact":
+        found = exact.mttff(system, cells.failure_rates, cells.repair_rate, Run())
+    else:
+        found = lumped.means(system, cells.failure_rates[:, 0], cells.repair_rate).mttff
+    values[fails] = np.where(found < LONGEST_MTTFF, found * cells.time_unit, np.inf)
+    return values, method
