@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.consecutive.system import Floats, System
-from optimisers.core.compiled import kernel
+from optimisers.core.compiled import inlined, kernel
 
 
 class Walker(NamedTuple):
@@ -33,6 +33,41 @@ class Walker(NamedTuple):
         return cls(rates, tree, np.zeros(units, bool), np.zeros(units, np.int64), np.zeros(2, np.int64), np.zeros(1))
 
 
+@inlined
+def _set_rate(tree: Floats, unit: int, rate: float) -> None:
+    node = len(tree) // 2 + unit
+    tree[node] = rate
+    while node > 1:
+        rate += tree[node ^ 1]
+        node >>= 1
+        tree[node] = rate
+
+
+@inlined
+def _unit_at(tree: Floats, pick: float) -> int:
+    """The unit whose stretch of the total rate holds `pick`; never a failed one, whatever the rounding."""
+    node, leaves = 1, len(tree) // 2
+    while node < leaves:
+        right = (pick >= tree[2 * node]) & (tree[2 * node + 1] > 0)
+        pick -= right * tree[2 * node]
+        node = 2 * node + right
+    return node - leaves
+
+
+@inlined
+def _in_fatal_run(system: System, failed: NDArray[np.bool_], unit: int) -> bool:
+    run = 1
+    for direction in (-1, 1):
+        other = unit + direction
+        while run < system.k and (system.circular or 0 <= other < system.n):
+            other += system.n * ((other < 0) - (other >= system.n))
+            if not failed[other]:
+                break
+            run += 1
+            other += direction
+    return bool(failed[unit]) and run >= system.k
+
+
 @kernel
 def walk(
     system: System,
@@ -48,29 +83,8 @@ def walk(
     If `renewed`, every stop makes the system all new. Returns how many stops and events there were.
     """
     rates, tree, failed, queue, ends, time_up = walker
-    n, k, leaves = system.n, system.k, len(tree) // 2
-    head, waiting, up = ends[0], ends[1], time_up[0]
+    n, head, waiting, up = system.n, ends[0], ends[1], time_up[0]
     seen = used = 0
-
-    def set_state(unit: int, down: bool) -> None:
-        failed[unit] = down
-        node = leaves + unit
-        tree[node] = 0.0 if down else rates[unit]
-        while node > 1:
-            tree[node >> 1] = tree[node] + tree[node ^ 1]
-            node >>= 1
-
-    def stopped_by(unit: int) -> bool:
-        run = 1
-        for direction in (-1, 1):
-            other = unit + direction
-            while run < k and (system.circular or 0 <= other < n):
-                other += n * ((other < 0) - (other >= n))
-                if not failed[other]:
-                    break
-                run += 1
-                other += direction
-        return bool(failed[unit]) and run >= k
 
     while seen < len(stops) and used < events:
         used += 1
@@ -78,22 +92,20 @@ def walk(
         up += random.standard_exponential() / total
         pick = random.random() * total
         if waiting and pick >= tree[1]:
-            set_state(queue[head], False)
+            failed[queue[head]] = False
+            _set_rate(tree, queue[head], rates[queue[head]])
             head, waiting = head + 1 if head + 1 < n else 0, waiting - 1
             continue
-        node = 1
-        while node < leaves:
-            right = (pick >= tree[2 * node]) & (tree[2 * node + 1] > 0)
-            pick -= right * tree[2 * node]
-            node = 2 * node + right
-        unit = node - leaves
-        set_state(unit, True)
+        unit = _unit_at(tree, pick)
+        failed[unit] = True
+        _set_rate(tree, unit, 0.0)
         queue[head + waiting - (n if head + waiting >= n else 0)] = unit
         waiting += 1
-        if stopped_by(unit):
+        if _in_fatal_run(system, failed, unit):
             repairs = 0
-            while waiting if renewed else stopped_by(unit):
-                set_state(queue[head], False)
+            while waiting if renewed else _in_fatal_run(system, failed, unit):
+                failed[queue[head]] = False
+                _set_rate(tree, queue[head], rates[queue[head]])
                 head, waiting = head + 1 if head + 1 < n else 0, waiting - 1
                 repairs += 1
             stops[seen, 0], stops[seen, 1] = up, repairs
