@@ -6,20 +6,20 @@ import numpy as np
 
 from optimisers.core.figures import Explanation, Lines, Series
 from optimisers.core.model import Row, Shown
-from optimisers.core.numbers import percent, rounded
+from optimisers.core.numbers import rounded
 from optimisers.inspection.formulas import performance
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.unit import Unit, unit_of
+from optimisers.inspection_plans.reporting import upkeep_note, with_analyses
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
     row, published = shown.row, shown.cell.options.accounting == "published"
-    notes = [f"The unit works {percent(row['availability'])} of the time."]
-    if row["regime"] == "never" and row["availability"] == 0:
-        notes = ["The unit does not pay for its upkeep: every plan costs more than leaving it failed."]
+    notes = [upkeep_note(row)]
     if published:
         notes.append("This is the published accounting, which undercounts downtime.")
-    return Explanation(_sentence(row), notes, [_cost_curves(unit_of(shown.cell.parameters), row, published)])
+    curves = _cost_curves(unit_of(shown.cell.parameters), row, published)
+    return with_analyses(Explanation(_sentence(row), notes, [curves]), shown)
 
 
 def _sentence(row: Row) -> str:

@@ -17,6 +17,7 @@ from optimisers.core.fields import (
     Probability,
     field,
 )
+from optimisers.inspection_plans.inputs import GIVEN, TODAY, AnalysisOptions, AnalysisParameters, LookingCosts
 
 POLICIES = {
     1: "nothing when poor, major repair when failed",
@@ -26,12 +27,14 @@ POLICIES = {
     5: "replace when poor or failed",
 }
 
-_WEAR, _RUNNING, _LOOKING = "How the unit wears", "What it costs to run", "What it costs to look"
+_WEAR, _RUNNING = "How the unit wears", "What it costs to run"
 _MINOR, _MAJOR, _REPLACE = "Minor repair, of a poor unit", "Major repair, of a failed unit", "Replacement"
-_GIVEN = "Price a plan of your own"
+_NUMBERED = {number: f"{number}: {words}" for number, words in POLICIES.items()}
+
+PolicyNumber = Annotated[int, Field(ge=1, le=len(POLICIES)), AS_TYPED]
 
 
-class Parameters(Inputs):
+class _Wear(Inputs):
     wear_rate: NonNegative = field(
         "Good turns poor", "One over the mean time until it does: 1/90 for 90 days.", unit=RATE, group=_WEAR
     )
@@ -50,23 +53,9 @@ class Parameters(Inputs):
     poor_cost: NonNegative = field(
         "Cost of running poor", "Lost output or extra energy.", default=0.0, unit=MONEY_RATE, group=_RUNNING
     )
-    inspection_cost: NonNegative = field(
-        "Cost of one inspection", "Paid each time someone looks.", default=0.0, unit=MONEY, group=_LOOKING
-    )
-    monitoring_cost: NonNegative = field(
-        "Cost of constant watch",
-        "What it would cost to watch the unit all the time.",
-        default=0.0,
-        unit=MONEY_RATE,
-        group=_LOOKING,
-    )
-    monitoring_decay: NonNegative = field(
-        "How fast that cost falls",
-        "As inspections are spaced out. At 0.1 it halves with every 7 time units between them.",
-        default=0.1,
-        unit=RATE,
-        group=_LOOKING,
-    )
+
+
+class _Upkeep(Inputs):
     minor_cost: NonNegative = field("Cost", "Of one attempt.", unit=MONEY, group=_MINOR)
     minor_time: NonNegative = field("Duration", "The unit is down meanwhile.", unit=TIME, group=_MINOR)
     minor_success: Probability = field(
@@ -82,21 +71,34 @@ class Parameters(Inputs):
         "Leave empty to find the best one. 0 is a constant watch.",
         default=None,
         unit=TIME,
-        group=_GIVEN,
+        group=GIVEN,
         advanced=True,
+    )
+    current_policy: PolicyNumber | None = field(
+        "Today's policy",
+        "The result then states the saving.",
+        default=None,
+        choices=_NUMBERED,
+        group=TODAY,
+        advanced=True,
+    )
+    current_period: NonNegative | None = field(
+        "Today's inspection period", "0 is a constant watch.", default=None, unit=TIME, group=TODAY, advanced=True
     )
 
 
-PolicyNumber = Annotated[int, Field(ge=1, le=len(POLICIES)), AS_TYPED]
+# The form shows the last base's fields first.
+class Parameters(AnalysisParameters, _Upkeep, LookingCosts, _Wear):
+    pass
 
 
-class Options(Inputs):
+class _Reporting(Inputs):
     policy: PolicyNumber | None = field(
         "Policy",
         "Leave empty to find the best one.",
         default=None,
-        choices={number: f"{number}: {words}" for number, words in POLICIES.items()},
-        group=_GIVEN,
+        choices=_NUMBERED,
+        group=GIVEN,
         advanced=True,
     )
     all_policies: Flag = field(
@@ -115,3 +117,7 @@ class Options(Inputs):
         group="Reporting",
         advanced=True,
     )
+
+
+class Options(_Reporting, AnalysisOptions):
+    pass

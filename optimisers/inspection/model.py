@@ -6,11 +6,13 @@ from optimisers.core.model import Cell, Column, Estimate, Model
 from optimisers.core.run import Run
 from optimisers.inspection.explanation import explain
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
-from optimisers.sweeps.batch import Batch, Solved
+from optimisers.inspection.question import ONLY_CHEAPEST, question_of
+from optimisers.inspection_plans.columns import REGIMES, analysis_columns, is_analysed
+from optimisers.inspection_plans.question import ENDLESS_INSPECTION, check_plans
+from optimisers.sweeps.batch import Batch, Solved, cell_by_cell
 from optimisers.sweeps.job import Job
 
-REGIMES = {"continuous": "Constant watch", "periodic": "Periodic inspection", "never": "Never inspect"}
-ENDLESS_INSPECTION = "cannot be 0 while each inspection has a cost"
+__all__ = ["ENDLESS_INSPECTION", "MODEL", "REGIMES"]
 
 
 def _columns(job: Job[Parameters, Options]) -> list[Column]:
@@ -25,19 +27,39 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
     if job.first.options.all_policies:
         columns += [Column(f"period_{n}", f"Period of policy {n}", unit=TIME) for n in POLICIES]
         columns += [Column(f"cost_rate_{n}", f"Cost of policy {n}", unit=MONEY_RATE) for n in POLICIES]
+    columns += analysis_columns(job)
+    if job.uses("uncertainty"):
+        columns += [Column(f"chance_best_{n}", f"Chance that policy {n} is best", unit="share") for n in POLICIES]
+        columns.append(Column("chance_best_never", "Chance that never inspecting is best", unit="share"))
     return columns
 
 
+def _asks_for_analysis(cell: Cell[Parameters, Options]) -> bool:
+    given = [
+        getattr(cell.parameters, name) for name in ("min_availability", "uncertainty", "horizon", "current_period")
+    ]
+    return cell.options.objective == "pareto" or any(value is not None for value in [*given, cell.options.sensitivity])
+
+
 def _check(cell: Cell[Parameters, Options]) -> None:
-    if cell.parameters.period == 0 and cell.parameters.inspection_cost > 0:
-        raise InputError("parameters.period", ENDLESS_INSPECTION)
+    check_plans(cell.parameters)
+    if cell.options.accounting == "published" and _asks_for_analysis(cell):
+        raise InputError("options.accounting", ONLY_CHEAPEST)
+    if cell.parameters.uncertainty:
+        question_of(cell).check()
 
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    if _asks_for_analysis(cell):
+        return question_of(cell).estimate()
     return Estimate(seconds=7e-6 if cell.options.all_policies else 4e-6)
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    if is_analysed(batch.job):
+        from optimisers.inspection.analysed import solve_cell
+
+        return cell_by_cell(solve_cell)(batch, run)
     from optimisers.inspection.sweep import solve_sweep
 
     return solve_sweep(batch)

@@ -1,0 +1,51 @@
+"""Fine-tuning a plan's periods with SciPy, its choices fixed."""
+
+from collections.abc import Callable
+from functools import lru_cache
+
+import numpy as np
+from scipy.optimize import minimize
+
+from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region, Unit
+
+Prices = Callable[[Integers, Floats], Floats]
+"""From plans' choices and periods, one plan to a row, to two rows: cost rate and availability."""
+
+_NUDGE, _REACH = 1e-7, 5.0
+"""The step of a slope, and the furthest that a period may move, as logarithms."""
+_MARGIN = 1e-9
+
+
+def polished(prices: Prices, unit: Unit, region: Region, plan: Plan, keep_availability: bool = False) -> Plan:
+    """A plan that is no dearer than `plan`, which has been priced; and, if asked, no less available."""
+    free = (region.shortest < region.longest) & (plan.periods > 0) & np.isfinite(plan.periods)
+    used = free & (plan.choices == WAIT) & plan.reached(unit)
+    # One row for each period that can move, marking the grades that have it.
+    moves = np.eye(len(free))[used] if region.by_grade else free[None].astype(np.float64)
+    if not used.any() or not 0 < plan.cost_rate < np.inf:
+        return plan
+    nudges = np.vstack([np.zeros(len(moves)), _NUDGE * np.eye(len(moves))])
+    choices = np.tile(plan.choices, (len(nudges), 1))
+    scales = np.array([[plan.cost_rate], [max(1 - plan.availability, 1e-12)]])
+
+    @lru_cache(maxsize=1)
+    def around(*stretch: float) -> tuple[Floats, Floats]:
+        """The gains in cost and availability, in shares of today's cost and downtime, and their slopes."""
+        priced = prices(choices, plan.periods * np.exp((stretch + nudges) @ moves))
+        gains = (priced - [[plan.cost_rate], [plan.availability]]) / scales
+        return gains[:, 0], (gains[:, 1:] - gains[:, :1]) / _NUDGE
+
+    floor = {"type": "ineq", "fun": lambda x: around(*x)[0][1] - _MARGIN, "jac": lambda x: around(*x)[1][1]}
+    found = minimize(
+        lambda x: around(*x)[0][0],
+        np.zeros(len(moves)),
+        jac=lambda x: around(*x)[1][0],
+        method="SLSQP",
+        bounds=[(-_REACH, _REACH)] * len(moves),
+        constraints=[floor] if keep_availability else [],
+        options={"ftol": 1e-10, "maxiter": 40},
+    )
+    periods = plan.periods * np.exp(found.x @ moves)
+    better = Plan(plan.choices, periods, *prices(plan.choices[None], periods[None])[:, 0].tolist())
+    holds = better.availability >= plan.availability or not keep_availability
+    return better if holds and better.cost_rate < plan.cost_rate else plan
