@@ -1,19 +1,65 @@
-"""The declaration of `fit`, the job that reads an uploaded file and fits it."""
+"""The declaration of `fit`, the job that reads an uploaded file and fits it.
 
-from optimisers.core.errors import Unsolvable
+A file that cannot be fitted is an answer too, with the preview that the user needs to mend it. So the row
+holds only a sentence, and all else is in its attachment.
+"""
+
+from dataclasses import asdict, replace
+from typing import Any
+
+from optimisers.core.errors import InputError
 from optimisers.core.fields import Inputs
-from optimisers.core.figures import Explanation
-from optimisers.core.model import Cell, Estimate, Model, NoOptions, Row
+from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
+from optimisers.core.model import Answer, Cell, Column, Estimate, Model, NoOptions, Shown
+from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.sweeps.batch import cell_by_cell
+
+FORMAT = 1
+_PREVIEW_ROWS = 8
+_BYTES_A_SECOND = 5e6
 
 
 class Parameters(Inputs):
     upload: str
+    size: int
+    kind: str | None
+    settings: dict[str, Any]
 
 
-def _solve(cell: Cell[Parameters, NoOptions], run: Run) -> Row:
-    raise Unsolvable("fitting is not built yet")
+def _solve(cell: Cell[Parameters, NoOptions], run: Run) -> Answer:
+    from optimisers.fitting.fits import Attempt
+    from optimisers.fitting.report import finite
+
+    given = cell.parameters
+    attempt = Attempt(given.kind, given.settings, lambda: run.progress(0.5))
+    outcome: State = {"format": FORMAT, "fit": None, "errors": [], "figures": [], "preview": None}
+    try:
+        fit, report = attempt.fit(run.read_upload(given.upload))
+        figures = finite([asdict(figure) for figure in fit.figures(attempt.settings.confidence)])
+        outcome |= {"fit": report, "figures": figures}
+        summary = fit.sentence
+    except InputError as error:
+        outcome["errors"] = [problem._asdict() for problem in error.problems]
+        summary = f"No fit: {error.problems[0]}"
+    if (table := attempt.table) is not None:
+        cells = [[text[:60] for text in column[:_PREVIEW_ROWS].to_pylist()] for column in table.columns]
+        rows = list(zip(table.lines[:_PREVIEW_ROWS].tolist(), *cells, strict=True))
+        outcome["preview"] = {"names": table.names, "rows": rows, "total": len(table), "place": table.place}
+    outcome |= {"kind": attempt.kind, "columns": attempt.log.columns if attempt.log else {}}
+    return Answer([{"summary": summary}], {0: outcome})
+
+
+def _explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
+    outcome = shown.attachment or {}
+    notes = (outcome.get("fit") or {}).get("notes", [])
+    return Explanation(shown.row["summary"], notes, [_figure(stored) for stored in outcome.get("figures", [])])
+
+
+def _figure(stored: State) -> Figure:
+    if stored["kind"] == "table":
+        return Table(**stored)
+    return replace(Lines(**stored), series=[Series(**series) for series in stored["series"]])
 
 
 MODEL = Model(
@@ -24,8 +70,8 @@ MODEL = Model(
     parameters=Parameters,
     options=NoOptions,
     example={},
-    columns=lambda job: [],
-    estimate=lambda cell: Estimate(seconds=1.0),
+    columns=lambda job: [Column("summary", "Summary", "text")],
+    estimate=lambda cell: Estimate(1 + cell.parameters.size / _BYTES_A_SECOND, attachment_bytes=100_000),
     solve=cell_by_cell(_solve),
-    explain=lambda shown: Explanation(""),
+    explain=_explain,
 )

@@ -86,8 +86,8 @@ def _code_page(content: bytes, first_odd_byte: int) -> str:
             signs = "" if _SIGN_IN_WORD.search(words) else _SIGNS
             if set(high.decode(encoding, "replace")) <= set(letters + letters.upper() + signs):
                 return encoding
-    if encoding := _by_letter_statistics(words):
-        return encoding
+    if likeliest := _by_letter_statistics(words):
+        return likeliest
     word = max(words.split(b" ")[:5], key=len)[:24]
     readings = {word.decode(name, "replace"): name for name in ["cp1254", "cp1250", "cp1252", *_OTHER_SCRIPTS]}
     shown = ", ".join(f"'{text}' in {name}" for text, name in readings.items() if "\ufffd" not in text)

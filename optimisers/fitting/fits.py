@@ -1,0 +1,77 @@
+"""From a file to a fit. The workers, the command line and `wearplan.fit` all come through here."""
+
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import replace
+from importlib import import_module
+from typing import Any
+
+from optimisers.core.errors import InputError, Problem
+from optimisers.fitting.log import Log, is_heading
+from optimisers.fitting.report import Fit
+from optimisers.fitting.settings import SETTINGS, checked_settings
+from optimisers.fitting.words import says_down
+from optimisers.tables.reading import read_table
+from optimisers.tables.table import BadRows, Table
+
+_SKIP_HINT = Problem("skip_bad_rows", "mend these rows, or give `skip_bad_rows` to fit without them")
+
+
+class Attempt:
+    """One try at a file. What it has found stands if `fit` fails, so that a page can show it."""
+
+    def __init__(self, kind: str | None, options: Mapping[str, Any], pulse: Callable[[], None] = lambda: None) -> None:
+        self.kind, self._options, self._pulse = kind, options, pulse
+        self.table: Table | None = None
+        self.log: Log[Any] | None = None
+        self.settings = checked_settings(kind, options)
+
+    def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
+        """The fit and its public report. Raises InputError."""
+        table = self.table = read_table(content, self.settings, is_heading)
+        if self.kind is None:
+            self.kind = guess_kind(table)
+            self.settings = checked_settings(self.kind, self._options)
+        # Each kind imports only the parts of SciPy that it needs.
+        fit_log = getattr(import_module(f"optimisers.fitting.{self.kind}"), f"fit_{self.kind}")
+        while True:
+            self.log = Log(table, self.settings, self._pulse)
+            try:
+                fit: Fit = fit_log(self.log)
+            except BadRows as error:
+                if not self.settings.skip_bad_rows or error.rows.all():
+                    raise InputError.of([*error.problems, *([] if error.rows.all() else [_SKIP_HINT])]) from None
+                note = f"Left out as bad: {table.where(error.rows)}. The first is {error.problems[0].message}."
+                table = replace(table.without(error.rows), notes=[*table.notes, note])
+            else:
+                return fit, fit.report(self.kind, self.log)
+
+
+def guess_kind(table: Table) -> str:
+    from optimisers.fitting import lifetimes, outages, visits
+
+    def log(kind: str) -> Log[Any]:
+        return Log(table, SETTINGS[kind]())
+
+    with suppress(InputError):
+        graded = log("inspections")
+        if visits.find_columns(graded):
+            return "inspections"
+        repeats = len(table.labels(graded.roles["unit"]).words) < len(table)
+        if repeats and ("action" in graded.roles or not _is_up_or_down(table, graded.roles["grade"])):
+            return "inspections"
+    with suppress(InputError):
+        if outages.find_layout(events := log("events"))[0] != "event":
+            return "events"
+        if (unit := events.guess_unit()) is not None and len(table.labels(unit).words) < len(table):
+            return "events"
+        if events.holds_dates(events.roles.get("time", 0)):
+            return "events"
+    with suppress(InputError):
+        lifetimes.find_columns(log("lifetimes"))
+        return "lifetimes"
+    raise InputError("kind", "the headings do not show what kind of log this is. Give `kind`")
+
+
+def _is_up_or_down(table: Table, column: int) -> bool:
+    return len(table.labels(column).words) <= 2 and says_down(table, column)

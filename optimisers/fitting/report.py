@@ -1,0 +1,101 @@
+"""What a fit returns."""
+
+import math
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from statistics import NormalDist
+from typing import Any
+
+import numpy as np
+
+from optimisers.core.figures import Figure, Table
+from optimisers.core.numbers import rounded
+from optimisers.fitting.log import Log
+from optimisers.tables.table import Floats
+
+Interval = tuple[float, float]
+
+
+@dataclass(frozen=True)
+class Estimate:
+    label: str
+    value: float | None
+    """None where the data cannot determine it."""
+    interval: Interval = (0.0, math.inf)
+    unit: str = ""
+
+
+@dataclass(frozen=True)
+class Fit:
+    parameters: Mapping[str, Any]
+    intervals: Mapping[str, Any]
+    log_likelihood: float | None
+    counts: Mapping[str, float]
+    jobs: Mapping[str, Mapping[str, Any]]
+    """For each model that can use the fit, the parameters to put in its job."""
+    sentence: str
+    estimates: Mapping[str, Estimate]
+    """By parameter path."""
+    plots: Callable[[], Sequence[Figure]]
+    extras: Mapping[str, Any] = field(default_factory=dict)
+
+    def report(self, kind: str, log: Log[Any]) -> dict[str, Any]:
+        """The public JSON."""
+        report: dict[str, Any] = finite(
+            {
+                "kind": kind,
+                "summary": self.sentence,
+                "parameters": self.parameters,
+                "intervals": self.intervals,
+                "confidence": log.settings.confidence,
+                "log_likelihood": self.log_likelihood,
+                **self.extras,
+                "undetermined": [path for path, estimate in self.estimates.items() if estimate.value is None],
+                "time_unit": log.unit,
+                "counts": {"rows": len(log.table), **self.counts},
+                "columns": log.columns,
+                "notes": [*log.table.notes, *dict.fromkeys(log.notes)],
+                "jobs": self.jobs,
+            }
+        )
+        return report
+
+    def figures(self, confidence: float) -> list[Figure]:
+        rows = [
+            [each.label, "not determined" if each.value is None else rounded(each.value), _range(each), each.unit]
+            for each in self.estimates.values()
+        ]
+        return [Table("Estimates", ["", "Estimate", f"{100 * confidence:g}% interval", "Unit"], rows), *self.plots()]
+
+
+def _range(estimate: Estimate) -> str:
+    low, high = estimate.interval
+    if math.isinf(high):
+        return f"above {rounded(low, 3)}" if low else "any value"
+    return f"{rounded(low, 3)} to {rounded(high, 3)}"
+
+
+def finite(value: Any) -> Any:
+    """`value` as JSON's own types, with None for infinity."""
+    if isinstance(value, np.ndarray | np.generic):
+        value = value.tolist()
+    if isinstance(value, Mapping):
+        return {key: finite(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [finite(item) for item in value]
+    return None if isinstance(value, float) and not math.isfinite(value) else value
+
+
+def normal_quantile(confidence: float) -> float:
+    return NormalDist().inv_cdf((1 + confidence) / 2)
+
+
+def log_interval(value: float, log_error: float, confidence: float) -> Interval:
+    spread = normal_quantile(confidence) * log_error
+    return (value * math.exp(-spread), value * math.exp(spread)) if spread < 100 else (0.0, math.inf)
+
+
+def thinned(*curves: Floats) -> list[list[float]]:
+    """Few enough points of a curve to draw, with both ends."""
+    kept = np.unique(np.linspace(0, len(curves[0]) - 1, 400).astype(int))
+    return [curve[kept].tolist() for curve in curves]
