@@ -18,7 +18,7 @@ def moves(chain: Chain) -> Floats:
     states = len(chain.fatal_rate)
     if states > MOST_STATES:
         raise Unsolvable(
-            "some units fail so much faster than they are repaired that the exact method needs a system with "
+            "these rates lie so far apart that the exact method needs a system with "
             f"at most {MOST_STATES:,} repair queues, and this one has {states:,}; choose the method 'simulation'"
         )
     rates, later = np.zeros((states, states)), np.arange(1, states)

@@ -5,7 +5,7 @@ import numpy as np
 from optimisers.consecutive import dense
 from optimisers.consecutive.chain import Means, is_lopsided
 from optimisers.consecutive.kernel import stop_rates
-from optimisers.consecutive.queues import chain, queues_of
+from optimisers.consecutive.queues import chain, queues_for
 from optimisers.consecutive.system import Floats, System
 from optimisers.core.run import Run
 
@@ -33,7 +33,7 @@ def mttff(system: System, failure_rates: Floats, repair_rates: Floats, run: Run)
 
 def _stop_rates(system: System, failure_rates: Floats, repair_rates: Floats, renewed: bool, run: Run) -> Floats:
     run.progress(0.0)
-    queues = queues_of(system)
+    queues = queues_for(system, failure_rates)
     each = np.array(np.broadcast_to(failure_rates, (len(repair_rates), system.n)), order="C")
     results, usual = np.full((2, len(repair_rates)), np.nan), ~is_lopsided(failure_rates, repair_rates)
     most_steps = min(_MOST_STEPS, _MOST_WORK // len(queues.pattern))
@@ -47,7 +47,7 @@ def _stop_rates(system: System, failure_rates: Floats, repair_rates: Floats, ren
 
 def by_elimination(system: System, rates: Floats, repair_rate: float, renewed: bool, run: Run) -> tuple[float, float]:
     """What the kernel finds, for one cell."""
-    queues, working = queues_of(system), chain(system, rates, repair_rate)
+    queues, working = queues_for(system, rates), chain(system, rates, repair_rate)
     moves, repairs = dense.moves(working), working.fatal_rate.copy()
     if renewed:
         moves[:, 0] += working.fatal_rate

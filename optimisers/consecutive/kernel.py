@@ -12,9 +12,10 @@ import numpy as np
 
 from optimisers.consecutive.queues import Queues
 from optimisers.consecutive.system import Floats
-from optimisers.core.compiled import kernel
+from optimisers.core.compiled import kernel, summing_kernel
 
-_TOLERANCE = 1e-12
+_TOLERANCE = 1e-9
+"""On a step's change in every flow, times the steps so far: the slower it settles, the more is still to come."""
 _NEGLIGIBLE = 1e-305
 
 
@@ -24,11 +25,11 @@ def stop_rates(queues: Queues, failure_rates: Floats, repair_rates: Floats, rene
 
     If `renewed`, a stop makes the system all new, so that stops come at one over the MTTFF.
     """
-    before_failure, after_repair, last_unit, pattern, working, fatal, restart_from, restart_unit, restart_to = queues
+    pattern, working, fatal = queues.pattern, queues.working, queues.fatal
     states, (patterns, units) = len(pattern), working.shape
     results = np.full((2, len(repair_rates)), np.nan)
     pattern_stay, pattern_fatal = np.empty(patterns), np.empty(patterns)
-    stay, entry, fatal_rate = np.empty(states), np.empty(states), np.empty(states)
+    stay, entry, fatal_rate, ones = np.empty(states), np.empty(states), np.empty(states), np.ones(states)
     time, flow, next_flow = np.empty(states), np.empty(states), np.empty(states)
 
     for cell in range(len(repair_rates)):
@@ -41,39 +42,68 @@ def stop_rates(queues: Queues, failure_rates: Floats, repair_rates: Floats, rene
             pattern_stay[row], pattern_fatal[row] = 1 / leaving, stopping
         for state in range(states):
             stay[state], fatal_rate[state] = pattern_stay[pattern[state]], pattern_fatal[pattern[state]]
-            entry[state] = rates[last_unit[state]]
+            entry[state] = queues.ways[state] * rates[queues.last_unit[state]]
             flow[state] = 0.0
         flow[0] = 1.0
 
-        for _ in range(most_steps):
-            next_flow[:] = 0.0
-            up = time[0] = flow[0] * stay[0]
-            stops = up * fatal_rate[0]
-            for state in range(1, states):
-                spent = time[state] = (flow[state] + time[before_failure[state]] * entry[state]) * stay[state]
-                up += spent
-                stops += spent * fatal_rate[state]
-                next_flow[after_repair[state]] += spent * repair_rate
+        settled = False
+        for step in range(1, most_steps + 1):
+            _carry(queues, entry, stay, repair_rate, flow, time, next_flow)
+            if settled:
+                up = _dot(time, ones)
+                results[0, cell] = _dot(time, fatal_rate) / up
             if renewed:
-                next_flow[0] += stops
+                next_flow[0] += _dot(time, fatal_rate)
             else:
-                for state in range(states - 1, 0, -1):
-                    time[after_repair[state]] += time[state]
-                for way in range(len(restart_to)):
-                    next_flow[restart_to[way]] += time[restart_from[way]] * rates[restart_unit[way]]
-            flow, next_flow = next_flow, flow
-            if _settled(flow, next_flow):
-                repairs = 0.0
-                for state in range(states):
-                    repairs += time[state] * fatal_rate[state]
-                results[0, cell], results[1, cell] = stops / up, repairs / up
+                _restart(queues, rates, time, next_flow)
+            if settled:
+                results[1, cell] = _dot(time, fatal_rate) / up
                 break
+            flow, next_flow = next_flow, flow
+            settled = _close(flow, next_flow, _TOLERANCE / step)
     return results
 
 
 @kernel
-def _settled(new: Floats, old: Floats) -> bool:
+def _carry(
+    queues: Queues, entry: Floats, stay: Floats, repair_rate: float, flow: Floats, time: Floats, next_flow: Floats
+) -> None:
+    """From the flow that repairs bring to each queue: the time spent in each, and where the next repair leads."""
+    before_failure, after_repair = queues.before_failure, queues.after_repair
+    for state in range(len(flow)):
+        next_flow[state] = 0.0
+    time[0] = flow[0] * stay[0]
+    for state in range(1, len(flow)):
+        spent = time[state] = (flow[state] + time[before_failure[state]] * entry[state]) * stay[state]
+        next_flow[after_repair[state]] += spent * repair_rate
+
+
+@kernel
+def _restart(queues: Queues, rates: Floats, time: Floats, next_flow: Floats) -> None:
+    """Add the flow that comes back from stops. `time` becomes that in all the queues that end in each."""
+    after_repair, source, unit, target = (
+        queues.after_repair,
+        queues.restart_from,
+        queues.restart_unit,
+        queues.restart_to,
+    )
+    for state in range(len(time) - 1, 0, -1):
+        time[after_repair[state]] += time[state]
+    for way in range(len(target)):
+        next_flow[target[way]] += time[source[way]] * rates[unit[way]]
+
+
+@summing_kernel
+def _dot(left: Floats, right: Floats) -> float:
+    total = 0.0
+    for state in range(len(left)):
+        total += left[state] * right[state]
+    return total
+
+
+@kernel
+def _close(new: Floats, old: Floats, tolerance: float) -> bool:
     for state in range(len(new)):  # noqa: SIM110
-        if not abs(new[state] - old[state]) <= _TOLERANCE * new[state] + _NEGLIGIBLE:
+        if not abs(new[state] - old[state]) <= tolerance * new[state] + _NEGLIGIBLE:
             return False
     return True

@@ -18,6 +18,8 @@ class Queues(NamedTuple):
     after_repair: Indices
     """The queue without its first unit."""
     last_unit: Indices
+    ways: Floats
+    """How many units lead here from there: 1, unless mirror images have been merged."""
     pattern: Indices
     """Which row of `working` and `fatal` is this queue's: they depend on who is in it, not on the order."""
     working: NDArray[np.bool_]
@@ -29,8 +31,14 @@ class Queues(NamedTuple):
     """With `restart_unit` behind the queue `restart_from` the system is down, and one repair restarts it here."""
 
 
+def queues_for(system: System, failure_rates: Floats) -> Queues:
+    """The fewest states that will do for these rates, whose last axis is the units."""
+    alike = (failure_rates == failure_rates[..., :1]).all()
+    return merged_queues(system) if alike else all_queues(system)
+
+
 @lru_cache(maxsize=8)
-def queues_of(system: System) -> Queues:
+def all_queues(system: System) -> Queues:
     windows = system.windows().astype(np.float32)
     failed = np.zeros((1, system.n), bool)
     before = after = last = np.zeros(1, np.int64)
@@ -55,15 +63,53 @@ def queues_of(system: System) -> Queues:
     # Only k = 1 has more than 62 units, and it has one queue.
     codes = failed[:, :62] @ (1 << np.arange(min(system.n, 62)))
     _, example, pattern = np.unique(codes, return_index=True, return_inverse=True)
-    indices = [part.astype(np.uint32) for part in (before, after, last, pattern)]
+    before, after, last, pattern = (part.astype(np.uint32) for part in (before, after, last, pattern))
     restart = [np.concatenate(part).astype(np.uint32) for part in zip(*restarts, strict=True)]
-    return Queues._make([*indices, ~failed[example], fatal[example], *restart])
+    return Queues(before, after, last, np.ones(len(last)), pattern, ~failed[example], fatal[example], *restart)
+
+
+@lru_cache(maxsize=8)
+def merged_queues(system: System) -> Queues:
+    """With equal rates, a queue behaves as its mirror image does, and in a ring as its rotations do."""
+    queues, units = all_queues(system), np.arange(system.n)
+    states = np.arange(len(queues.pattern))
+    mirrored = _images(queues, units[::-1])
+    first = np.minimum(states, mirrored)
+    if system.circular:
+        turned = _images(queues, np.roll(units, 1))
+        for _ in units:
+            first = np.minimum(first, first[turned])
+    kept, merged, sizes = np.unique(first, return_inverse=True, return_counts=True)
+    merged = merged.astype(np.uint32)
+    before, restarts = merged[queues.before_failure[kept]], np.isin(queues.restart_from, kept)
+    return queues._replace(
+        before_failure=before,
+        after_repair=merged[queues.after_repair[kept]],
+        last_unit=queues.last_unit[kept],
+        ways=sizes / sizes[before],
+        pattern=queues.pattern[kept],
+        restart_from=merged[queues.restart_from[restarts]],
+        restart_unit=queues.restart_unit[restarts],
+        restart_to=merged[queues.restart_to[restarts]],
+    )
+
+
+def _images(queues: Queues, renamed: NDArray[np.intp]) -> NDArray[np.intp]:
+    """What each queue becomes when the units are renamed, found one length at a time."""
+    n, before = len(renamed), queues.before_failure[1:].astype(np.intp)
+    codes = before * n + queues.last_unit[1:]
+    images = np.zeros(1, np.intp)
+    while len(images) <= len(codes):
+        level = slice(len(images) - 1, np.searchsorted(before, len(images)))
+        wanted = images[before[level]] * n + renamed[queues.last_unit[1:][level]]
+        images = np.append(images, 1 + np.searchsorted(codes, wanted))
+    return images
 
 
 def chain(system: System, failure_rates: Floats, repair_rate: float) -> Chain:
     """`failure_rates` holds one rate, or one for each unit."""
-    queues, rates = queues_of(system), np.broadcast_to(failure_rates, system.n)
-    entry_rate = rates[queues.last_unit]
+    queues, rates = queues_for(system, failure_rates), np.broadcast_to(failure_rates, system.n)
+    entry_rate = queues.ways * rates[queues.last_unit]
     entry_rate[0] = 0
     fatal_rate = (queues.fatal @ rates)[queues.pattern]
     return Chain(queues.before_failure, queues.after_repair, entry_rate, fatal_rate, repair_rate)
