@@ -10,9 +10,9 @@ _BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-sta
 
 def program(*names):
     """The path of a program that a test needs. Without it the test skips, except in CI, where it fails."""
-    if found := next(filter(None, map(shutil.which, names)), None):
-        return found
-    (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed, or not on PATH")
+    if not (found := next(filter(None, map(shutil.which, names)), None)):
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed, or not on PATH")
+    return found
 
 
 @pytest.fixture(scope="session")

@@ -18,10 +18,12 @@ import psutil
 
 import wearplan
 from tasks.database import Database
+from tasks.settings import Settings
 from wearplan.launcher.embedded import server_command
+from wearplan.launcher.network import await_store
 
 WEARPLAN = (sys.executable, "-m", "wearplan")
-PATIENCE = 240
+PATIENCE = int(os.environ.get("TEST_PATIENCE", "240"))
 """Seconds. Generous, because a fresh checkout compiles its kernels first."""
 
 
@@ -163,3 +165,12 @@ class RedisServer(Process):
         own = ["--bind", "127.0.0.1", "--port", str(self.port), "--dir", str(folder)]
         super().__init__(["redis-server", *own, *map(str, arguments)], Path(folder) / "redis.log")
         self.await_output("Ready to accept connections")
+
+
+class EmbeddedRedis(Process):
+    """The launcher's own server, by itself."""
+
+    def __init__(self, folder):
+        command, self.url = server_command(Path(folder).resolve())
+        super().__init__(command, Path(folder) / "redis.log")
+        self.database = await_store(Settings(self.url))

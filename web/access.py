@@ -65,9 +65,8 @@ def _admit() -> ResponseReturnValue | None:
 
 
 def _from_another_site() -> bool:
-    if site := request.headers.get("Sec-Fetch-Site"):
-        if site not in ("same-origin", "none"):
-            return True
+    if request.headers.get("Sec-Fetch-Site", "none") not in ("same-origin", "none"):
+        return True
     return request.origin is not None and request.origin.partition("://")[2].lower() != request.host.lower()
 
 

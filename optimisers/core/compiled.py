@@ -29,3 +29,8 @@ def inlined(function: Function) -> Function:
 def load_compiler() -> None:
     """Do numba's own setting up now, which it would otherwise do at the first call of a kernel."""
     cast(Any, numba.njit)(lambda: None)()
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel that creates no arrays, and so skips numba's reference counting, which dominates short calls."""
+    return cast(Function, numba.njit(**_SETTINGS, _nrt=False, fastmath={"contract"})(function))

@@ -61,5 +61,5 @@ def input_label(job: Job[Any, Any], path: str) -> tuple[str, str]:
     if len(steps) > 1:
         label = f"{label}, {path}"
     elif sum(other.title == label for other in inputs.model_fields.values()) > 1:
-        label = f"{(hint(declaration, 'x-group') or path).partition(',')[0]}: {label.lower()}"
+        label = f"{(hint(declaration, 'x-group') or path).partition(',')[0]} {label.lower()}"
     return label, hint(declaration, "x-unit") or ""

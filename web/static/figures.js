@@ -2,7 +2,7 @@
 import { el } from "./dom.js";
 import * as format from "./format.js";
 import { choiceMap } from "./maps.js";
-import { GREY, INK, STROKES, axis, fillColour, frame, plain, plot } from "./plot.js";
+import { GREY, INK, STROKES, axis, fillColour, frame, logTicks, plain, plot } from "./plot.js";
 
 const label = (given) => (typeof given === "string" ? plain(given) : given);
 
@@ -37,12 +37,13 @@ function lines(figure, onRow) {
   }
   const named = typeof figure.series[0]?.x[0] === "string";
   const range = figure.y_range?.map((end) => (figure.log_y ? Math.log10(end) : end));
-  const layout = () => ({
-    xaxis: axis(figure.x_label, { type: named ? "category" : figure.log_x ? "log" : "linear" }),
-    yaxis: axis(figure.y_label, { type: figure.log_y ? "log" : "linear", range, tickformat: figure.column?.unit === "share" ? ".6~%" : "" }),
+  const scale = (log, side, room) => (log ? { type: "log", ...logTicks(figure.series.flatMap((series) => series[side]), room) } : { type: "linear" });
+  const layout = (width) => ({
+    xaxis: axis(figure.x_label, named ? { type: "category" } : scale(figure.log_x, "x", width / 55)),
+    yaxis: axis(figure.y_label, { ...scale(figure.log_y, "y", 9), range, tickformat: figure.column?.unit === "share" ? ".6~%" : "" }),
   });
   const clicked = (point) => point.customdata != null && onRow?.(point.customdata);
-  return frame(figure.title, plot(figure.title, () => ({ traces, layout: layout() }), clicked), legend.length > 1 ? legend : [], figure.caption);
+  return frame(figure.title, plot(figure.title, (width) => ({ traces, layout: layout(width) }), clicked), legend.length > 1 ? legend : [], figure.caption);
 }
 
 function bars(figure) {

@@ -1,6 +1,6 @@
 // Maps over two axes: of choices, and of amounts.
 import * as format from "./format.js";
-import { INK, axis, frame, plain, plot } from "./plot.js";
+import { INK, axis, frame, logTicks, plain, plot } from "./plot.js";
 
 /** Where a side's cells lie. A side is {label, values, scale}; listed values are spaced evenly. */
 function placed({ label, values, scale = "list" }, room) {
@@ -14,12 +14,12 @@ function placed({ label, values, scale = "list" }, room) {
   const centres = values.map(there), last = centres.length - 1;
   const padded = [2 * centres[0] - centres[1], ...centres, 2 * centres[last] - centres[last - 1]];
   const edges = padded.slice(1).map((centre, at) => back((centre + padded[at]) / 2));
-  return { edges, axis: axis(label, { ...look, type: scale }) };
+  return { edges, axis: axis(label, { ...look, type: scale, ...(scale === "log" && logTicks(values, room)) }) };
 }
 
 function heatmap(title, { x, y, describe, onPick }, style) {
   const build = (width, height) => {
-    const across = placed(x, width / 52), up = placed(y, height / 24);
+    const across = placed(x, width / (20 + 7 * Math.min(8, ...x.values.slice(-1).map((last) => format.value(last).length))) - 1), up = placed(y, height / 24);
     const hovertext = y.values.map((high, row) => x.values.map((wide, column) =>
       [`${x.label}: ${format.value(wide)}`, `${y.label}: ${format.value(high)}`, ...describe(row, column)].map(plain).join("<br>")));
     const cell = { width: (width - 70) / x.values.length, height: (height - 60) / y.values.length };

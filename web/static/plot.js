@@ -1,8 +1,9 @@
 // The one look of every plot.
 import { el } from "./dom.js";
+import { number } from "./format.js";
 
 // After Okabe and Ito for lines, and Tol's light scheme, in the same order of hues, for areas under text.
-export const STROKES = ["#0072b2", "#d55e00", "#b8860b", "#009e73", "#cc79a7", "#56b4e9", "#6a51a3", "#7f7f00"];
+export const STROKES = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6a51a3", "#7f7f00"];
 const FILLS = ["#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#b8a6dc"];
 export const INK = "#1b2733", GREY = "#6b7785", NOTHING = "#dddddd";
 export const fillColour = (index) => FILLS[index] ?? `hsl(${(index * 137.5) % 360}, 45%, ${62 + (index % 3) * 9}%)`;
@@ -17,6 +18,16 @@ function plotly() {
     document.head.append(el("script", { src: "/vendor/plotly.min.js", onload: () => resolve(window.Plotly), onerror: failed }));
   });
   return loading;
+}
+
+/** Round ticks for a log axis over `values`: 1, 2 and 5 in each decade, where there is room. */
+export function logTicks(values, room) {
+  const logs = values.filter((given) => given > 0).map(Math.log10);
+  const [low, high] = [Math.min, Math.max].map((end) => logs.reduce((a, b) => end(a, b), logs[0]));
+  if (!(high - low > 0.9)) return {};
+  const leads = 3 * (high - low) < room ? [1, 2, 5] : [1], every = Math.ceil((high - low) / room), tickvals = [];
+  for (let power = Math.floor(low); power <= high; power += every) tickvals.push(...leads.map((lead) => Number(`${lead}e${power}`)));
+  return { tickvals, ticktext: tickvals.map((tick) => number(tick)) };
 }
 
 export function axis(title, more = {}) {

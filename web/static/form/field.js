@@ -4,10 +4,11 @@ import { el, uniqueId } from "../dom.js";
 /** `entry` holds the controls; the first of them gets the label. `beside` stands at the label's right. */
 export function field(schema, entry, { beside = null, wide = false } = {}) {
   const id = uniqueId(), unit = schema["x-unit"];
-  const label = el("label", {}, schema.title ?? "", unit && [" ", el("span.unit", {}, unit)]);
+  const label = el("label", {}, schema.title ?? "");
   const node = el(wide ? "div.field.wide" : "div.field", {},
     el("div.heading", {}, label, beside),
     el("div.entry", {}, entry),
+    unit && el("span.unit", { id: `${id}-unit` }, unit),
     el("p.reading"),
     el("p.error", { id: `${id}-error` }),
     schema.description && el("p.help", { id: `${id}-help` }, schema.description));
@@ -15,7 +16,7 @@ export function field(schema, entry, { beside = null, wide = false } = {}) {
     const control = node.querySelector(".entry :is(input, select, textarea)");
     if (!control || (wide && control.closest(".field") !== node)) return;
     label.htmlFor = control.id ||= uniqueId();
-    control.setAttribute("aria-describedby", `${id}-error ${id}-help`);
+    control.setAttribute("aria-describedby", `${id}-unit ${id}-error ${id}-help`);
   };
   node.relabel();
   return node;

@@ -15,7 +15,7 @@ function inputList(job, { parameters, options }) {
   return el("dl.inputs", {}, entries.map(([name, given]) => {
     const [label, unit] = labelOf(job, name), listed = Array.isArray(given) && typeof given[0] === "object";
     const text = listed ? given.map((item) => format.value(item, {}, 6)).join("\n") : format.value(given, {}, 6);
-    return el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label, " ", el("span.unit", {}, unit)), el("dd", {}, text));
+    return el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label), el("dd", { title: unit }, text));
   }));
 }
 

@@ -57,7 +57,7 @@ function overTwoAxes({ grid, x, y, shown, choice, note, onRow }) {
   const figures = [amountMap({ title: titled(column), amounts, column, ...common })];
   if (choice) {
     const { legend, places } = choices(choice, grid.columns);
-    const notes = note && folded(grid.columns[note.name].map((given) => (given == null ? "" : format.value(given, note, 2))));
+    const notes = note && folded(grid.columns[note.name].map((given) => (given == null ? "" : format.value(given, note, given >= 100 ? 3 : 2))));
     const caption = note ? `${note.label}: in the cell where it fits, and on hover.` : "";
     figures.unshift(choiceMap({ title: choice.label, choice: folded(places), legend, notes, caption, ...common }));
   } else if (y.values.length <= MOST_LINES) {

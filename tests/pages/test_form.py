@@ -1,0 +1,125 @@
+import csv
+
+from playwright.sync_api import expect
+
+import wearplan
+from tests.jobs import grid
+
+
+def control(page, name):
+    return page.locator(f'[name="{name}"]')
+
+
+def field(page, label):
+    return page.locator(".field", has=page.get_by_text(label, exact=True)).last
+
+
+def run(page):
+    page.get_by_role("button", name="Run", exact=True).click()
+
+
+def test_from_the_first_page_to_a_downloaded_grid(service, page):
+    page.goto(service.url)
+    page.get_by_role("link", name="How often should I inspect?").first.click()
+    expect(page.locator("#estimate")).to_have_text("1 cell, under a second")
+    control(page, "wear_rate").fill("0,2")
+    control(page, "shock_rate").fill("1/90")
+    expect(field(page, "Good fails outright")).to_contain_text("= 0.0111111")
+
+    decay = field(page, "How fast that cost falls")
+    decay.locator(".mode").select_option("list")
+    decay.get_by_role("textbox").fill("0,05; 1e-1; 1/5")
+    downtime = field(page, "Cost of downtime")
+    downtime.locator(".mode").select_option("range")
+    for box, text in zip(downtime.get_by_role("textbox").all(), ("25", "5000", "8"), strict=True):
+        box.fill(text)
+    downtime.get_by_role("checkbox").check()
+    expect(page.locator("#estimate")).to_contain_text("24 cells")
+    run(page)
+
+    expected = wearplan.example("relay")
+    expected["parameters"] |= {"wear_rate": 0.2, "shock_rate": 1 / 90}
+    expected["sweep"] = {
+        "monitoring_decay": [0.05, 0.1, 0.2],
+        "downtime_cost": {"start": 25, "stop": 5000, "count": 8, "scale": "log"},
+    }
+    result = wearplan.solve(expected)
+    expect(page.locator("#sweep .heatmaplayer image")).to_have_count(2)
+    expect(page.locator("#sweep .heatmap-label")).not_to_have_count(0)
+    expect(page.locator("#sweep .legend")).to_contain_text("minor repair when poor")
+
+    area = page.locator("#sweep .nsewdrag").first.bounding_box()
+    page.mouse.click(area["x"] + area["width"] * 7.5 / 8, area["y"] + area["height"] / 6)
+    expect(page.locator("#answer .sentence")).to_have_text(result.summary(23))
+
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Download CSV").click()
+    with download.value.path().open(newline="") as file:
+        rows = list(csv.DictReader(file))
+    assert list(rows[0]) == result.table.column_names
+    for row, wanted in zip(rows, result.rows(), strict=True):
+        assert {name: type(wanted[name])(text) if text else None for name, text in row.items()} == wanted
+
+
+def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(service, page):
+    page.goto(f"{service.url}/new/inspection")
+    control(page, "downtime_cost").fill("1,000")
+    control(page, "minor_success").fill("1.2")
+    run(page)
+    expect(field(page, "Cost of downtime").locator(".error")).to_contain_text("Does '1,000' mean 1000 or 1?")
+    expect(page.locator(".field", has=control(page, "minor_success")).locator(".error")).to_contain_text("at most 1")
+    expect(control(page, "downtime_cost")).to_be_focused()
+    page.reload()
+    expect(control(page, "downtime_cost")).to_have_value("1,000")
+
+    control(page, "downtime_cost").fill("500")
+    control(page, "minor_success").fill("0.9")
+    expect(page.locator(".invalid")).to_have_count(0)
+    control(page, "minor_success").press("Enter")
+    expect(page.locator("#answer .sentence")).to_have_text(
+        "Inspect every 34.1; minor repair when poor, major repair when failed; 404.2 per unit time"
+    )
+    expect(page.locator("#answer .legend li")).to_have_count(7)
+
+
+def test_edit_and_run_again_gives_the_same_job(service, page):
+    document = grid(3, 4) | {"name": "Again", "scenarios": [{"id": "a", "poor_cost": 5}], "options": {"policy": 3}}
+    first = service.client.submit(document)
+    page.goto(first.url)
+    page.get_by_role("link", name="Edit and run again").click()
+    expect(page.locator("#estimate")).to_contain_text("12 cells")
+    run(page)
+    expect(page.locator("#status")).to_have_text("succeeded")
+    second = service.client.job(page.url.rpartition("/")[2])
+    assert second.id != first.id
+    assert second.wait().table == first.wait().table
+
+
+def test_every_example_passes_through_the_form_unchanged(service, page):
+    for name in wearplan.examples():
+        example = wearplan.example(name)
+        with page.expect_response("**/estimates") as checked:
+            page.goto(f"{service.url}/new/{example['model']}?example={name}")
+        assert checked.value.status == 200, (name, checked.value.text())
+        direct, through = service.http("POST", "/api/v1/estimates", example).json()["job"], checked.value.json()["job"]
+        assert list(through["sweep"].items()) == list(direct["sweep"].items()), name
+        assert (through["scenarios"], through["name"]) == (direct["scenarios"], direct["name"]), name
+        for section in ("parameters", "options"):
+            unswept = [key for key in direct[section] if key not in direct["sweep"]]
+            assert [through[section][key] for key in unswept] == [direct[section][key] for key in unswept], name
+
+
+def test_lists_are_split_as_they_were_meant(service, page):
+    page.goto(service.url + "/jobs")
+    lists = {
+        "1; 2,5 ;3": ["1", "2,5", "3"],
+        "500, 1000, 2000,": ["500", "1000", "2000"],
+        "100,200,300": ["100", "200", "300"],
+        "0,1 0,2": ["0,1", "0,2"],
+        "1 / 90\t1/30": ["1/90", "1/30"],
+        "0,25": ["0,25"],
+        "1,000": ["1,000"],
+        "0.1,0.2,0.05": ["0.1", "0.2", "0.05"],
+    }
+    split = "async texts => texts.map((await import('/static/form/field.js')).splitList)"
+    assert page.evaluate(split, list(lists)) == list(lists.values())

@@ -1,0 +1,72 @@
+import csv
+import json
+import subprocess
+import sys
+
+import pytest
+from pyarrow import parquet
+
+import wearplan
+from tests.jobs import changed, grid
+from tests.processes import WEARPLAN, command_line, free_port
+
+
+@pytest.fixture
+def job_file(tmp_path):
+    (path := tmp_path / "job.json").write_text(json.dumps(grid(3, 4)))
+    return path
+
+
+def test_an_example_piped_to_run():
+    assert "relay" in command_line("examples").stdout.split()
+    solved = command_line("run", "-", input=command_line("examples", "relay").stdout)
+    (row,) = csv.DictReader(solved.stdout.splitlines())
+    assert float(row["cost_rate"]) == pytest.approx(404.2297991)
+    assert solved.stderr.startswith("Inspect every 34.1;")
+
+
+def test_here_and_on_a_server_give_the_same_file(service, job_file, tmp_path):
+    assert command_line("run", job_file, "--out", tmp_path / "here.parquet").stdout == ""
+    assert command_line("run", job_file, "--out", tmp_path / "there.parquet", "--server", service.url).returncode == 0
+    for name in ("here", "there"):
+        assert parquet.read_table(tmp_path / f"{name}.parquet") == wearplan.solve(grid(3, 4)).table
+
+
+def test_bad_input_exits_2_with_one_line(service, job_file, tmp_path):
+    (bad := tmp_path / "bad.json").write_text(json.dumps(changed(minor_success=1.2)))
+    for arguments, message in [
+        (["run", bad], "parameters.minor_success: must be at most 1, not 1.2"),
+        (["run", bad, "--server", service.url], "parameters.minor_success: must be at most 1, not 1.2"),
+        (["run", "missing.toml"], "missing.toml: No such file or directory"),
+        (
+            ["run", job_file, "--out", "grid.txt"],
+            "cannot tell the format of 'grid.txt': end it in .csv, .parquet, .xlsx, .json",
+        ),
+        (["examples", "rely"], "rely: unknown example; did you mean 'relay'?"),
+    ]:
+        refused = command_line(*arguments, cwd=tmp_path)
+        assert (refused.returncode, refused.stdout, refused.stderr) == (2, "", f"wearplan: {message}\n")
+
+
+def test_an_absent_server_is_named(job_file):
+    failed = command_line("run", job_file, "--server", url := f"http://127.0.0.1:{free_port()}")
+    assert failed.returncode == 1
+    assert failed.stderr.startswith(f"wearplan: no answer from {url}")
+
+
+def test_a_reader_that_stops_early_is_no_error(tmp_path):
+    (path := tmp_path / "job.json").write_text(json.dumps(grid(100, 100)))
+    with subprocess.Popen([*WEARPLAN, "run", path], stdout=subprocess.PIPE, stderr=subprocess.PIPE) as running:
+        running.stdout.readline()
+        running.stdout.close()
+        assert running.stderr.read() == b""
+
+
+def test_help_imports_nothing_heavy():
+    shown = subprocess.run(
+        [sys.executable, "-X", "importtime", "-m", "wearplan", "--help"], capture_output=True, text=True
+    )
+    imported = {line.rpartition("|")[2].strip() for line in shown.stderr.splitlines()}
+    assert "Examples:" in shown.stdout
+    assert "typer" in imported
+    assert imported.isdisjoint({"numpy", "pydantic", "flask", "celery", "redis", "pyarrow"})

@@ -1,0 +1,103 @@
+"""Roles that share nothing but an external Redis, behind TLS and a password."""
+
+import subprocess
+
+import pytest
+
+import wearplan
+from tasks.database import Database
+from tests.conftest import program
+from tests.jobs import grid
+from tests.processes import WEARPLAN, Process, RedisServer, command_line, eventually, free_port, http
+
+PASSWORD = "open-sesame"
+
+
+class SecuredRedis:
+    def __init__(self, folder):
+        program("redis-server")
+        self.folder, self.port = folder, free_port()
+        request = (
+            "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -keyout key.pem -out cert.pem"
+        )
+        names = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1"]
+        subprocess.run([program("openssl"), *request.split(), *names], cwd=folder, check=True, capture_output=True)
+        self.url = f"rediss://:{PASSWORD}@127.0.0.1:{self.port}/2?ssl_ca_certs={folder}/cert.pem"
+        self.start()
+
+    def start(self):
+        self.server = RedisServer(
+            self.folder,
+            *("--port", 0, "--tls-port", self.port, "--tls-auth-clients", "no", "--requirepass", PASSWORD),
+            *("--tls-cert-file", self.folder / "cert.pem", "--tls-key-file", self.folder / "key.pem"),
+            *("--appendonly", "yes", "--appendfsync", "always"),
+        )
+
+
+@pytest.fixture(scope="module")
+def redis(tmp_path_factory):
+    secured = SecuredRedis(tmp_path_factory.mktemp("external"))
+    yield secured
+    secured.server.kill_all()
+
+
+@pytest.fixture(scope="module")
+def url(redis):
+    with Process([*WEARPLAN, "web", "--port", "0"], redis.folder / "web.log", redis_url=redis.url) as web:
+        yield web.await_output(r"is at (\S+)\n")[1]
+
+
+def worker(redis, folder):
+    folder.mkdir()
+    return Process(
+        [*WEARPLAN, "worker", "--workers", "1"], folder / "log", folder, redis_url=redis.url, log_level="debug"
+    )
+
+
+def test_workers_join_and_leave_in_the_middle_of_a_job(redis, url, tmp_path):
+    document = grid(1500, 1000)
+    job = wearplan.Client(url).submit(document)
+    assert (http("GET", f"{url}/healthz").status, job.status()["seconds_left"]) == (503, None)
+    with worker(redis, tmp_path / "first") as first:
+        first.await_output(f"job={job.id} unit=0 chunk_done")
+        first.process.terminate()
+        assert first.process.wait(120) == 0
+        assert 0 < job.status()["progress"] < 1
+    with worker(redis, tmp_path / "second") as second:
+        second.await_output(f"job={job.id} unit=\\d+ chunk_done")
+        redis.server.kill_all()
+        redis.start()
+        assert job.wait().table == wearplan.solve(document).table
+        assert second.process.poll() is None
+    assert PASSWORD not in first.output() + second.output()
+
+
+def test_with_redis_down_requests_get_503_and_the_page_recovers(redis, url, page):
+    job = wearplan.Client(url).submit(grid(3, 4))
+    page.goto(job.url)
+    page.locator("#cancel").wait_for()
+    redis.server.kill_all()
+    for method, path in (
+        ("GET", "/healthz"),
+        ("GET", f"/api/v1/jobs/{job.id}"),
+        ("POST", "/api/v1/jobs"),
+        ("GET", "/"),
+    ):
+        reply = http(method, url + path, grid(3, 4) if method == "POST" else None)
+        assert (reply.status, reply.headers["Retry-After"]) == (503, "2")
+    page.locator("#connection").wait_for()
+    redis.start()
+    eventually(lambda: http("POST", f"{url}/api/v1/jobs/{job.id}/cancel").status == 200)
+    page.get_by_text("The job was cancelled").wait_for()
+    assert page.locator("#connection").is_hidden()
+
+
+def test_a_worker_refuses_a_wrong_password_and_a_newer_store(redis):
+    refused = command_line("worker", redis_url=redis.url.replace(PASSWORD, "guess"))
+    assert (refused.returncode, refused.stderr.count("\n")) == (2, 1)
+    assert "guess" not in refused.stderr
+    newer = redis.url.replace("/2?", "/3?")
+    Database(newer).redis.set("wearplan:format", 99)
+    refused = command_line("worker", redis_url=newer)
+    assert refused.returncode == 2
+    assert "upgrade wearplan" in refused.stderr

@@ -1,0 +1,130 @@
+import csv
+import json
+import math
+import zipfile
+
+import numpy as np
+import pytest
+from pyarrow import parquet
+from python_calamine import CalamineWorkbook
+
+import wearplan
+from optimisers.core.packing import pack, unpack
+from optimisers.sweeps.grid import Grid
+from optimisers.tables.writing import table_bytes
+from tests.jobs import grid, inspection
+
+LABELS = ["=1+1", "@SUM(A1)", 'a,"b"\nc', "-5", "Şişli <b>"]
+
+
+@pytest.fixture(scope="module")
+def result():
+    return wearplan.solve(grid(7, 9))
+
+
+@pytest.fixture(scope="module")
+def labelled():
+    return wearplan.solve(inspection(scenarios=[{"id": label} for label in LABELS], sweep={"poor_cost": [0, 1]}))
+
+
+def saved(result, path):
+    result.save(path)
+    return path
+
+
+def read_csv(path):
+    with path.open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def test_csv_loses_no_digits(result, tmp_path):
+    rows = read_csv(saved(result, tmp_path / "grid.csv"))
+    for name in ("downtime_cost", "period", "cost_rate", "availability"):
+        assert [float(row[name]) for row in rows] == result.table[name].to_pylist()
+    never = next(row for row in rows if row["regime"] == "never")
+    assert (never["period"], never["policy"], never["error"]) == ("inf", "", "")
+
+
+def test_json_has_null_for_infinity(result, labelled, tmp_path):
+    for table in (result, labelled):
+        rows = json.loads(saved(table, tmp_path / "grid.json").read_text(), parse_constant=pytest.fail)
+        assert rows == [
+            {name: None if value == math.inf else value for name, value in row.items()} for row in table.rows()
+        ]
+
+
+def test_parquet_is_the_table(result, tmp_path):
+    assert parquet.read_table(saved(result, tmp_path / "grid.PARQUET")) == result.table
+
+
+def test_a_two_axis_workbook_has_matrix_sheets(result, tmp_path):
+    book = CalamineWorkbook.from_path(saved(result, tmp_path / "grid.xlsx"))
+    assert book.sheet_names == ["result", "regime", "policy", "period", "cost_rate", "availability"]
+    header, *rows = book.get_sheet_by_name("result").to_python()
+    assert (header, len(rows)) == (result.table.column_names, 63)
+    across, *matrix = book.get_sheet_by_name("cost_rate").to_python()
+    assert across[1:] == pytest.approx(result.table["downtime_cost"].to_pylist()[:9], rel=1e-15)
+    assert [line[0] for line in matrix] == pytest.approx(result.table["replace_cost"].to_pylist()[::9], rel=1e-15)
+    assert np.array(matrix)[:, 1:].ravel() == pytest.approx(result.table["cost_rate"].to_pylist(), rel=1e-15)
+
+
+def test_a_table_too_long_for_excel_is_refused_before_any_of_it_is_made():
+    with pytest.raises(ValueError, match="1,048,575 rows, and this result has 1,048,576"):
+        table_bytes("xlsx", iter(pytest.fail, None), Grid([]), 1_048_576)
+
+
+def test_labels_never_become_formulas(labelled, tmp_path):
+    assert [row["id"] for row in read_csv(saved(labelled, tmp_path / "ids.csv"))[::2]] == [
+        "'=1+1",
+        "'@SUM(A1)",
+        *LABELS[2:],
+    ]
+    path = saved(labelled, tmp_path / "ids.xlsx")
+    assert [row[0] for row in CalamineWorkbook.from_path(path).get_sheet_by_name("cost_rate").to_python()[1:]] == LABELS
+    with zipfile.ZipFile(path) as book:
+        assert not any(b"<f>" in book.read(name) for name in book.namelist())
+
+
+def test_a_failed_save_leaves_nothing(result, tmp_path):
+    with pytest.raises(ValueError, match=r"end it in \.csv"):
+        result.save(tmp_path / "grid.txt")
+    with pytest.raises(FileNotFoundError, match=r"grid\.csv'"):
+        result.save(tmp_path / "missing" / "grid.csv")
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_pandas_in_one_call(result):
+    frame = result.to_pandas()
+    assert list(frame.columns) == result.table.column_names
+    assert frame["cost_rate"].tolist() == result.table["cost_rate"].to_pylist()
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-le"])
+@pytest.mark.parametrize("ending", ["toml", "json", "txt"])
+def test_job_files_in_any_encoding(tmp_path, encoding, ending):
+    text = (
+        'model = "inspection"\r\nname = "Şişli"\r\n' if ending == "toml" else '{"model": "inspection", "name": "Şişli"}'
+    )
+    (path := tmp_path / f"job.{ending}").write_bytes(text.encode(encoding))
+    assert wearplan.load_job(path) == {"model": "inspection", "name": "Şişli"}
+
+
+@pytest.mark.parametrize(
+    ("text", "cause"),
+    [('{"model": 1,\n}', "line 2"), ('{"a": 1, "a": 2}', "a: is given twice"), ("", "empty"), ("[" * 10**5, "nested")],
+    ids=["syntax", "repeat", "empty", "deep"],
+)
+def test_a_broken_job_file_says_why(tmp_path, text, cause):
+    (path := tmp_path / "job.json").write_text(text)
+    with pytest.raises(ValueError, match=cause):
+        wearplan.load_job(path)
+
+
+def test_packed_states_read_back_and_never_hold_objects():
+    state = unpack(pack({"step": np.int64(3), "layers": [{"weights": np.eye(2, dtype=np.float32)}]}))
+    assert state["step"] == 3
+    np.testing.assert_array_equal(state["layers"][0]["weights"], np.eye(2, dtype=np.float32), strict=True)
+    with pytest.raises(ValueError, match="allow_pickle"):
+        pack({"objects": np.array([object()])})
+    with pytest.raises(ValueError, match="not a wearplan data file"):
+        unpack(b"anything else")
