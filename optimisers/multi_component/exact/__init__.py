@@ -1,0 +1,1 @@
+"""The optimal policy, with proved bounds on its cost."""
