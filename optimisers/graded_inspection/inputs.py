@@ -57,7 +57,7 @@ class _Wear(Inputs):
         widget="grades",
     )
     actions: Annotated[list[Action], Field(max_length=MOST_ACTIONS)] = field(
-        "Actions", "The outcome is seen at once, and the plan applies to it.", group=_ACTIONS, widget="grades"
+        "Actions", "The outcome is seen at once, and the plan applies to it.", group=_ACTIONS, widget="grade-actions"
     )
     downtime_cost: NonNegative = field(
         "Cost of downtime",
@@ -75,6 +75,7 @@ class _Plans(Inputs):
         unit=TIME,
         group=GIVEN,
         advanced=True,
+        widget="grade-periods",
     )
     current_policy: dict[Name, Name] | None = field(
         "Today's actions",
@@ -85,7 +86,13 @@ class _Plans(Inputs):
         widget="grade-policy",
     )
     current_period: Periods | None = field(
-        "Today's inspection period", "0 is a constant watch.", default=None, unit=TIME, group=TODAY, advanced=True
+        "Today's inspection period",
+        "0 is a constant watch.",
+        default=None,
+        unit=TIME,
+        group=TODAY,
+        advanced=True,
+        widget="grade-periods",
     )
 
 

@@ -19,12 +19,12 @@ def solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:
     question = question_of(cell)
     study, [region] = Study(question, run), question.regions
     plan = study.plan
-    if cell.parameters.period is None and len(study.rows) == 1 and study.rows[0].get("feasible", True):
-        if other := study.best_in([replace(region, by_grade=not region.by_grade)]):
-            periodic, by_grade = (other, plan) if region.by_grade else (plan, other)
-            saving = periodic.cost_rate - by_grade.cost_rate
-            study.rows[0]["saving_by_grade"] = saving if saving > 1e-9 * periodic.cost_rate else 0.0
-            study.details["periodic_cost_rate"] = periodic.cost_rate
+    comparable = cell.parameters.period is None and len(study.rows) == 1 and study.rows[0].get("feasible", True)
+    if comparable and (other := study.best_in([replace(region, by_grade=not region.by_grade)])):
+        periodic, by_grade = (other, plan) if region.by_grade else (plan, other)
+        saving = periodic.cost_rate - by_grade.cost_rate
+        study.rows[0]["saving_by_grade"] = saving if saving > 1e-9 * periodic.cost_rate else 0.0
+        study.details["periodic_cost_rate"] = periodic.cost_rate
     middle = plan.periods[(plan.choices == WAIT).argmax()]
     periods = _CURVE * (middle if 0 < middle < math.inf else study.planner.span[0])
     study.details["curve"] = np.array([periods, study.planner.curve(region, periods)])

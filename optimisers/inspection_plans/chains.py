@@ -27,7 +27,6 @@ class Chain(NamedTuple):
     spare: Floats
 
 
-@kernel
 def new_chain(grades: int) -> Chain:
     rows, reduced = np.zeros((grades, grades + 3)), np.zeros((grades, grades + 3))
     return Chain(rows, np.zeros((5, grades)), reduced, np.empty(grades, np.int64), np.empty(grades + 3))
@@ -110,10 +109,10 @@ def choose(process: Process, chain: Chain, grade: int, choice: int, period: floa
 
 
 @kernel
-def price_plans(process: Process, choices: Integers, periods: Floats) -> Floats:
+def price_plans(process: Process, chain: Chain, choices: Integers, periods: Floats) -> Floats:
     """The cost rate and the availability, as two rows, of each plan from a new unit."""
     plans, grades = choices.shape
-    chain, prices = new_chain(grades), np.empty((2, plans))
+    prices = np.empty((2, plans))
     for plan in range(plans):
         for grade in range(grades):
             choice, period = choices[plan, grade], periods[plan, grade]

@@ -53,7 +53,7 @@ def pareto_front(
     inner = front.plans[1:-1]
     for done, plan in enumerate(inner):
         run.progress(0.6 + 0.4 * done / len(inner))
-        inner[done] = polished(planner.prices, planner.unit, regions[0], plan, keep_availability=True)
+        inner[done] = polished(planner.prices, planner.unit, regions[0], plan, floor=plan.availability)
     front.add(inner)
     front.thin(points)
     return front.plans

@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from optimisers.core.compiled import inlined, kernel
-from optimisers.inspection_plans.chains import BIAS, GAIN, Chain, choose, evaluate, new_chain
+from optimisers.inspection_plans.chains import BIAS, GAIN, Chain, choose, evaluate
 from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers
 from optimisers.inspection_plans.waits import COST, DOWN, TIME, Process, wait
 
@@ -72,7 +72,7 @@ def _regret(row: Floats, grade: int, values: Floats, penalty: float) -> float:
 
 
 @kernel
-def _iterate(
+def iterate(
     process: Process, chain: Chain, penalty: float, allowed: Flags, grid: Floats, choices: Integers, periods: Floats
 ) -> float:
     """Improve `choices` and `periods` in place, and return the gain of a new unit.
@@ -123,49 +123,34 @@ def _iterate(
 
 
 @kernel
-def _first_choices(allowed: Flags) -> Integers:
-    """Every search starts from these, so that ties go to waiting and then to the earlier action."""
-    choices = np.zeros(len(allowed), np.int64)
-    for grade in range(len(allowed)):
-        while not allowed[grade, choices[grade]]:
-            choices[grade] += 1
-    return choices
-
-
-@kernel
-def best_by_grade(process: Process, penalty: float, allowed: Flags, grid: Floats) -> tuple[Integers, Floats]:
-    choices, periods = _first_choices(allowed), np.empty(len(grid))
-    _iterate(process, new_chain(len(grid)), penalty, allowed, grid, choices, periods)
-    return choices, periods
-
-
-@kernel
 def best_periodic(
-    process: Process, penalty: float, allowed: Flags, grid: Floats, may_stop: Flags
+    process: Process, chain: Chain, penalty: float, allowed: Flags, grid: Floats, may_stop: Flags, first: Integers
 ) -> tuple[Integers, Floats, Floats]:
     """The best choices and periods, and the least gain at each period of `grid`.
 
-    In the grades of `may_stop` inspection may also end for good.
+    The search starts from the choices `first`. In the grades of `may_stop` inspection may also end for good.
     """
     grades, count = len(allowed), len(grid)
-    chain, choices, periods = new_chain(grades), _first_choices(allowed), np.empty(grades)
-    options = np.empty((grades, 2 if may_stop.any() else 1))
+    choices, periods, alternatives = np.empty(grades, np.int64), np.empty(grades), 1
+    for grade in range(grades):
+        choices[grade], alternatives = first[grade], 2 if may_stop[grade] else alternatives
+    options = np.empty((grades, alternatives))
 
     def gain_at(period: float) -> float:
         for grade in range(grades):
             options[grade, -1] = math.inf if may_stop[grade] else period
             options[grade, 0] = period
-        return _iterate(process, chain, penalty, allowed, options, choices, periods)
+        return iterate(process, chain, penalty, allowed, options, choices, periods)
 
     # The curve is the least of many smooth ones, so it bends upwards no faster than they do. Wherever that
     # leaves room for the optimum it is sampled more finely, down to each change of plan.
     bending = (4 + grades / 2) / 8
     at, gains, plans = np.empty(_MOST_POINTS), np.empty(_MOST_POINTS), np.empty(_MOST_POINTS, np.int64)
-    following, curve = np.arange(1, _MOST_POINTS + 1), np.empty(count)
+    following, curve = np.empty(_MOST_POINTS, np.int64), np.empty(count)
     made, point, least = 0, 0, math.inf
     while made < count or (made < _MOST_POINTS and point != count - 1):
         if made < count:
-            at[made] = grid[made]
+            at[made], following[made] = grid[made], made + 1
         else:
             after = following[point]
             width = math.log(at[after] / at[point])
@@ -197,7 +182,6 @@ def best_periodic(
                 bracket = _narrowed(bracket, period, gain_at(period))
         if bracket[3] < to_beat * (1 - TIE):
             best, to_beat = bracket[1], bracket[3]
-    first = _first_choices(allowed)
     for grade in range(grades):
         choices[grade] = first[grade]
     gain_at(best)

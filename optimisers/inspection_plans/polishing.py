@@ -16,8 +16,8 @@ _NUDGE, _REACH = 1e-7, 5.0
 _MARGIN = 1e-9
 
 
-def polished(prices: Prices, unit: Unit, region: Region, plan: Plan, keep_availability: bool = False) -> Plan:
-    """A plan that is no dearer than `plan`, which has been priced; and, if asked, no less available."""
+def polished(prices: Prices, unit: Unit, region: Region, plan: Plan, floor: float | None = None) -> Plan:
+    """A plan that is no dearer than `plan`, which has been priced; and whose availability stays above `floor`."""
     free = (region.shortest < region.longest) & (plan.periods > 0) & np.isfinite(plan.periods)
     used = free & (plan.choices == WAIT) & plan.reached(unit)
     # One row for each period that can move, marking the grades that have it.
@@ -30,22 +30,22 @@ def polished(prices: Prices, unit: Unit, region: Region, plan: Plan, keep_availa
 
     @lru_cache(maxsize=1)
     def around(*stretch: float) -> tuple[Floats, Floats]:
-        """The gains in cost and availability, in shares of today's cost and downtime, and their slopes."""
+        """The gains in cost and availability, in shares of the plan's cost and downtime, and their slopes."""
         priced = prices(choices, plan.periods * np.exp((stretch + nudges) @ moves))
         gains = (priced - [[plan.cost_rate], [plan.availability]]) / scales
         return gains[:, 0], (gains[:, 1:] - gains[:, :1]) / _NUDGE
 
-    floor = {"type": "ineq", "fun": lambda x: around(*x)[0][1] - _MARGIN, "jac": lambda x: around(*x)[1][1]}
+    spare = (plan.availability - (floor or 0.0)) / scales[1, 0] - _MARGIN
+    above_floor = {"type": "ineq", "fun": lambda x: around(*x)[0][1] + spare, "jac": lambda x: around(*x)[1][1]}
     found = minimize(
         lambda x: around(*x)[0][0],
         np.zeros(len(moves)),
         jac=lambda x: around(*x)[1][0],
         method="SLSQP",
         bounds=[(-_REACH, _REACH)] * len(moves),
-        constraints=[floor] if keep_availability else [],
+        constraints=[] if floor is None else [above_floor],
         options={"ftol": 1e-10, "maxiter": 40},
     )
     periods = plan.periods * np.exp(found.x @ moves)
     better = Plan(plan.choices, periods, *prices(plan.choices[None], periods[None])[:, 0].tolist())
-    holds = better.availability >= plan.availability or not keep_availability
-    return better if holds and better.cost_rate < plan.cost_rate else plan
+    return better if better.availability >= (floor or 0.0) and better.cost_rate < plan.cost_rate else plan

@@ -40,7 +40,8 @@ def with_analyses(own: Explanation, shown: Shown[Any, Any]) -> Explanation:
 def _target_notes(shown: Shown[Any, Any]) -> Iterator[str]:
     row, cheapest = shown.row, shown.rows[0]
     if row.get("feasible") and shown.selected == 0:
-        yield f"This is the cheapest plan that meets the target of {100 * shown.cell.parameters.min_availability:.10g}%."
+        target = shown.cell.parameters.min_availability
+        yield f"This is the cheapest plan that meets the target of {100 * target:.10g}%."
     if row.get("note"):
         yield row["note"]
     if shown.selected > 0:
@@ -68,7 +69,7 @@ def _saving_notes(row: Row) -> Iterator[str]:
     if (expected := row.get("expected_saving")) is not None:
         verdict += f"; over the uncertain inputs the saving averages {rounded(expected)}"
     works = percent(row["current_availability"])
-    yield f"Today's practice costs {rounded(today)} per unit time, with the unit working {works} of the time. {verdict}."
+    yield f"Today's practice costs {rounded(today)} per unit time, and the unit works {works} of the time. {verdict}."
 
 
 def _uncertainty_notes(row: Row) -> Iterator[str]:

@@ -2,15 +2,14 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
-from optimisers.inspection_plans.chains import price_plans
-from optimisers.inspection_plans.iteration import TIE, best_by_grade, best_periodic
+from optimisers.inspection_plans.chains import new_chain, price_plans
+from optimisers.inspection_plans.iteration import TIE, best_periodic, iterate
 from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers, Plan, Region, Unit
-from optimisers.inspection_plans.waits import prepared, settling_time
+from optimisers.inspection_plans.waits import prepared
 
 _COARSE_STEP = 4.0
 _FINE_FROM = 0.02
@@ -20,11 +19,11 @@ _MOST_POINTS = 1500
 
 class Planner:
     def __init__(self, unit: Unit) -> None:
-        self.unit, self.process = unit, prepared(unit)
+        self.unit, self.process, self._chain = unit, prepared(unit), new_chain(len(unit.rates))
 
     def prices(self, choices: Integers, periods: Floats) -> Floats:
         """The cost rate and the availability, as two rows, of plans that are given one to a row."""
-        return price_plans(self.process, np.ascontiguousarray(choices), np.ascontiguousarray(periods))
+        return price_plans(self.process, self._chain, np.ascontiguousarray(choices), np.ascontiguousarray(periods))
 
     def priced(self, choices: Integers, periods: Floats) -> Plan:
         cost_rate, availability = self.prices(choices[None], periods[None])[:, 0].tolist()
@@ -32,43 +31,45 @@ class Planner:
 
     def cheapest(self, regions: Sequence[Region], penalty: float = 0.0) -> Plan:
         """With `penalty` added to the cost of downtime, but not to the price. Ties go to the earlier region."""
-
-        def gain(plan: Plan) -> float:
-            return plan.cost_rate + penalty * (1 - plan.availability)
-
         best, *others = [self._cheapest_in(region, float(penalty)) for region in regions]
         for plan in others:
-            if gain(plan) < gain(best) * (1 - TIE):
+            if _better(plan, best, penalty):
                 best = plan
         return best
 
     def curve(self, region: Region, periods: Floats) -> Floats:
         """The cost rate of the best choices at each of some ascending periods, used in every grade."""
-        return best_periodic(self.process, 0.0, region.allowed, periods, self.safe)[2]
+        return self._scan(region, 0.0, periods)[2]
 
     def _cheapest_in(self, region: Region, penalty: float) -> Plan:
-        unbounded = region.longest == math.inf
-        grid = self._grid(penalty)
-        if region.by_grade:
-            grids = np.clip(grid, region.shortest[:, None], region.longest[:, None])
-            plan = self.priced(*best_by_grade(self.process, penalty, region.allowed, grids))
-            if unbounded[0] and region.allowed[0, WAIT]:
-                never = self.priced(np.r_[WAIT, plan.choices[1:]], np.r_[math.inf, plan.periods[1:]])
-                dearer = never.cost_rate - plan.cost_rate + penalty * (plan.availability - never.availability)
-                return plan if dearer > TIE * never.cost_rate else never
+        return (self._by_grade if region.by_grade else self._periodic)(region, penalty)
+
+    def _by_grade(self, region: Region, penalty: float) -> Plan:
+        grids = np.clip(self._grid(penalty), region.shortest[:, None], region.longest[:, None])
+        choices, periods = region.first_choices(), np.empty(len(grids))
+        iterate(self.process, self._chain, penalty, region.allowed, grids, choices, periods)
+        plan = self.priced(choices, periods)
+        if region.longest[0] < math.inf or not region.allowed[0, WAIT]:
             return plan
-        if region.shortest[0] > 0 or not unbounded[0]:
+        # A tie goes to never inspecting.
+        never = self.priced(np.concatenate([[WAIT], choices[1:]]), np.concatenate([[math.inf], periods[1:]]))
+        return plan if _better(plan, never, penalty) else never
+
+    def _periodic(self, region: Region, penalty: float) -> Plan:
+        grid = self._grid(penalty)
+        if region.shortest[0] > 0 or region.longest[0] < math.inf:
             grid = np.unique(np.clip(grid, region.shortest[0], region.longest[0]))
-        may_stop = self.safe & unbounded
-        plan = self.priced(*best_periodic(self.process, penalty, region.allowed, grid, may_stop)[:2])
-        if may_stop.any() and plan.periods[0] < math.inf:
+        plan = self.priced(*self._scan(region, penalty, grid)[:2])
+        if plan.periods[0] < math.inf and self.safe.any():
             # Once the unit settles where it is never inspected, the period does not change the long run.
             # Then take the one that is cheapest on the way there.
-            first = self._cheapest_in(replace(region, by_grade=True), penalty).periods[:1]
-            other = self.priced(*best_periodic(self.process, penalty, region.allowed, first, may_stop)[:2])
-            if other.cost_rate <= plan.cost_rate * (1 + TIE) and other.availability >= plan.availability - TIE:
-                return other
+            other = self.priced(*self._scan(region, penalty, self._by_grade(region, penalty).periods[:1])[:2])
+            return plan if _better(plan, other, penalty) else other
         return plan
+
+    def _scan(self, region: Region, penalty: float, grid: Floats) -> tuple[Integers, Floats, Floats]:
+        may_stop = self.safe & (region.longest == math.inf)
+        return best_periodic(self.process, self._chain, penalty, region.allowed, grid, may_stop, region.first_choices())
 
     @cached_property
     def safe(self) -> Flags:
@@ -79,7 +80,7 @@ class Planner:
     def span(self) -> tuple[float, float]:
         """The mean time of the fastest process, and the period past which the cost only tends to its limit."""
         _, monitoring_cost, decay = self.unit.looking
-        fastest, longest = self.process.fastest, max(settling_time(self.process) / 8, 50 / self.process.fastest)
+        fastest, longest = self.process.fastest, max(self.process.settling_time / 8, 50 / self.process.fastest)
         if monitoring_cost > 0 and decay > 0:
             too_dear = math.log1p(monitoring_cost / (self.unit.downtime_cost or monitoring_cost))
             fastest, longest = max(fastest, decay), max(longest, (50 + too_dear) / decay)
@@ -99,3 +100,9 @@ class Planner:
         fine = np.arange(middle, high, max(fine_step, (high - middle) / _MOST_POINTS))
         watch = [] if unit.looking.inspection_cost > 0 else [-math.inf]
         return np.exp(np.concatenate([watch, coarse, fine, [math.inf]]))
+
+
+def _better(plan: Plan, other: Plan, penalty: float) -> bool:
+    """By more than rounding error."""
+    gain, to_beat = (one.cost_rate + penalty * (1 - one.availability) for one in (plan, other))
+    return gain < to_beat * (1 - TIE)

@@ -16,11 +16,12 @@ import numpy as np
 from scipy.optimize import brentq
 
 from optimisers.core.run import Run
+from optimisers.inspection_plans.polishing import polished
 from optimisers.inspection_plans.search import Planner
 from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region
 
 _TOLERANCE = 1e-8
-_MOST_SEARCHES = 1500
+_POLISHED = 8
 _NEAR_THE_LIMIT, _LEAST_SLACK = 1e-3, 1e-6
 
 
@@ -67,32 +68,46 @@ def _affordable(planner: Planner, top: Plan, target: float) -> Plan | None:
 class _Search:
     def __init__(self, planner: Planner, target: float, start: Plan) -> None:
         self.planner, self.target, self.best = planner, target, start
-        self.searches = 0
+        self.searches, self.most_searches = 0, min(1500, 300 + 50_000 // len(start.choices) ** 2)
+        self.rivals: dict[bytes, Plan] = {}
+        """For each set of choices, the cheapest plan seen that meets the target."""
 
     def finish(self, regions: Sequence[Region], run: Run) -> Attempt:
         ticket = itertools.count()
         queue = [(0.0, next(ticket), region, 0.0) for region in regions]
         while queue and not self._beaten(queue[0][0]):
-            if self.searches > _MOST_SEARCHES:
-                return Attempt(self.best, doubt=1 - queue[0][0] / self.best.cost_rate)
-            run.progress(self.searches / _MOST_SEARCHES)
+            if self.searches > self.most_searches:
+                self._settle(regions[0], run.within(1.0, 0.0))
+                return Attempt(self.best, doubt=max(0.0, float(1 - queue[0][0] / self.best.cost_rate)))
+            run.progress(self.searches / self.most_searches)
             bound, _, region, penalty = heapq.heappop(queue)
             bound, penalty, parts = self._explore(region, bound, penalty)
             for part in parts:
                 heapq.heappush(queue, (bound, next(ticket), part, penalty))
         return Attempt(self.best)
 
+    def _settle(self, region: Region, run: Run) -> None:
+        """Make the most of a search that was cut short."""
+        if region.by_grade and np.isinf(region.longest).all():
+            periodic = meeting(self.planner, [replace(region, by_grade=False)], self.target, run)
+            if periodic.met:
+                self._offer(periodic.plan)
+        for plan in sorted(self.rivals.values(), key=lambda plan: plan.cost_rate)[:_POLISHED]:
+            self._offer(polished(self.planner.prices, self.planner.unit, region, plan, self.target))
+
     def _beaten(self, bound: float) -> bool:
         return bound >= self.best.cost_rate * (1 - _TOLERANCE)
 
     def _offer(self, plan: Plan) -> None:
+        if plan.cost_rate <= self.rivals.get(plan.choices.tobytes(), plan).cost_rate:
+            self.rivals[plan.choices.tobytes()] = plan
         if plan.cost_rate < self.best.cost_rate * (1 - 1e-12):
             self.best = plan
 
     def _explore(self, region: Region, bound: float, penalty: float) -> tuple[float, float, list[Region]]:
         """Raise the region's bound as far as penalties can. Returns it, its penalty, and the parts to go on with."""
         short = enough = None
-        while self.searches <= _MOST_SEARCHES:
+        while self.searches <= self.most_searches:
             self.searches += 1
             plan = self.planner.cheapest([region], penalty)
             bound = max(bound, plan.cost_rate + penalty * (self.target - plan.availability))

@@ -117,7 +117,7 @@ def kind_of(plan: Plan) -> bytes:
 
 def _one_change(region: Region, choices: Integers) -> list[Integers]:
     grades = np.arange(len(choices))
-    nearest = np.where(region.allowed[grades, choices], choices, region.allowed.argmax(axis=1))
+    nearest = np.where(region.allowed[grades, choices], choices, region.first_choices())
     others = [(grade, choice) for grade, choice in np.argwhere(region.allowed) if choice != nearest[grade]]
     return [nearest, *(np.where(grades == grade, choice, nearest) for grade, choice in others)]
 

@@ -88,6 +88,10 @@ class Region:
         given = np.array(periods, dtype=np.float64)
         return cls(allowed, np.nan_to_num(given), np.where(np.isnan(given), np.inf, given), by_grade)
 
+    def first_choices(self) -> Integers:
+        """Every search starts from these, so that ties go to waiting and then to the earlier action."""
+        return np.asarray(self.allowed.argmax(axis=1))
+
     def allows(self, choices: Integers) -> bool:
         return bool(self.allowed[np.arange(len(choices)), choices].all())
 

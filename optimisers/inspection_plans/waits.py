@@ -38,31 +38,36 @@ class Process(NamedTuple):
     monitoring_cost: float
     monitoring_decay: float
 
+    @property
+    def settling_time(self) -> float:
+        return _STEP * 2.0 ** (len(self.ladder) - 1) / self.fastest
+
 
 def prepared(unit: Unit) -> Process:
     grades = len(unit.rates)
     leaving = unit.rates.sum(axis=1)
     fastest = float(leaving.max()) or 1.0
     down = np.arange(grades) == grades - 1
-    step = np.eye(grades + 2)
-    step[:grades] = np.column_stack([unit.rates, unit.operating_cost + unit.downtime_cost * down, down]) / fastest
+    step = np.column_stack([unit.rates, unit.operating_cost + unit.downtime_cost * down, down]) / fastest
     step[range(grades), range(grades)] = 1 - leaving / fastest
     cost = unit.action_cost + unit.downtime_cost * unit.action_time
     actions = np.column_stack([unit.outcomes, cost, unit.action_time, unit.action_time])
-    powers, ladder = _climb(step)
+    powers, ladder = np.empty((_TERMS, grades, grades + 2)), np.empty((_MOST_RUNGS, grades, grades + 2))
+    powers[0], powers[1] = np.eye(grades, grades + 2), step
+    ladder = ladder[: _climb(powers, ladder)].copy()
     return Process(powers, ladder, actions, fastest, *map(float, unit.looking))
 
 
 @summing_kernel
-def _multiply(row: Floats, matrices: Floats, index: int, product: Floats) -> None:
-    grades, width = matrices.shape[1:]
+def _multiply(row: Floats, matrix: Floats, product: Floats) -> None:
+    grades, width = matrix.shape
     for to in range(width):
         product[to] = 0.0 if to < grades else row[to]
     for via in range(grades):
         weight = row[via]
         if weight > 0:
             for to in range(width):
-                product[to] += weight * matrices[index, via, to]
+                product[to] += weight * matrix[via, to]
 
 
 @summing_kernel
@@ -77,17 +82,12 @@ def _series(powers: Floats, grade: int, jumps: float, row: Floats) -> None:
 
 
 @kernel
-def _climb(step: Floats) -> tuple[Floats, Floats]:
-    width = len(step)
-    grades = width - 2
-    powers, ladder = np.zeros((_TERMS, grades, width)), np.empty((_MOST_RUNGS, grades, width))
-    for grade in range(grades):
-        powers[0, grade, grade] = 1.0
-        for to in range(width):
-            powers[1, grade, to] = step[grade, to]
+def _climb(powers: Floats, ladder: Floats) -> int:
+    """Fill the powers after the first, and the ladder. Returns its number of rungs."""
+    grades = powers.shape[1]
     for term in range(2, _TERMS):
         for grade in range(grades):
-            _multiply(powers[term - 1, grade], powers, np.int64(1), powers[term, grade])
+            _multiply(powers[term - 1, grade], powers[1], powers[term, grade])
     for grade in range(grades):
         _series(powers, grade, _STEP, ladder[0, grade])
     rungs, settled = 1, False
@@ -95,7 +95,7 @@ def _climb(step: Floats) -> tuple[Floats, Floats]:
         settled = True
         for grade in range(grades):
             before, after = ladder[rungs - 1, grade], ladder[rungs, grade]
-            _multiply(before, ladder, rungs - 1, after)
+            _multiply(before, ladder[rungs - 1], after)
             total = 0.0
             for to in range(grades):
                 total += after[to]
@@ -103,12 +103,7 @@ def _climb(step: Floats) -> tuple[Floats, Floats]:
                 after[to] = after[to] / total if after[to] > _NEGLIGIBLE else 0.0
                 settled &= abs(after[to] - before[to]) <= 1e-14 * after[to]
         rungs += 1
-    return powers, ladder[:rungs].copy()
-
-
-@kernel
-def settling_time(process: Process) -> float:
-    return float(_STEP * 2.0 ** (len(process.ladder) - 1) / process.fastest)
+    return rungs
 
 
 @kernel
@@ -128,7 +123,7 @@ def wait(process: Process, grade: int, period: float, row: Floats, spare: Floats
         while whole > 0:
             half = np.floor(whole / 2)
             if whole > 2 * half:
-                _multiply(row, ladder, rung, spare)
+                _multiply(row, ladder[rung], spare)
                 for to in range(grades + 2):
                     row[to] = spare[to]
             whole, rung = half, rung + 1
