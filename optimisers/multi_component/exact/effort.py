@@ -14,9 +14,9 @@ MOST_SECONDS, MOST_BYTES = 3600, 2e9
 
 _MOST_SHIPMENTS = 2**16 - 2
 _LONGEST_HORIZON = 10**6
-_IDLE_BYTES, _IDLE_SECONDS = 2e8, 0.015
+_IDLE_BYTES, _IDLE_SECONDS = 2e8, 0.04
 _WITH_BASELINES = 3.0
-_ROUGH_SWEEPS, _FULL_SWEEPS = 55, 6
+_ROUGH_SWEEPS, _FULL_SWEEPS = 50, 6
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,7 @@ def _observed(kinds: Sequence[Kind]) -> Effort:
     factors = [_factor(kind, kind.failure_level + 1, spares=1) for kind in kinds]
     states, terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
-    seconds = 80 * states * (terms + 3 * len(kinds)) * 2e-9 + entries * max(kind.count for kind in kinds) * 5e-8
+    seconds = 80 * states * (terms + 3 * len(kinds)) * 4e-9 + entries * max(kind.count for kind in kinds) * 1e-7
     return Effort(seconds, states * (8 * len(kinds) + 170) + entries * 150, 8 * _float(state_count(kinds, False)))
 
 
@@ -51,7 +51,7 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
     factors = [_factor(kind, kind.failure_level + 1, spares=2) for kind in kinds]
     pairs, pair_terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
-    fixed_bytes = pairs * 120 + entries * 150
+    fixed_bytes = pairs * 100 + entries * 150
     if fixed_bytes > 100 * MOST_BYTES:
         return Effort(pairs * 2e-5, fixed_bytes)
     sensor_pairs, phases = _product(factors[len(hidden) :])[0], 2 if sensed else 1
@@ -66,17 +66,17 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
         periods = horizon.yellow + BLOCK
         yellow = periods * (2 * yellow_pairs * sensor_pairs * (yellow_terms + 3) + 4 * nodes * node_terms)
         row = phases * BLOCK * (2 * green_pairs * sensor_pairs * (green_terms + 1) + 4 * green_nodes * node_terms)
-        return 3e-10 * (yellow + _rows(horizon) * (row + 2000) + pairs * (pair_terms + 30)) + periods * 5e-6
+        return 5e-10 * (yellow + _rows(horizon) * (row + 1000) + pairs * (pair_terms + 30)) + periods * 5e-6
 
     survival = Survival(kinds)
     full = survival.horizon(tolerance / 200 * MARGIN)
-    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + entries * 1e-6
+    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + entries * 3e-6
     tables = _rows(full) * green_nodes * phases * BLOCK * 5 + full.yellow * nodes * 30
     stacks = full.yellow * green_pairs * sensor_pairs * phases * 16
     runs = (full.green * green_nodes * phases + nodes) * 3 * sum(kind.count for kind in kinds)
     if full.total > _LONGEST_HORIZON or _shipments(kinds) > _MOST_SHIPMENTS:
         seconds = max(seconds, 2 * MOST_SECONDS)
-    return Effort(seconds, fixed_bytes + 1.2 * tables + stacks + 40 * runs, runs + 8 * nodes / readings)
+    return Effort(seconds, fixed_bytes + 1.2 * tables + stacks + 40 * runs, runs / 2 + 8 * nodes / readings)
 
 
 def _rows(horizon: Horizon) -> float:

@@ -22,20 +22,23 @@ class Evaluation:
     ) -> None:
         self._problem, self._stopping, self._replaced = problem, stopping, replaced
         self._starts, self._rough = starts, rough
-        self._krylov = Krylov(int(starts.sum()))
+        self.krylov = Krylov(int(starts.sum()))
         # Far below any rate of wear. It keeps the equations regular if a policy splits the states into closed sets.
         self._damping = 1e-4 * min(1 - kind.matrix.diagonal()[:-1].max() for kind in problem.kinds)
 
-    @cached_property
-    def periods(self) -> Floats:
-        """From each start, the expected discounted number of periods until the next visit."""
-        problem = self._problem
-        return np.asarray((problem.life - self._stopping.follow(problem.life_found, self._rough))[self._starts])
+    def first_wait(self) -> float:
+        """From a new machine, the expected discounted number of periods until a visit."""
+        return float(self._problem.life[0] - self._stopping.follow(self._problem.life_found, self._rough)[0])
+
+    def learn_from(self, earlier: Krylov) -> None:
+        """Take over an earlier policy's solved equations, if this policy is nearly the same."""
+        if earlier.fits(self._apply, 2 * ROUGH):
+            self.krylov = earlier
 
     def correction(self, residuals: Floats, accuracy: float) -> tuple[float, Floats]:
         """The changes to the rate and to the values that leave no residuals under this policy."""
-        unknowns = self._krylov.solve(self._apply, residuals, accuracy)
-        return float(unknowns[0] / self.periods.mean()), self._values(unknowns)
+        unknowns = self.krylov.solve(self._apply, residuals, accuracy)
+        return float(unknowns[0] / self._problem.life[0]), self._values(unknowns)
 
     def split(self, rate: float, tolerance: float) -> Floats:
         """The shares of `rate` that go to visits, parts, emergencies and returns."""
@@ -72,7 +75,8 @@ class Evaluation:
         return values
 
     def _apply(self, unknowns: Floats) -> Floats:
-        values = self._values(unknowns)
-        ahead = self._stopping.follow(values[self._left], self._rough)
-        toll = unknowns[0] * self.periods / self.periods.mean()
-        return np.asarray((values - (1 - self._damping) * ahead)[self._starts] + toll)
+        problem = self._problem
+        rate, values = unknowns[0] / problem.life[0], self._values(unknowns)
+        costs = ((1 - self._damping) * values)[self._left]
+        costs += rate * problem.life_found
+        return np.asarray((values + rate * problem.life - self._stopping.follow(costs, self._rough))[self._starts])

@@ -26,6 +26,8 @@ from optimisers.multi_component.machine import Floats
 
 _MOST_ITERATIONS = 300
 _PATIENCE = 8
+_NEAR = 0.05
+"""Within this share of the optimum the policy changes little, and the long horizon is worth its time."""
 _RARE, _SMALLEST_CHANCE = 1e-5, 1e-16
 
 
@@ -59,7 +61,7 @@ class Iteration:
         rate, values = near or (run_to_failure, np.zeros(len(starts)))
         rough: Horizon | None = self._horizon
         errors: list[float] = []
-        polished = 0
+        polished, earlier = 0, None
         for iteration in range(_MOST_ITERATIONS):
             replaced = self._replacement.best(values)
             costs = replaced.values + problem.visit_cost + rate * problem.life_found
@@ -72,6 +74,9 @@ class Iteration:
             rounding = self._rounding() * (abs(ahead) + rate * problem.life + abs(values) + 2 * debt)[starts]
             low, high = self._bounds(rate, residuals, rounding + spread * self._lost())
             evaluation = Evaluation(problem, self._stopping, replaced, starts, rough)
+            if earlier and rough and errors[-1] < _NEAR:
+                evaluation.learn_from(earlier)
+            earlier = evaluation.krylov
             if (high - low <= self._tolerance * low and self._covers_ordinary_histories()) or polished == 3:
                 rate = min(max(rate + evaluation.correction(residuals, 0.1)[0], low), high)
                 return Solution(float(rate), low, high, values, self._stopping, self._horizon, evaluation)
@@ -80,13 +85,13 @@ class Iteration:
             errors.append(float(np.ptp(self._bounds(rate, residuals, 0 * rounding))) / (high or 1))
             if settled := (abs(residuals) <= rounding + 1e-15 * spread).all():
                 # Only rounding is left. This still helps where discounting leaves a cost far below any price.
-                rate = max(0.0, rate + residuals[0] / evaluation.periods[0])
+                rate = max(0.0, rate + residuals[0] / evaluation.first_wait())
             else:
                 change, changes = evaluation.correction(residuals, min(max(errors[-1], ROUGH), 0.03) if rough else 1e-6)
                 rate, values = max(0.0, rate + change), values + changes
             if iteration > _PATIENCE and errors[-1] > errors[-4] / 4:
                 rough = None
-            if (settled or errors[-1] < 0.05 or iteration > _PATIENCE) and not self._look_further(rate, spread):
+            if (settled or errors[-1] < _NEAR or iteration > _PATIENCE) and not self._look_further(rate, spread):
                 polished += bool(settled)
         raise Unsolvable("the exact method did not converge for these inputs; try a wider tolerance")
 
