@@ -9,12 +9,14 @@ from typing import Any
 from flask import Blueprint, Response, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from optimisers.core.paths import hint
 from optimisers.registry import MODELS
 from optimisers.sweeps.documents import example_files, read_example
 from optimisers.sweeps.job import Job
 from optimisers.sweeps.thinning import input_label
 from optimisers.sweeps.validation import check_job
 from optimisers.tables.workbook import MOST_ROWS
+from tasks.status import JobStatus
 from web.api import describe_model
 from web.context import paging, store
 
@@ -26,7 +28,7 @@ _A_WEEK = 7 * 86_400
 @blueprint.get("/")
 def home() -> str:
     latest = next((job for job in store().page(0, 20)[0] if job.model in MODELS), None)
-    return render_template("home.html", models=MODELS.values(), latest=latest and _job_data(latest.id))
+    return render_template("home.html", models=MODELS.values(), latest=latest and _job_data(latest))
 
 
 @cache
@@ -69,20 +71,29 @@ def jobs() -> str:
 
 @blueprint.get("/jobs/<id>")
 def job(id: str) -> ResponseReturnValue:
-    data = _job_data(id)
-    if data["status"]["model"] == "fit":
+    status = store().status(id)
+    if status.model not in MODELS:
         return redirect(f"/fit?id={id}")
-    return render_template("job.html", data=data, model=MODELS.get(data["status"]["model"]), most_rows=MOST_ROWS)
+    return render_template("job.html", data=_job_data(status), model=MODELS[status.model], most_rows=MOST_ROWS)
 
 
-def _job_data(job_id: str) -> dict[str, Any]:
-    status, stored = store().status(job_id), store().document(job_id)
-    document, labels = stored["job"], {}
-    if model := MODELS.get(status.model):
-        names = [*model.parameters.model_fields, *model.options.model_fields, *document["sweep"], "id"]
-        labels = {name: input_label(Job(model, document), name) for name in names}
-    axes = ["id"] * bool(document["scenarios"]) + list(document["sweep"])
-    return {"status": status.model_dump(mode="json"), "columns": stored["columns"], "axes": axes, "labels": labels}
+def _job_data(status: JobStatus) -> dict[str, Any]:
+    stored = store().document(status.id)
+    job = Job(MODELS[status.model], stored["job"])
+    declared = job.model.parameters.model_fields | job.model.options.model_fields
+    axes = [axis.name for axis in job.grid.axes]
+    return {
+        "status": status.model_dump(mode="json"),
+        "columns": stored["columns"],
+        "axes": axes,
+        "labels": {name: input_label(job, name) for name in (*declared, *axes)},
+        # The report leaves out a folded setting that the user left alone.
+        "unremarkable": {
+            name: field.default
+            for name, field in declared.items()
+            if hint(field, "x-advanced") and isinstance(field.default, str | int | float)
+        },
+    }
 
 
 @blueprint.get("/vendor/plotly.min.js")

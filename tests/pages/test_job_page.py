@@ -44,7 +44,7 @@ def test_names_and_ids_stay_text(service, page):
     page.goto(job.url)
     expect(page.locator("h1")).to_have_text(HOSTILE)
     expect(page.locator("#rows")).to_contain_text(HOSTILE)
-    expect(page.locator("#sweep .xtick").nth(1)).to_have_text("<b>b</b>")
+    expect(page.locator("#sweep .xtick text").nth(1)).to_have_text("<b>b</b>")
     for path in (f"/jobs/{job.id}", "/", "/jobs", f"/new/inspection?job={job.id}"):
         page.goto(service.url + path, wait_until="networkidle")
         assert page.locator("main img, main [*|href*='other.example']").count() == 0

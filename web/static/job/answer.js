@@ -11,7 +11,7 @@ export const explainRow = (job, row) => get(`/api/v1/jobs/${job.status.id}/rows/
 export const placeOf = (job, shown) => job.axes.map((name) => `${labelOf(job, name)[0]}: ${format.value(shown.values[name])}`).join(" · ");
 
 function inputList(job, { parameters, options }) {
-  const entries = Object.entries({ ...parameters, ...options }).filter(([, given]) => given != null && given !== false);
+  const entries = Object.entries({ ...parameters, ...options }).filter(([name, given]) => given != null && given !== false && given !== job.unremarkable[name]);
   return el("dl.inputs", {}, entries.map(([name, given]) => {
     const [label, unit] = labelOf(job, name), listed = Array.isArray(given) && typeof given[0] === "object";
     const text = listed ? given.map((item) => format.value(item, {}, 6)).join("\n") : format.value(given, {}, 6);
