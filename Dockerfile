@@ -9,5 +9,6 @@ RUN pip install --no-cache-dir --no-deps . && useradd --create-home --uid 10001 
 USER 10001
 WORKDIR /home/wearplan
 ENV NUMBA_CACHE_DIR=/home/wearplan/kernels PYTHONUNBUFFERED=1
+RUN python -m wearplan.launcher.precompile
 EXPOSE 8000
 CMD ["wearplan", "web"]

@@ -30,8 +30,6 @@ class WorkerRun(Run):
         super().__init__()
         self._redis, self._lease = database.redis, lease
         self._weight = float(lease.stop - lease.start)
-        self._staged = 0.0
-        """The share of the cell that its finished parts already account for."""
         self._pause_at: float | None = None
 
     def progress(self, fraction: float, live: Lines | None = None) -> None:

@@ -43,7 +43,9 @@ def free_port():
 
 def environment(**settings):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("WEARPLAN_")}
-    return inherited | {f"WEARPLAN_{name.upper()}": str(value) for name, value in settings.items()}
+    return inherited | {
+        f"WEARPLAN_{name.upper()}": str(value) for name, value in ({"precompile": 0} | settings).items()
+    }
 
 
 def command_line(*arguments, cwd=None, input=None, **settings):

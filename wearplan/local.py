@@ -1,7 +1,11 @@
 """Solving in this process."""
 
+import sys
 from collections.abc import Callable, Iterator, Mapping
+from functools import lru_cache
 from typing import Any
+
+from threadpoolctl import ThreadpoolController
 
 from optimisers.core.run import Run
 from optimisers.registry import MODELS
@@ -25,5 +29,13 @@ def solve_chunks(job: Job[Any, Any], plan: Plan, on_progress: Callable[[float], 
     run = Run(on_progress)
     for start in range(0, plan.cells, plan.chunk_cells):
         stop = min(start + plan.chunk_cells, plan.cells)
-        yield solve_chunk(job, start, stop, run.within(start / plan.cells, (stop - start) / plan.cells))
+        with _thread_pools(len(sys.modules)).limit(limits=1):
+            chunk = solve_chunk(job, start, stop, run.within(start / plan.cells, (stop - start) / plan.cells))
+        yield chunk
         run.progress(stop / plan.cells)
+
+
+@lru_cache(maxsize=1)
+def _thread_pools(modules_loaded: int) -> ThreadpoolController:
+    """Finding the BLAS libraries is slow, so it is done again only after an import may have added one."""
+    return ThreadpoolController()

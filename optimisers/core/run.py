@@ -15,6 +15,9 @@ class Run:
     resumed: State | None = None
     """Inside a part: what its last `checkpoint` saved, or None at its start."""
 
+    _staged = 0.0
+    """The share of the work that its finished stages account for."""
+
     def __init__(self, on_progress: Callable[[float], None] | None = None) -> None:
         self._on_progress = on_progress
 
@@ -36,10 +39,9 @@ class Run:
         So whatever precedes this call must be quick, and the same every time. `stage` tells a cell's calls
         apart, and `share` is this stage's share of the cell's time.
         """
-        return [
-            unpack(pack(part(self.within(share * index / len(parts), share / len(parts)))))
-            for index, part in enumerate(parts)
-        ]
+        start, self._staged = self._staged, self._staged + share
+        each = share / max(len(parts), 1)
+        return [unpack(pack(part(self.within(start + each * index, each)))) for index, part in enumerate(parts)]
 
     def within(self, start: float, share: float) -> "Run":
         """A run for the piece of this work that begins at `start` and takes `share` of it."""

@@ -68,8 +68,8 @@ class _Checker:
 
     def __init__(self, model: AnyModel, document: JobDocument) -> None:
         self.model, self.document = model, document
-        self.given = {"parameters": document.parameters, "options": document.options}
         self.problems: list[Problem] = []
+        self.given = self._sorted_into_sections()
         self.axes: list[Axis] = []
         self.scenarios = document.scenarios or [{}]
 
@@ -91,6 +91,22 @@ class _Checker:
             "scenarios": scenarios if self.document.scenarios else [],
         }
         return Job(self.model, document)
+
+    def _sorted_into_sections(self) -> dict[str, dict[str, Any]]:
+        """No name is both a parameter and an option, so one that stands in the wrong section is still understood."""
+        known = self.model.parameters.model_fields | self.model.options.model_fields
+        given: dict[str, dict[str, Any]] = {"parameters": {}, "options": {}}
+        for written in given:
+            for name, value in getattr(self.document, written).items():
+                if name not in known:
+                    self.problems.append(Problem(f"{written}.{name}", unknown_name(name, known)))
+                    if len(self.problems) >= _MOST_PROBLEMS:
+                        break
+                elif name in (section := given[section_of(self.model, name)]):
+                    self.problems.append(Problem(f"{written}.{name}", "is given under both parameters and options"))
+                else:
+                    section[name] = value
+        return given
 
     def _raise_problems(self) -> None:
         if self.problems:
@@ -154,11 +170,7 @@ class _Checker:
             pattern = path.split(".")
             if len(pattern) <= len(steps) and all(p in ("*", s) for p, s in zip(pattern, steps, strict=False)):
                 return Problem(".".join([source, path, *steps[len(pattern) :]]), problem.message)
-        if steps and steps[0] in self.model.options.model_fields and problem.field.startswith("parameters."):
-            return Problem(problem.field, "is an option: put it under 'options'")
-        if steps and steps[0] in self.model.parameters.model_fields and problem.field.startswith("options."):
-            return Problem(problem.field, "is a parameter: put it under 'parameters'")
-        if steps and steps[0] not in self.document.parameters and any(steps[0] in s for s in self.scenarios[:99]):
+        if steps and steps[0] not in self.given["parameters"] and any(steps[0] in s for s in self.scenarios[:99]):
             return Problem(".".join([f"scenarios.{scenario}", *steps]), problem.message)
         return problem
 

@@ -3,6 +3,8 @@ import csv
 from playwright.sync_api import expect
 
 import wearplan
+from optimisers.registry import MODELS
+from optimisers.sweeps.validation import check_job
 from tests.jobs import grid
 
 
@@ -101,12 +103,10 @@ def test_every_example_passes_through_the_form_unchanged(service, page):
         with page.expect_response("**/estimates") as checked:
             page.goto(f"{service.url}/new/{example['model']}?example={name}")
         assert checked.value.status == 200, (name, checked.value.text())
-        direct, through = service.http("POST", "/api/v1/estimates", example).json()["job"], checked.value.json()["job"]
-        assert list(through["sweep"].items()) == list(direct["sweep"].items()), name
-        assert (through["scenarios"], through["name"]) == (direct["scenarios"], direct["name"]), name
-        for section in ("parameters", "options"):
-            unswept = [key for key in direct[section] if key not in direct["sweep"]]
-            assert [through[section][key] for key in unswept] == [direct[section][key] for key in unswept], name
+        direct, through = check_job(example, MODELS), check_job(checked.value.json()["job"], MODELS)
+        assert through.grid == direct.grid, name
+        for cell in (0, direct.grid.size - 1):
+            assert through.cell(cell) == direct.cell(cell), name
 
 
 def test_lists_are_split_as_they_were_meant(service, page):

@@ -75,6 +75,11 @@ def test_options_can_be_swept_and_an_echoed_input_stands_once():
     assert table["cost_rate"].to_pylist()[4:6] == pytest.approx([404.2298, 710.77], abs=0.005)
 
 
+def test_an_option_is_understood_among_the_parameters():
+    result = wearplan.solve(inspection(parameters=BASE | {"policy": 5}))
+    assert result.job["options"]["policy"] == result.rows()[0]["policy"] == 5
+
+
 def test_the_normal_form_of_a_job_is_the_same_job():
     first = wearplan.solve(grid(3, 4) | {"scenarios": [{"wear_rate": "1/3"}, {}]})
     again = wearplan.solve(first.job)

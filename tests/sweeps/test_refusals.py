@@ -26,7 +26,7 @@ BAD_JOBS = [
     (changed(wear_rate=[1, 2]), "parameters.wear_rate", "must be a number"),
     (changed(replace_cost="1,000"), "parameters.replace_cost", "1000 or 1?"),
     (changed(waer_rate=1), "parameters.waer_rate", "did you mean 'wear_rate'"),
-    (changed(accounting="exact"), "parameters.accounting", "put it under 'options'"),
+    (changed(policy=1) | {"options": {"policy": 2}}, "options.policy", "under both"),
     (changed(period=0, inspection_cost=1), "parameters.period", "cannot be 0"),
     (inspection(parameters={}), "parameters.wear_rate", "required"),
     (inspection(options={"policy": 6}), "options.policy", "at most 5"),

@@ -57,7 +57,7 @@ class Child:
             stdin=subprocess.PIPE,
             env=self._environment,
             pass_fds=self._descriptors,
-            start_new_session=True,
+            process_group=0,
         )
 
     def _kill(self) -> None:

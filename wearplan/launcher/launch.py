@@ -11,8 +11,9 @@ from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from urllib.parse import urlsplit
 
-from tasks.database import PREFIX, Database
+from tasks.database import PREFIX
 from tasks.settings import Settings
+from wearplan.launcher import precompile
 from wearplan.launcher.children import Child
 from wearplan.launcher.embedded import locked_folder, server_command
 from wearplan.launcher.network import address_of, await_store, listen
@@ -42,7 +43,9 @@ def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None
         environment = os.environ | {"WEARPLAN_REDIS_URL": settings.redis_url}
         roles = [Child("the worker", [*_WEARPLAN, "worker", "--workers", str(workers)], environment)]
         running.callback(_stop, roles, 2.0)
-        _submit_example_if_empty(database, settings)
+        first_start = not database.redis.exists(PREFIX + "jobs")
+        if first_start:
+            _submit_example(settings)
         # The launcher keeps the port, so while the web server restarts, requests wait and are not refused.
         port_descriptor = fcntl.fcntl(listener, fcntl.F_DUPFD_CLOEXEC, 10)
         web = [*_WEARPLAN, "web", "--descriptor", str(port_descriptor)]
@@ -55,6 +58,9 @@ def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None
             if not announced and (announced := _is_healthy(address)):
                 kept = f"Jobs are kept in {data}. " if lock is not None else ""
                 print(f"wearplan is ready at {address}\n{kept}Ctrl-C stops it.", flush=True)
+                if first_start and os.environ.get("WEARPLAN_PRECOMPILE") != "0":
+                    compiler = Child("the compiler", [sys.executable, "-P", "-m", precompile.__name__])
+                    running.callback(_stop, [compiler], 0.0)
             time.sleep(0.2 if announced else 0.05)
 
 
@@ -71,9 +77,7 @@ def _stop(children: list[Child], patience: float) -> None:
         child.stop(patience)
 
 
-def _submit_example_if_empty(database: Database, settings: Settings) -> None:
-    if database.redis.exists(PREFIX + "jobs"):
-        return
+def _submit_example(settings: Settings) -> None:
     from optimisers.registry import MODELS
     from optimisers.sweeps.documents import read_example
     from optimisers.sweeps.validation import check_job

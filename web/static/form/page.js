@@ -32,9 +32,14 @@ function showProblem(problem, anchors) {
   return fields;
 }
 
+function readAndKeep() {
+  const reading = form.read();
+  if (reading.document.scenarios.length < 1000) history.replaceState({ draft: reading.document }, "");
+  return reading;
+}
+
 async function check() {
-  const mine = ++turn, { document, anchors } = form.read();
-  if (document.scenarios.length < 1000) history.replaceState({ draft: document }, "");
+  const mine = ++turn, { document, anchors } = readAndKeep();
   try {
     const { cells, seconds, job } = await request("POST", "/api/v1/estimates", document);
     if (mine !== turn) return;
@@ -52,12 +57,11 @@ async function submit(event) {
   event.preventDefault();
   clearTimeout(timer);
   turn++;
-  const { document, anchors } = form.read();
+  const { document, anchors } = readAndKeep();
   idempotencyKey ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
   run.disabled = true;
   try {
     const { id } = await request("POST", "/api/v1/jobs", document, { "Idempotency-Key": idempotencyKey });
-    if (document.scenarios.length < 1000) history.replaceState({ draft: document }, "");
     location.assign(`/jobs/${id}`);
   } catch (problem) {
     showProblem(problem, anchors).slice(0, 1).forEach(focusField);
