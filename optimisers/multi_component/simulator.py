@@ -15,7 +15,13 @@ from optimisers.core.packing import State
 from optimisers.multi_component.beliefs import History
 from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
 from optimisers.multi_component.policy import Policy
-from optimisers.multi_component.search.lives import cost_of_rate, discounting, remaining_life, settling_time
+from optimisers.multi_component.search.lives import (
+    cost_of_rate,
+    discounting,
+    periods_until,
+    remaining_life,
+    settling_time,
+)
 from optimisers.multi_component.search.wear import Stretches, Wear
 
 _COPIES = 256
@@ -72,8 +78,8 @@ class Simulation:
     ) -> None:
         self._wear, self._operator, self._seed, self._copies = wear, operator, seed, copies
         machine = wear.machine
-        self._life, self._settling_time = remaining_life(machine), settling_time(machine)
-        lives = self._life[:, 0]
+        self._life = periods_until(machine, machine.failure_level, machine.discount)
+        self._settling_time, lives = settling_time(machine), remaining_life(machine)[:, 0]
         ranks = np.unique(lives, return_inverse=True)[1]
         groups = ranks * _CONTROLS // (ranks.max() + 1)
         self._control_weights = (np.unique(groups)[:, None] == groups) / lives
@@ -86,6 +92,16 @@ class Simulation:
             "periods": np.zeros(copies),
             "controls": np.zeros((len(self._control_weights), copies)),
         }
+
+    @property
+    def counted(self) -> int:
+        """The steps that count towards the cost."""
+        return int(self.state["counted"])
+
+    @property
+    def settling_steps(self) -> int:
+        """The first steps, which do not."""
+        return int(self.state["steps"]) - self.counted
 
     def step(self) -> None:
         state, machine = self.state, self._wear.machine
@@ -100,8 +116,8 @@ class Simulation:
             state["age"] += float((visits.period * moves).mean())
         else:
             parts = np.arange(machine.size)
-            life_lost = self._life[parts, state["left"]] - self._life[parts, visits.found]
-            state["controls"] += self._control_weights @ (life_lost - visits.period[:, None]).T
+            life_lost = self._life[parts, state["left"]] - worth[:, None] * self._life[parts, visits.found]
+            state["controls"] += self._control_weights @ (life_lost - periods[:, None]).T
             state["costs"] += worth * visits.costs(machine)
             state["periods"] += periods
             state["counted"] += 1
@@ -109,17 +125,16 @@ class Simulation:
 
     def share_done(self, precision: float, most_visits: float = np.inf) -> float:
         """1 or more once the interval is within `precision` of the cost, or `most_visits` have been counted."""
-        counted = self.state["counted"]
-        enough = counted / max(_FEWEST_STEPS, 2 * (self.state["steps"] - counted))
-        if counted == 0:
+        if self.counted == 0:
             return 0.0
+        enough = self.counted / max(_FEWEST_STEPS, 2 * self.settling_steps)
         result = self.result()
         narrow = (precision * result.cost / result.half_width) ** 2 if result.half_width else 1.0
         return float(min(enough, max(narrow, result.visits / most_visits)))
 
     def result(self) -> Simulated:
         costs, periods, controls = self.state["costs"], self.state["periods"], self.state["controls"]
-        visits, spent = self.state["counted"] * self._copies, costs.sum()
+        visits, spent = self.counted * self._copies, costs.sum()
         if spent == 0:
             return Simulated(0.0, 0.0, [0.0] * 4, visits)
         excess = costs.sum(axis=0) / spent * self._copies - periods / periods.mean()

@@ -10,17 +10,24 @@ def leaving_chances(machine: Machine) -> Floats:
     return np.asarray(np.triu(machine.transitions, 1).sum(axis=2))
 
 
-def periods_until(machine: Machine, level: Integers) -> Floats:
+def periods_until(machine: Machine, level: Integers, discount: float = 1.0) -> Floats:
     """[component, present level]: the mean time until each component is at or past its `level`."""
-    leaving, periods = leaving_chances(machine), np.zeros(machine.transitions.shape[:2])
+    leaving, periods = 1 - discount + discount * leaving_chances(machine), np.zeros(machine.transitions.shape[:2])
     for present in reversed(range(periods.shape[1])):
-        onward = 1 + (machine.transitions[:, present] * periods).sum(axis=1)
+        onward = 1 + discount * (machine.transitions[:, present] * periods).sum(axis=1)
         np.divide(onward, leaving[:, present], out=periods[:, present], where=present < level)
     return periods
 
 
 def remaining_life(machine: Machine) -> Floats:
     return periods_until(machine, machine.failure_level)
+
+
+def typical_phases(machine: Machine) -> tuple[float, float]:
+    """Roughly how many periods a new machine stays green, and then yellow."""
+    green, life = periods_until(machine, machine.defect_level)[:, 0], remaining_life(machine)[:, 0]
+    first_yellow, first_red = (float((times**-2.0).sum() ** -0.5) for times in (green, life))
+    return first_yellow, max(1.0, first_red - first_yellow)
 
 
 def settling_time(machine: Machine) -> float:

@@ -15,8 +15,12 @@ from optimisers.multi_component.machine import Flags, Integers
 Array = NDArray[np.floating[Any]]
 Weights = dict[str, Array]
 
-FLAGS = 2
-"""Yellow and red for the actor that visits and ships; shipped and not shipped for the one that replaces."""
+FLAGS = 4
+"""At the depot: the green time, the yellow time, red and yellow. On site: not shipped and shipped, and two unused."""
+
+ON_GREEN, ON_YELLOW, SHIP = DEPOT_OUTPUTS = range(3)
+"""Visiting has an output for each colour, so that a clear no on green does not blur a close call on yellow."""
+VISIT_GAIN = 3.0
 
 
 def actor_shapes(kinds: int, inputs: int, units: int, outputs: int) -> dict[str, tuple[int, ...]]:
@@ -60,22 +64,24 @@ class ActorPass:
 
 def run_actor(weights: Weights, kind: Integers, inputs: Array) -> ActorPass:
     first = inputs @ weights["table"][kind]
-    np.maximum(first, 0, out=first)
+    zeros = np.zeros_like(first[0])  # NumPy compares with an array four times as fast as with a number.
+    np.maximum(first, zeros, out=first)
     pool = first.sum(axis=0) * _pooling(kind)
     second = first @ weights["own"]
     second += pool @ weights["pooled"] + weights["bias"]
-    np.maximum(second, 0, out=second)
+    np.maximum(second, zeros, out=second)
     return ActorPass(weights, kind, inputs, first, pool, second, second @ weights["out"])
 
 
-def dispatch_logits(dispatch: ActorPass) -> tuple[Array, Array]:
+def dispatch_logits(depot: ActorPass) -> tuple[Array, Array]:
     """For visiting [case] and for shipping [case, component]. The greedy policy acts where they are positive."""
-    return dispatch.outputs[..., 0].mean(axis=0), dispatch.outputs[..., 1].T
+    on_green, on_yellow = (depot.outputs[..., head].mean(axis=0) * VISIT_GAIN for head in (ON_GREEN, ON_YELLOW))
+    return np.where(depot.inputs[0, :, -1], on_yellow, on_green), depot.outputs[..., SHIP].T
 
 
 def site_inputs(found: Integers, shipped: Flags, levels: int) -> Array:
     rows = np.eye(levels + FLAGS, dtype=np.float32)
-    choices = (rows[:levels, None] + rows[levels:]).reshape(2 * levels, -1)
+    choices = (rows[:levels, None] + rows[levels : levels + 2]).reshape(2 * levels, -1)
     return choices.take((2 * found + shipped).T, axis=0)
 
 

@@ -5,11 +5,18 @@ from dataclasses import replace
 import numpy as np
 
 from optimisers.multi_component.machine import Integers
+from optimisers.multi_component.policy import Policy
 from optimisers.multi_component.search.networks import FLAGS, ActorPass, dispatch_logits
-from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, as_last_reviewed
+from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, RulePolicy, as_last_reviewed
 from optimisers.multi_component.search.rule import Rule
 from optimisers.multi_component.search.wear import Moments, Stretches, Wear, ragged
-from optimisers.multi_component.simulator import Operator, Visits, first_of_each
+from optimisers.multi_component.simulator import Operator, Visits, first_of_each, operator_of
+
+
+def quick_operator(wear: Wear, policy: Policy) -> Operator:
+    if isinstance(policy, NetworkPolicy):
+        return network_operator(wear, policy)
+    return rule_operator(wear, policy._rule) if isinstance(policy, RulePolicy) else operator_of(policy)
 
 
 def rule_operator(wear: Wear, rule: Rule) -> Operator:
@@ -48,7 +55,7 @@ def review(wear: Wear, policy: NetworkPolicy, stretches: Stretches) -> tuple[Mom
     now = stretches.at(*_review_times(stretches))
     green, yellow = as_last_reviewed(now.green, now.yellow, now.red)
     beliefs = wear.beliefs(stretches.left, replace(now, green=green, yellow=yellow), FLAGS)
-    return now, policy._at_depot(beliefs, yellow, now.red)
+    return now, policy._at_depot(beliefs, green, yellow, now.red)
 
 
 def _review_times(stretches: Stretches) -> tuple[Integers, Integers]:

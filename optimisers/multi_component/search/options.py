@@ -13,21 +13,21 @@ class SearchOptions(Inputs):
     training_rounds: Annotated[int, Field(ge=1, le=100_000), AS_TYPED] = field(
         "Rounds of training",
         "Each round simulates a batch of visits and learns from them.",
-        default=150,
+        default=500,
         group=_LEARNING,
         advanced=True,
     )
-    batch_size: Annotated[int, Field(ge=64, le=8192), AS_TYPED] = field(
+    batch_size: Annotated[int, Field(ge=16, le=8192), AS_TYPED] = field(
         "Visits per round",
         "More visits make each round steadier and slower.",
-        default=1024,
+        default=64,
         group=_LEARNING,
         advanced=True,
     )
     learning_rate: Annotated[float, Field(gt=0, le=1), AS_TYPED] = field(
         "Learning rate",
         "The size of the first steps. It falls to nothing by the last round.",
-        default=0.003,
+        default=0.01,
         group=_LEARNING,
         advanced=True,
     )
@@ -42,10 +42,10 @@ class SearchOptions(Inputs):
         advanced=True,
     )
     generations: Annotated[int, Field(ge=1, le=10_000), AS_TYPED] = field(
-        "Generations", "How often the candidate rules are bred.", default=25, group=_RULES, advanced=True
+        "Generations", "How often the candidate rules are bred.", default=20, group=_RULES, advanced=True
     )
     population: Annotated[int, Field(ge=4, le=1000), AS_TYPED] = field(
-        "Candidates", "The rules tried in each generation.", default=24, group=_RULES, advanced=True
+        "Candidates", "The rules tried in each generation.", default=20, group=_RULES, advanced=True
     )
     precision: Annotated[float, Field(ge=1e-4, le=0.1), AS_TYPED] = field(
         "Precision of a simulated cost",

@@ -10,7 +10,9 @@ from optimisers.core.packing import State
 from optimisers.multi_component.beliefs import History, many_level_chances
 from optimisers.multi_component.machine import Flags, Integers, Machine
 from optimisers.multi_component.policy import Policy
+from optimisers.multi_component.search.lives import typical_phases
 from optimisers.multi_component.search.networks import (
+    DEPOT_OUTPUTS,
     FLAGS,
     ActorPass,
     Array,
@@ -42,10 +44,13 @@ class NetworkPolicy(Policy):
     def __init__(self, machine: Machine, depot: Weights, site: Weights) -> None:
         super().__init__(machine)
         self._depot, self._site = depot, site
+        self._scales = typical_phases(machine)
 
-    def _at_depot(self, beliefs: Array, yellow: Integers, red: Flags) -> ActorPass:
+    def _at_depot(self, beliefs: Array, green: Integers, yellow: Integers, red: Flags) -> ActorPass:
         """`beliefs` has spare columns for the flags."""
-        beliefs[..., -2], beliefs[..., -1] = yellow > 0, red
+        beliefs[..., -4] = 2 * green / (green + self._scales[0]) - 1
+        beliefs[..., -3] = (2 * yellow / (yellow + self._scales[1]) - 1) * (yellow > 0)
+        beliefs[..., -2], beliefs[..., -1] = red, yellow > 0
         return run_actor(self._depot, self._machine.kind, beliefs)
 
     def _on_site(self, found: Integers, shipped: Flags) -> ActorPass:
@@ -62,7 +67,7 @@ class NetworkPolicy(Policy):
         green, yellow = as_last_reviewed(green, yellow, red)
         reviewed = [replace(old, green=g, yellow=y) for old, g, y in zip(histories, green, yellow, strict=True)]
         chances = many_level_chances(self._machine, reviewed).transpose(1, 0, 2).astype(np.float32)
-        visit, ship = dispatch_logits(self._at_depot(np.pad(chances, [(0, 0), (0, 0), (0, FLAGS)]), yellow, red))
+        visit, ship = dispatch_logits(self._at_depot(np.pad(chances, [(0, 0), (0, 0), (0, FLAGS)]), green, yellow, red))
         return (visit > 0) | red, ship > 0
 
     def _replace(self, levels: Integers, shipped: Flags) -> Flags:
@@ -81,7 +86,7 @@ class NetworkPolicy(Policy):
                 raise ValueError("the networks do not fit the machine")
             return weights
 
-        return cls(machine, actor("depot", 2), actor("site", 1))
+        return cls(machine, actor("depot", len(DEPOT_OUTPUTS)), actor("site", 1))
 
 
 class RulePolicy(Policy):

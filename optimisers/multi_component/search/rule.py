@@ -29,7 +29,7 @@ class Rule:
     def ships(self, machine: Machine, beliefs: NDArray[np.floating[Any]]) -> Flags:
         """[case, component], from beliefs as [component, case, level]."""
         needed = np.arange(beliefs.shape[2]) >= np.array(self.replace_level)[machine.kind, None]
-        return np.asarray((beliefs @ needed[..., None].astype(beliefs.dtype))[..., 0].T > self.ship_chance)
+        return np.asarray(self.ship_chance < (beliefs @ needed[..., None].astype(beliefs.dtype))[..., 0].T)
 
     def replaces(self, machine: Machine, found: Integers, shipped: Flags) -> Flags:
         with_spare, without = np.array([self.replace_level, self.rush_level])[:, machine.kind]
