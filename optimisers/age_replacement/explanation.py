@@ -15,6 +15,7 @@ _NEGLIGIBLE = 1e-4
 _NEARLY_BEST = 0.01
 
 
+@np.errstate(all="ignore")
 def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
     row, part = shown.row, shown.cell.parameters
     plan = "Run to failure" if row["regime"] == "never" else f"Replace at age {rounded(row['age'], 3)}, or on failure"
@@ -24,7 +25,7 @@ def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
     return Explanation(
         f"{plan}; {rounded(row['cost_rate'])} per unit time",
         [*_notes(part, row, ages, costs), f"Left alone, a part lasts {rounded(mean_life, 3)} on average."],
-        [_cost_curve(row, ages, costs), _survival_curve(part, row, ages)],
+        [_cost_curve(row, ages, costs), _survival_curve(part, row, ages)] if np.isfinite(2 * costs).all() else [],
     )
 
 

@@ -17,9 +17,11 @@ class Parameters(Inputs):
         "Weibull shape", "Above 1 the part wears out; at 1 it fails at random; below 1 it fails young.", group=_LIFE
     )
     scale: Positive = field("Weibull scale", "The age by which 63% of parts have failed.", unit=TIME, group=_LIFE)
-    preventive_cost: NonNegative = field("Planned", "Replacing a part that still works.", unit=MONEY, group=_COSTS)
+    preventive_cost: NonNegative = field(
+        "Cost of a planned replacement", "Replacing a part that still works.", unit=MONEY, group=_COSTS
+    )
     corrective_cost: NonNegative = field(
-        "After a failure", "The whole cost: the part, the damage and the lost output.", unit=MONEY, group=_COSTS
+        "Cost of a failure", "All of it: the new part, the damage and the lost output.", unit=MONEY, group=_COSTS
     )
     age: Positive | None = field(
         "Replacement age",

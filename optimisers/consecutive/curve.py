@@ -23,7 +23,7 @@ class Curve(NamedTuple):
     @classmethod
     def of_chain(cls, survival: Survival, mttff: float, mission: float | None) -> "Curve":
         """It ends early if the chain was not followed far enough."""
-        earliest = min(mttff / 1_000, mission / 10 if mission else mttff)
+        earliest = min(mttff / 1_000, (mission or 0) / 10 or mttff)
         times = np.union1d(np.geomspace(earliest, mttff, 40), np.linspace(0, DRAWN_TO * mttff, 61))
         stopped = [chances[1] for chances in map(survival.at, times) if chances]
         return cls(times[: len(stopped)], np.array(stopped))

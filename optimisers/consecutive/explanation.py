@@ -31,7 +31,9 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
 def _notes(given: Parameters, row: Row) -> list[str]:
     if row["failure_frequency"] > 0:
         every, lasting = 1 / row["failure_frequency"], row["unavailability"] / row["failure_frequency"]
-        notes = [f"In the long run it stops once in {rounded(every, 3)} time units, for {rounded(lasting, 3)}."]
+        notes = [
+            f"In the long run it stops once in {rounded(every, 3)} time units, and a stop lasts {rounded(lasting, 3)}."
+        ]
     else:
         notes = ["Nothing is repaired, so the first stop is the last."]
     if given.time is not None:

@@ -2,7 +2,7 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import Discriminator, Field, Tag
+from pydantic import Discriminator, Field, Tag, TypeAdapter, WithJsonSchema
 
 from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, Seed, field
 
@@ -17,11 +17,13 @@ def _how_many(given: Any) -> str:
 
 
 Units = Annotated[int, Field(ge=1, le=MOST_UNITS), AS_TYPED]
+RateList = Annotated[list[NonNegative], Field(min_length=1, max_length=MOST_UNITS)]
 FailureRates = Annotated[
-    Annotated[NonNegative, Tag("all")]
-    | Annotated[list[NonNegative], Field(min_length=1, max_length=MOST_UNITS), Tag("each")],
+    Annotated[NonNegative, Tag("all")] | Annotated[RateList, Tag("each")],
     Discriminator(_how_many),
+    WithJsonSchema(TypeAdapter(NonNegative | RateList).json_schema()),
 ]
+"""A plain union to the form and the API. The tags keep a bad value from being reported once for each member."""
 Runs = Annotated[int, Field(ge=1_000, le=2_000_000), AS_TYPED]
 Events = Annotated[int, Field(ge=10**5, le=10**10), AS_TYPED]
 
@@ -40,7 +42,7 @@ class Parameters(Inputs):
     )
     failure_rate: FailureRates = field(
         "Failure rate",
-        "One over the mean time that a unit runs. One value for all, or one for each unit in order.",
+        "One over the mean time that a unit runs. One value for all, or one for each in order: 0.01; 0.02; 0.01.",
         unit=RATE,
         group=_RATES,
     )

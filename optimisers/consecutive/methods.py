@@ -87,7 +87,7 @@ def estimate(cell: Cell[Parameters, Options]) -> Estimate:
     if method == "lumped":
         return Estimate(1e-6 + 1e-8 * given.n + timed * (3e-4 + 2e-8 * given.n**2))
     states = queue_count(case.system)
-    seconds = 2e-6 + 6e-7 * states + timed * (3e-4 + 2e-6 * states)
+    seconds = 4e-6 + 3e-7 * states + timed * (3e-4 + 2e-6 * states)
     if states <= dense.MOST_STATES and is_lopsided(rates_of(given), given.repair_rate):
         seconds += 5e-5 * states + (2e-10 + timed * 4e-9) * states**3
     if states > MOST_STATES_DRAWN:

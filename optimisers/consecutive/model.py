@@ -14,10 +14,10 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
     # The MTTFF is the same at every time, so it would make a dull plot of a sweep over time.
     over_time = "time" in job.varied
     measures = [
-        Column("mttff", "Mean time to first failure", unit=TIME, role="" if over_time else "headline"),
+        Column("mttff", "Mean time to first stop", unit=TIME, role="" if over_time else "headline"),
         Column("availability", "Availability", unit="share"),
         Column("unavailability", "Unavailability", unit="share"),
-        Column("failure_frequency", "System failures", unit=RATE),
+        Column("failure_frequency", "Stops", unit=RATE),
     ]
     if job.uses("time"):
         measures += [
@@ -25,7 +25,7 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
             Column("unreliability", "Chance of a stop", unit="share"),
         ]
     intervals = [
-        Column(f"{measure.name}_{end}", f"{measure.label}, {end} end", unit=measure.unit)
+        Column(f"{measure.name}_{end}", f"{measure.label} ({end})", unit=measure.unit)
         for measure in measures
         for end in ("low", "high")
     ]

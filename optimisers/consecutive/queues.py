@@ -63,9 +63,23 @@ def all_queues(system: System) -> Queues:
     # Only k = 1 has more than 62 units, and it has one queue.
     codes = failed[:, :62] @ (1 << np.arange(min(system.n, 62)))
     _, example, pattern = np.unique(codes, return_index=True, return_inverse=True)
-    before, after, last, pattern = (part.astype(np.uint32) for part in (before, after, last, pattern))
-    restart = [np.concatenate(part).astype(np.uint32) for part in zip(*restarts, strict=True)]
-    return Queues(before, after, last, np.ones(len(last)), pattern, ~failed[example], fatal[example], *restart)
+    sources, units, targets = (_indices(np.concatenate(part)) for part in zip(*restarts, strict=True))
+    return Queues(
+        before_failure=_indices(before),
+        after_repair=_indices(after),
+        last_unit=_indices(last),
+        ways=np.ones(len(last)),
+        pattern=_indices(pattern),
+        working=~failed[example],
+        fatal=fatal[example],
+        restart_from=sources,
+        restart_unit=units,
+        restart_to=targets,
+    )
+
+
+def _indices(values: NDArray[np.int64]) -> Indices:
+    return values.astype(np.uint32)
 
 
 @lru_cache(maxsize=8)
@@ -79,8 +93,8 @@ def merged_queues(system: System) -> Queues:
         turned = _images(queues, np.roll(units, 1))
         for _ in units:
             first = np.minimum(first, first[turned])
-    kept, merged, sizes = np.unique(first, return_inverse=True, return_counts=True)
-    merged = merged.astype(np.uint32)
+    kept, places, sizes = np.unique(first, return_inverse=True, return_counts=True)
+    merged = _indices(places)
     before, restarts = merged[queues.before_failure[kept]], np.isin(queues.restart_from, kept)
     return queues._replace(
         before_failure=before,

@@ -63,7 +63,7 @@ def _stops(
     if seen < FEWEST_STOPS:
         advice = "raise max_events, or use the method 'lumped' (equal rates) or 'exact' (small systems)"
         raise TooRare(
-            f"the system fails too rarely to simulate: {seen} failures in {used:,} events, "
+            f"the system fails too rarely to simulate: {used:,} events stopped it {seen} times, "
             f"where an interval needs {FEWEST_STOPS}; {advice}"
         )
     return stops[:seen]

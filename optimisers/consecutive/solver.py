@@ -45,6 +45,7 @@ class Cells:
     time_unit: Floats
 
     @classmethod
+    @np.errstate(over="ignore")
     def rescaled(cls, system: System, failure_rates: Floats, repair_rate: Floats, time: Floats) -> "Cells":
         fastest = np.maximum(failure_rates.max(axis=1), repair_rate)
         return cls(system, failure_rates / fastest[:, None], repair_rate / fastest, time * fastest, 1 / fastest)

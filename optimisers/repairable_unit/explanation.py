@@ -1,5 +1,7 @@
 """The availability as a sentence, above the way there from either state."""
 
+import sys
+
 import numpy as np
 
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
@@ -26,7 +28,7 @@ def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
 
 
 def _curves(unit: Parameters, row: Row) -> tuple[Lines, Lines]:
-    settling = 8 / (unit.failure_rate + unit.repair_rate)
+    settling = min(8 / (unit.failure_rate + unit.repair_rate), sys.float_info.max / 2)
     end = max(settling, 1.1 * (unit.time or 0))
     times = np.union1d(np.linspace(0, settling, 121), [end])
     values = transient(unit.failure_rate, unit.repair_rate, times)
@@ -48,9 +50,6 @@ def _curves(unit: Parameters, row: Row) -> tuple[Lines, Lines]:
 def _outlook(time: float, row: Row) -> Table:
     return Table(
         f"At time {rounded(time)}",
-        ["If it is", "Chance up", "Chance down", "Time spent up", "Time spent down"],
-        [
-            [name.lower(), *(row[f"{what}_{start}_{end}"] for what in ("p", "time") for end in _STARTS)]
-            for start, name in _STARTS.items()
-        ],
+        ["Now", "Chance up", "Chance down", "Time up", "Time down"],
+        [[start, *(row[f"{what}_{start}_{end}"] for what in ("p", "time") for end in _STARTS)] for start in _STARTS],
     )

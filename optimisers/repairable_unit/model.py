@@ -1,7 +1,7 @@
 """The declaration of `repairable_unit`."""
 
 from itertools import product
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 
@@ -20,10 +20,12 @@ _NEVER_CHANGES = "cannot be 0 while failure_rate is 0 too: a unit that never cha
 
 def _columns(job: Job[Parameters, NoOptions]) -> list[Column]:
     # Availability is the same at every time, so it would make a dull plot of a sweep over time.
-    headline = "p_up_up" if "time" in job.varied else "availability"
+    roles: dict[str, Literal["headline", "note"]] = (
+        {"p_up_up": "headline", "p_down_up": "note"} if "time" in job.varied else {"availability": "headline"}
+    )
 
     def column(name: str, label: str, unit: str) -> Column:
-        return Column(name, label, unit=unit, role="headline" if name == headline else "")
+        return Column(name, label, unit=unit, role=roles.get(name, ""))
 
     columns = [
         column("availability", "Availability", "share"),
@@ -64,7 +66,7 @@ MODEL = Model(
     "at a given time, and the downtime to expect until then.",
     parameters=Parameters,
     options=NoOptions,
-    example={"name": "Photocopier", "parameters": {"failure_rate": 1 / 90, "repair_rate": 0.2, "time": 15}},
+    example={"name": "Photocopier", "parameters": {"failure_rate": 0.0111, "repair_rate": 0.2, "time": 15}},
     columns=_columns,
     estimate=lambda cell: Estimate(seconds=4e-7),
     solve=_solve,
