@@ -3,13 +3,16 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
-.PHONY: serve test lint bench lock
+.PHONY: serve test test-wheel lint bench lock
 
 serve: $(VENV)/.runtime  ## Start everything; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/wearplan serve $(ARGS)
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+
+test-wheel: $(VENV)/.dev
+	$(BIN)/pytest -m wheel tests/test_wheel.py
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -1,0 +1,57 @@
+"""wearplan as it is installed: in a new environment, and run from a folder whose names clash with its own."""
+
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+
+import wearplan
+from optimisers.registry import MODELS
+from tests.conftest import program
+from tests.processes import Service, environment
+
+pytestmark = pytest.mark.wheel
+
+ROOT = Path(__file__).parents[1]
+UV = Path(sys.executable).with_name("uv")
+SCRIPT = """
+import tasks, wearplan, web
+assert tasks.MINE and web.MINE
+print(wearplan.solve(wearplan.example("photocopier")).summary())
+"""
+
+
+def installed(requirement, folder):
+    subprocess.run([UV, "venv", "--quiet", "--python", sys.executable, folder], check=True)
+    pinned = ["--constraint", ROOT / "requirements/runtime.txt", "--compile-bytecode"]
+    subprocess.run([UV, "pip", "install", "--quiet", "--python", folder, *pinned, requirement], check=True)
+    return folder / "bin"
+
+
+@pytest.fixture
+def crowded(tmp_path):
+    (folder := tmp_path / "project" / "web").mkdir(parents=True)
+    for path in (folder / "__init__.py", folder.with_name("tasks.py")):
+        path.write_text("MINE = True\n")
+    return folder.parent
+
+
+def test_the_wheel_runs_every_model_through_serve(tmp_path, crowded):
+    subprocess.run([UV, "build", "--quiet", "--out-dir", tmp_path, ROOT], check=True)
+    python = installed(next(tmp_path.glob("*.whl")), tmp_path / "environment") / "python"
+    with Service(tmp_path, command=[python, "-m", "wearplan"], cwd=crowded) as service:
+        jobs = {name: service.client.submit({"model": name, **model.example}) for name, model in MODELS.items()}
+        for name, job in jobs.items():
+            assert job.wait().summary() == wearplan.solve({"model": name, **MODELS[name].example}).summary()
+            assert service.http("GET", f"/jobs/{job.id}").status == 200
+        for path in ("/", "/fit", "/examples", "/static/form/page.js", "/vendor/plotly.min.js"):
+            assert service.http("GET", path).status == 200
+        assert str(ROOT) not in "".join(mapped.path for mapped in service.role("worker")[0].memory_maps())
+
+
+def test_from_a_git_url_beside_the_users_own_tasks_and_web(tmp_path, crowded):
+    program("git")
+    python = installed(f"git+{ROOT.as_uri()}", tmp_path / "environment") / "python"
+    ran = subprocess.run([python, "-c", SCRIPT], cwd=crowded, env=environment(), capture_output=True, text=True)
+    assert ran.stdout.strip() == wearplan.solve(wearplan.example("photocopier")).summary(), ran.stderr
