@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator, Mapping
 from importlib import import_module
-from pathlib import Path
 from typing import Any
 
 from optimisers.core.model import Model
@@ -15,7 +14,6 @@ MODULES = {
     "repairable_unit": "optimisers.repairable_unit.model",
     "consecutive": "optimisers.consecutive.model",
 }
-MODULES = {name: module for name, module in MODULES.items() if (Path(__file__).parent / name / "model.py").exists()}
 
 
 class Registry(Mapping[str, Model[Any, Any]]):

@@ -1,15 +1,13 @@
 """The application factory."""
 
 from datetime import timedelta
-from importlib import import_module
-from importlib.util import find_spec
 
 from flask import Flask
 
 from optimisers import __version__
 from tasks.settings import Settings
 from tasks.store import Store
-from web import access, api, pages, results
+from web import access, api, fits, pages, policies, results
 from web.problems import handle_problems
 
 _LARGEST_ORDINARY_BODY = 2**20
@@ -30,9 +28,6 @@ def create_app(settings: Settings) -> Flask:
     # The order of a job's axes, and of a form's fields, has meaning.
     app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
     handle_problems(app)
-    for module in (access, api, results, pages):
+    for module in (access, api, results, policies, fits, pages):
         app.register_blueprint(module.blueprint)
-    for name in ("web.policies", "web.fits"):
-        if find_spec(name):
-            app.register_blueprint(import_module(name).blueprint)
     return app

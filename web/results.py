@@ -1,5 +1,6 @@
 """The API's routes for results: whole files, pages of rows, and what the job's page draws."""
 
+import math
 import re
 import unicodedata
 from dataclasses import dataclass
@@ -68,7 +69,7 @@ def explain_row(id: str, row: int) -> Response:
     )
 
 
-# The two routes below serve the job's page. They are not part of the public API, and may change with it.
+# The routes below serve the job's page. They are not part of the public API, and may change with it.
 
 
 @blueprint.get("/api/page/jobs/<id>/grid")
@@ -81,6 +82,16 @@ def thinned_grid(id: str) -> Response:
     rows, answers = result.first_rows(cells[order])
     back = np.argsort(order)
     return json_response({"axes": views, "rows": rows[back], "columns": answers.take(back).to_pydict()})
+
+
+@blueprint.get("/api/page/jobs/<id>/rows")
+def shown_rows(id: str) -> Response:
+    result = store().result(id)
+    rows = [
+        {name: "∞" if value == math.inf else value for name, value in row.items()}
+        for row in result.slice(*paging(12, 100))
+    ]
+    return json_response(RowPage(rows, result.status.rows))
 
 
 @blueprint.get("/api/page/jobs/<id>/live")

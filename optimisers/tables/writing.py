@@ -38,7 +38,7 @@ def _csv_text(text: str) -> str:
 
 def _json(tables: Tables, grid: Grid) -> Iterator[bytes]:
     for index, piece in enumerate(_pieces(tables)):
-        parts = []
+        parts: list[str | pa.Array] = []
         for name, column in zip(piece.column_names, piece.columns, strict=True):
             if pa.types.is_floating(column.type):
                 column = pc.if_else(pc.is_finite(column), column, None)

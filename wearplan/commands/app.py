@@ -9,16 +9,13 @@ import typer
 from wearplan import __version__
 from wearplan.client import JobFailed, ServerError
 from wearplan.commands.examples import examples
+from wearplan.commands.fit import fit
 from wearplan.commands.run import run
 from wearplan.commands.service import serve, web, worker
 
 BAD_INPUT, FAILED = 2, 1
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
-try:
-    from wearplan.commands.fit import fit
-except ImportError:
-    fit = examples
 for command in (serve, run, fit, examples, web, worker):
     app.command()(command)
 

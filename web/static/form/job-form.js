@@ -1,5 +1,6 @@
 // A whole job as a form, generated from the model's declaration.
 import { el } from "../dom.js";
+import { fleetSection } from "../fleet.js";
 import { editor, itemList, propertyEditors, readAll } from "./editors.js";
 import { sweepable } from "./sweeping.js";
 
@@ -64,7 +65,6 @@ export async function jobForm(model, job, onChange) {
   const name = editor({ type: "string", title: "Name of this job" }, job.name, { ...context, path: "name" });
   const nested = axes.size > 0 || parameters.some(({ schema }) => schema.type === "array");
   const others = otherAxes(context);
-  const { fleetSection } = await import("../fleet.js").catch(() => ({ fleetSection: (_, scenarios) => ({ node: null, read: () => scenarios }) }));
   const fleet = fleetSection(model, job.scenarios ?? [], onChange);
 
   function read() {

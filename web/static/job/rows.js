@@ -7,11 +7,11 @@ import { labelOf } from "./answer.js";
 const PAGE = 12;
 
 export async function showRows(container, job, onRow, offset = 0, focus = "") {
-  const { rows, total } = await get(`/api/v1/jobs/${job.status.id}/rows?offset=${offset}&limit=${PAGE}`);
+  const { rows, total } = await get(`/api/page/jobs/${job.status.id}/rows?offset=${offset}&limit=${PAGE}`);
   const columns = Object.keys(rows[0])
-    .filter((name) => name !== "error" || job.status.errors > 0)
+    .filter((name) => rows.some((row) => row[name] != null))
     .map((name) => job.columns.find((column) => column.name === name) ?? { name, label: labelOf(job, name)[0] })
-    .map((column) => ({ ...column, words: {}, tag: rows.some((row) => typeof row[column.name] === "number") ? ".number" : "" }));
+    .map((column) => ({ ...column, words: column.kind === "text" ? column.words : {}, tag: rows.some((row) => typeof row[column.name] === "number") ? ".number" : "" }));
   const line = (row, at) => el("tr", {},
     el("td", {}, el("button.link", { onclick: () => onRow(offset + at), "aria-label": `Show row ${offset + at}` }, "Show")),
     columns.map((column) => el(`td${column.tag}`, {}, format.value(row[column.name], column))));

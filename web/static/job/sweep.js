@@ -27,6 +27,7 @@ function lineChart(x, column, series) {
   return {
     kind: "lines", title: column.label, x_label: titled(x), y_label: titled(column), column,
     log_x: x.scale === "log" || (x.scale === "list" && numeric && spans(x.values, 50)), log_y: spans(numbers, 1000),
+    y_range: column.unit === "share" && new Set(numbers).size === 1 ? [-0.02, 1.02] : undefined,
     series: series.map((one) => ({ style: numeric ? "line" : "points", ...one, x: places, y: sorted(one.y), rows: sorted(one.rows) })),
   };
 }
@@ -75,10 +76,11 @@ export async function showSweep(container, job, onRow, { withControls = true } =
   const view = { across: job.axes.length - 1, up: job.axes.length - 2, at: job.axes.map(() => 0), column: role("headline") ?? amounts[0] };
   const controls = el("div.controls"), figures = el("div.figures"), hint = el("p.muted.screen-only"), held = el("p.muted");
   let grid, turn = 0;
+  const filled = (column) => column === view.column || grid.columns[column.name].some((amount) => amount != null);
 
   function draw() {
     const x = grid.axes[view.across], y = grid.axes[view.up], choice = role("choice"), note = role("note");
-    const second = [note, role("headline"), ...amounts].find((column) => amounts.includes(column) && column !== view.column);
+    const second = [note, role("headline"), ...amounts].find((column) => amounts.includes(column) && column !== view.column && filled(column));
     const drawn = y ? overTwoAxes({ grid, x, y, shown: [view.column], choice, note, onRow })
       : overOneAxis({ grid, x, shown: [view.column, second].filter(Boolean), choice, onRow });
     fill(figures, withControls ? drawn : drawn[0]);
@@ -122,7 +124,7 @@ export async function showSweep(container, job, onRow, { withControls = true } =
   function drawControls() {
     const onchange = ({ target }) => { view.column = amounts[target.value]; draw(); };
     fill(controls,
-      el("label", {}, "Show", select(amounts.map(({ label }, at) => [at, label]), amounts.indexOf(view.column), { onchange })),
+      el("label", {}, "Show", select(amounts.map(({ label }, at) => [at, label]).filter(([at]) => filled(amounts[at])), amounts.indexOf(view.column), { onchange })),
       job.axes.length > 1 && [axisPicker("Across", "across", "up"), axisPicker("Up", "up", "across")],
       grid.axes.map((side, axis) => axis !== view.across && axis !== view.up && slicer(side, axis)));
   }
