@@ -28,7 +28,7 @@ def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
 MODEL = Model(
     name="age_replacement",
     title="Replacement by age",
-    question="When should I replace a wearing part?",
+    question="When should I replace this part?",
     description="For a part with a Weibull life, whose failure costs more than a planned change: "
     "the cheapest age at which to replace it, or the advice to run it to failure.",
     parameters=Parameters,

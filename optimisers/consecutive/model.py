@@ -41,7 +41,7 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
 MODEL = Model(
     name="consecutive",
     title="Units in a line or a ring",
-    question="How long until neighbouring failures stop the line?",
+    question="How reliable is this line of pumps?",
     description="For pump stations, relays or lamps in a row, with one repairer, where the system is down once "
     "enough neighbours are: the time to its first failure, its availability and its reliability.",
     parameters=Parameters,
