@@ -2,6 +2,7 @@
 
 import json
 import logging
+import os
 import time
 from functools import lru_cache
 from typing import Any
@@ -51,5 +52,6 @@ def _run(database: Database, lease: Lease) -> tuple[str, tuple[str | bytes | flo
 def _job(database: Database, job_id: str) -> Job[Any, Any]:
     if (stored := database.redis.get(job_key(job_id, "document"))) is None:
         raise Abandon
+    log.info("job=%s taken up by worker process %d", job_id, os.getpid())
     document = json.loads(stored)["job"]
     return Job(RUNNABLE[document["model"]], document)
