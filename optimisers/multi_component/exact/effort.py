@@ -12,8 +12,6 @@ from optimisers.multi_component.machine import Machine
 
 MOST_SECONDS, MOST_BYTES = 3600, 2e9
 
-_MOST_SHIPMENTS = 2**16 - 2
-_LONGEST_HORIZON = 10**6
 _IDLE_BYTES, _IDLE_SECONDS = 2e8, 0.04
 _WITH_BASELINES = 3.0
 _ROUGH_SWEEPS, _FULL_SWEEPS = 50, 6
@@ -74,8 +72,6 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
     tables = _rows(full) * green_nodes * phases * BLOCK * 5 + full.yellow * nodes * 30
     stacks = full.yellow * green_pairs * sensor_pairs * phases * 16
     runs = (full.green * green_nodes * phases + nodes) * 3 * sum(kind.count for kind in kinds)
-    if full.total > _LONGEST_HORIZON or _shipments(kinds) > _MOST_SHIPMENTS:
-        seconds = max(seconds, 2 * MOST_SECONDS)
     return Effort(seconds, fixed_bytes + 1.2 * tables + stacks + 40 * runs, runs / 2 + 8 * nodes / readings)
 
 
@@ -83,12 +79,6 @@ def _rows(horizon: Horizon) -> float:
     """About `sum(horizon.rows)`, for a horizon of any length."""
     corner = max(0, horizon.green + horizon.yellow - horizon.total)
     return ((horizon.green + 1) * (horizon.yellow + BLOCK / 2) - corner**2 / 2) / BLOCK
-
-
-def _shipments(kinds: Sequence[Kind]) -> int:
-    """The most that any history can choose from: with the components spread evenly over the levels."""
-    spread = (np.bincount(np.arange(kind.count) % len(kind.matrix)) for kind in kinds)
-    return math.prod(int(count) + 1 for counts in spread for count in counts)
 
 
 def _factor(kind: Kind, levels: int, spares: int) -> tuple[float, float]:

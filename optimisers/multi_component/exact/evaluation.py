@@ -22,7 +22,7 @@ class Evaluation:
     ) -> None:
         self._problem, self._stopping, self._replaced = problem, stopping, replaced
         self._starts, self._rough = starts, rough
-        self.krylov = Krylov(int(starts.sum()))
+        self._krylov = Krylov(int(starts.sum()))
         # Far below any rate of wear. It keeps the equations regular if a policy splits the states into closed sets.
         self._damping = 1e-4 * min(1 - kind.matrix.diagonal()[:-1].max() for kind in problem.kinds)
 
@@ -30,15 +30,22 @@ class Evaluation:
         """From a new machine, the expected discounted number of periods until a visit."""
         return float(self._problem.life[0] - self._stopping.follow(self._problem.life_found, self._rough)[0])
 
-    def learn_from(self, earlier: Krylov) -> None:
-        """Take over an earlier policy's solved equations, if this policy is nearly the same."""
-        if earlier.fits(self._apply, 2 * ROUGH):
-            self.krylov = earlier
-
     def correction(self, residuals: Floats, accuracy: float) -> tuple[float, Floats]:
         """The changes to the rate and to the values that leave no residuals under this policy."""
-        unknowns = self.krylov.solve(self._apply, residuals, accuracy)
+        unknowns = self._krylov.solve(self._apply, residuals, accuracy)
         return float(unknowns[0] / self._problem.life[0]), self._values(unknowns)
+
+    def residuals(self, costs: Floats, rate: float, values: Floats, within: Horizon | None = None) -> Floats:
+        """How far `rate` and `values` are from this policy's own, where visits have `costs`."""
+        problem = self._problem
+        ahead = self._stopping.follow(costs + values[self._left] + rate * problem.life_found, within)
+        return np.asarray((ahead - rate * problem.life - values)[self._starts])
+
+    def refined(self, rate: float, values: Floats, before: Floats) -> tuple[float, Floats]:
+        """A second correction, for what the rough horizon missed. The policy was chosen for the values `before`."""
+        costs = self._replaced.values - before[self._left] + self._problem.visit_cost
+        change, changes = self.correction(self.residuals(costs, rate, values), ROUGH)
+        return rate + change, values + changes
 
     def split(self, rate: float, tolerance: float) -> Floats:
         """The shares of `rate` that go to visits, parts, emergencies and returns."""
@@ -48,15 +55,14 @@ class Evaluation:
         largest = int(np.argmax([guess for guess, _ in guesses]))
         rates = np.zeros(4)
         for purpose in {0, 1, 2, 3} - {largest}:
-            rates[purpose] = max(0.0, self._refined(costs[purpose], *guesses[purpose], tolerance, rate))
+            rates[purpose] = max(0.0, self._rate_of(costs[purpose], *guesses[purpose], tolerance, rate))
         rates[largest] = max(0.0, rate - rates.sum())
         return rates / (rates.sum() or 1)
 
-    def _refined(self, costs: Floats, rate: float, values: Floats, tolerance: float, total: float) -> float:
-        problem, horizon = self._problem, self._problem.horizon(tolerance)
+    def _rate_of(self, costs: Floats, rate: float, values: Floats, tolerance: float, total: float) -> float:
+        horizon = self._problem.horizon(tolerance)
         for _ in range(_MOST_REFINEMENTS):
-            ahead = self._stopping.follow(costs + values[self._left] + rate * problem.life_found, horizon)
-            change, changes = self.correction((ahead - rate * problem.life - values)[self._starts], ROUGH)
+            change, changes = self.correction(self.residuals(costs, rate, values, horizon), ROUGH)
             rate, values = rate + change, values + changes
             # Each round leaves about a hundredth of the error that it met.
             if abs(change) <= 100 * tolerance * total:

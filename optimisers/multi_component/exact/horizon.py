@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimisers.multi_component.exact.kinds import Kind
-from optimisers.multi_component.machine import Floats
+from optimisers.multi_component.machine import Flags, Floats
 
 BLOCK = 16
 """So many yellow periods are worked on side by side."""
@@ -27,10 +27,13 @@ class Horizon:
     total: int
     chance: float
     """From any start, the chance of reaching each of the three limits before a failure is at most this."""
+    chances: tuple[float, float, float]
+    """Closer bounds on those three chances."""
 
     def lost(self, discount: float) -> float:
         """A bound on the discounted chance of reaching any limit."""
-        return self.chance * sum(discount**periods for periods in (self.green, self.yellow, self.total))
+        limits = self.green, self.yellow, self.total
+        return sum(chance * discount**periods for chance, periods in zip(self.chances, limits, strict=True))
 
     @property
     def rows(self) -> list[int]:
@@ -54,19 +57,20 @@ class Survival:
             self._powers.append(self._powers[-1] @ self._powers[-1])
 
     def horizon(self, chance: float) -> Horizon:
-        green = self._periods(self._green, self._of_all, chance)
-        yellow = self._periods(self._working, self._from_yellow, chance) + 1
-        total = self._periods(self._working, self._of_all, chance)
-        return Horizon(green, yellow, max(total, green + 1, yellow), chance)
+        green, past_green = self._periods(self._green, self._of_all, chance)
+        after_first, past_yellow = self._periods(self._working, self._from_yellow, chance)
+        total, past_total = self._periods(self._working, self._of_all, chance)
+        total = max(total, green + 1, after_first + 1)
+        return Horizon(green, after_first + 1, total, chance, (past_green, past_yellow, past_total))
 
-    def _periods(self, allowed: np.ndarray, joint: Callable[[Floats], float], chance: float) -> int:
+    def _periods(self, allowed: Flags, joint: Callable[[Floats], float], chance: float) -> tuple[int, float]:
         """The first period in which the `joint` chance of still being at `allowed` levels is at most `chance`."""
         periods, chances = 0, allowed.astype(float)
         for doubling, power in reversed(list(enumerate(self._powers))):
             later = np.einsum("kij,kj->ki", power, chances)
             if joint(later) > chance:
                 periods, chances = periods + 2**doubling, later
-        return periods + 1
+        return periods + 1, joint(np.einsum("kij,kj->ki", self._powers[0], chances))
 
     def _of_all(self, chances: Floats) -> float:
         return float(np.prod(chances.max(axis=1) ** self._counts))

@@ -26,6 +26,7 @@ from optimisers.multi_component.machine import Floats
 
 _MOST_ITERATIONS = 300
 _PATIENCE = 8
+_MOST_ROUNDING = 1e-5
 _NEAR = 0.05
 """Within this share of the optimum the policy changes little, and the long horizon is worth its time."""
 _RARE, _SMALLEST_CHANCE = 1e-5, 1e-16
@@ -57,11 +58,13 @@ class Iteration:
     def solve(self, progress: Callable[[float], None], near: tuple[float, Floats] | None = None) -> Solution:
         """`near` is a rate and values to start from."""
         problem, machine, starts = self._problem, self._problem.machine, self._starts
+        if not self._rounding() < _MOST_ROUNDING:
+            raise Unsolvable("wear is so slow that rounding would swamp the cost; choose a longer period")
         run_to_failure = (machine.corrective_cost + machine.replace_cost.mean()) / problem.life[0]
         rate, values = near or (run_to_failure, np.zeros(len(starts)))
         rough: Horizon | None = self._horizon
         errors: list[float] = []
-        polished, earlier = 0, None
+        polished = 0
         for iteration in range(_MOST_ITERATIONS):
             replaced = self._replacement.best(values)
             costs = replaced.values + problem.visit_cost + rate * problem.life_found
@@ -74,9 +77,6 @@ class Iteration:
             rounding = self._rounding() * (abs(ahead) + rate * problem.life + abs(values) + 2 * debt)[starts]
             low, high = self._bounds(rate, residuals, rounding + spread * self._lost())
             evaluation = Evaluation(problem, self._stopping, replaced, starts, rough)
-            if earlier and rough and errors[-1] < _NEAR:
-                evaluation.learn_from(earlier)
-            earlier = evaluation.krylov
             if (high - low <= self._tolerance * low and self._covers_ordinary_histories()) or polished == 3:
                 rate = min(max(rate + evaluation.correction(residuals, 0.1)[0], low), high)
                 return Solution(float(rate), low, high, values, self._stopping, self._horizon, evaluation)
@@ -88,7 +88,10 @@ class Iteration:
                 rate = max(0.0, rate + residuals[0] / evaluation.first_wait())
             else:
                 change, changes = evaluation.correction(residuals, min(max(errors[-1], ROUGH), 0.03) if rough else 1e-6)
-                rate, values = max(0.0, rate + change), values + changes
+                before, rate, values = values, rate + change, values + changes
+                if self._horizon.chance < ROUGH and errors[-1] > 100 * self._tolerance:
+                    rate, values = evaluation.refined(rate, values, before)
+                rate = max(0.0, rate)
             if iteration > _PATIENCE and errors[-1] > errors[-4] / 4:
                 rough = None
             if (settled or errors[-1] < _NEAR or iteration > _PATIENCE) and not self._look_further(rate, spread):

@@ -140,7 +140,7 @@ def _step_back(
                 if state == states:
                     base, state = node + ONE, uint64(0)
             if choose:
-                visits[node, period] = forced | over | (visit + VISITING_TIE * abs(visit) < wait)
+                visits[node, period] = forced | over | (visit + VISITING_TIE * abs(visit) <= wait)
             values[node] = visit if forced | visits[node, period] else wait
 
 

@@ -40,12 +40,6 @@ class Krylov:
             before = left
         return np.asarray(solution)
 
-    def fits(self, apply: Callable[[Floats], Floats], accuracy: float) -> bool:
-        """Whether what has been learnt also holds for this other matrix, to `accuracy`, judged by one product."""
-        expected = self._images[: self._used].sum(axis=0)
-        error = np.linalg.norm(apply(self._directions[: self._used].sum(axis=0)) - expected)
-        return bool(error < accuracy * np.linalg.norm(expected))
-
     def _extend(self, direction: Floats, image: Floats) -> bool:
         for _ in range(2):
             overlap = self._images[: self._used] @ image

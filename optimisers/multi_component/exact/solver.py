@@ -4,6 +4,7 @@ from optimisers.core.model import Row
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.multi_component.columns import PURPOSES
+from optimisers.multi_component.exact.horizon import ROUGH
 from optimisers.multi_component.exact.iteration import Iteration, Solution
 from optimisers.multi_component.exact.problem import Problem
 from optimisers.multi_component.exact.rules import BASELINES, OPTIMAL, Rules
@@ -12,21 +13,24 @@ from optimisers.multi_component.machine import Floats, Machine
 from optimisers.multi_component.policy import policy_state
 
 _SHARES_OF_TIME = {"optimal": 0.35, "myopic": 0.3, "threshold": 0.15, "preventive": 0.05, "corrective": 0.15}
+_TICKS = 100
+"""About so many for each block of yellow periods in one solution."""
 _DRAWN = 1e-4
 """The baselines' splits are only drawn, so this is accurate enough."""
 
 
 class _Progress:
-    """Only ever moves forwards, and is repeated at every tick, where a cancelled job stops."""
+    """Creeps towards the end of a stage with every tick, and leaps when the bounds close."""
 
     def __init__(self, run: Run) -> None:
-        self._run, self._done, self._start, self._share = run, 0.0, 0.0, 0.0
+        self._run, self._done, self._start, self._share, self._creep = run, 0.0, 0.0, 0.0, 0.0
 
-    def begin(self, share: float) -> None:
-        self._start, self._share = self._start + self._share, share
+    def begin(self, share: float, ticks: int) -> None:
+        self._start, self._share, self._creep = self._start + self._share, share, 1 / ticks
 
-    def __call__(self, fraction: float = 0.0) -> None:
-        self._done = min(1.0, max(self._done, self._start + self._share * 0.8 * fraction))
+    def __call__(self, closed: float = 0.0) -> None:
+        crept = self._done + (self._start + self._share - self._done) * self._creep
+        self._done = min(1.0, max(crept, self._start + self._share * 0.8 * closed))
         self._run.progress(self._done)
 
 
@@ -36,7 +40,7 @@ def solve_exactly(machine: Machine, tolerance: float, baselines: bool, run: Run)
     unit = problem.money / (1 - machine.discount or 1)
 
     def solved(rules: Rules, share: float, near: tuple[float, Floats] | None) -> Solution:
-        progress.begin(share)
+        progress.begin(share, _TICKS * (1 if problem.observed else len(problem.horizon(ROUGH).rows)))
         return Iteration(problem, rules, tolerance).solve(progress, near)
 
     best = solved(OPTIMAL, _SHARES_OF_TIME["optimal"] if baselines else 1.0, None)

@@ -12,6 +12,7 @@ from typing import Protocol
 
 import numpy as np
 
+from optimisers.core.errors import Unsolvable
 from optimisers.multi_component.exact import kernels
 from optimisers.multi_component.exact.horizon import BLOCK, Horizon
 from optimisers.multi_component.exact.kernels import Shipping
@@ -83,6 +84,8 @@ class Nodes:
             nodes = np.add.outer(hidden.levels[pairs] * len(readings.colour), sensed.levels).ravel()
             rows = np.add.outer(rows * self.sensor_pairs, np.arange(self.sensor_pairs)).ravel()
             counts = np.unique(nodes, return_counts=True)[1]
+            if counts.max(initial=0) >= np.iinfo(np.uint16).max:
+                raise Unsolvable("this machine has too many possible shipments for the exact method")
             return Shipping(np.append(0, counts.cumsum()), rows[np.argsort(nodes, kind="stable")])
 
         yellow_pairs = np.flatnonzero(hidden.colour == YELLOW)
