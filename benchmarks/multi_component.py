@@ -73,7 +73,7 @@ def targets():
 
 
 def growth():
-    cases = {f"{count} unlike": job(unlike(count)) for count in (2, 3, 4, 6, 8)}
+    cases = {f"{count} unlike": job(unlike(count)) for count in (2, 3, 4, 6)}
     cases |= {f"{count} of two kinds": job(two_kinds(count)) for count in (9, 11)}
     cases |= {"12 alike": job([0.05] * 12)}
     cases |= {f"{count} unlike, wear from 0.005": job(unlike(count, 0.005)) for count in (2, 3, 5)}

@@ -9,7 +9,7 @@ BASELINES = {
     "threshold": "Replace the defective",
     "preventive": "Visit on the first yellow",
     "corrective": "Visit only on red",
-    "simple": "Better of first yellow and red",
+    "simple": "Better simple rule",
 }
 
 _FOUND_BY = {"exact": "Exact", "actor_critic": "Reinforcement learning", "rule_search": "Tuned rule"}
@@ -23,13 +23,13 @@ COSTS = [
 ]
 COMPARISONS = [
     *(Column(f"cost_{name}", words, unit=MONEY) for name, words in BASELINES.items()),
-    *(Column(f"excess_{name}", f"{words}: dearer by", unit="share") for name, words in BASELINES.items()),
+    *(Column(f"excess_{name}", f"{name.capitalize()}: dearer by", unit="share") for name in BASELINES),
 ]
 PLACEMENTS = [
     Column("rank", "Rank", "integer"),
     Column("sensors", "Sensors added", "text", role="choice"),
-    Column("sensor_count", "Number of sensors added", "integer"),
-    Column("saving", "Saving", unit=MONEY),
+    Column("sensor_count", "How many", "integer"),
+    Column("saving", "Saving", unit=MONEY, role="headline"),
     Column("saving_per_sensor", "Saving per sensor", unit=MONEY),
 ]
 

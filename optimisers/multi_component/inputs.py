@@ -11,7 +11,7 @@ from optimisers.multi_component.search.options import SearchOptions
 MOST_COMPONENTS = 200
 HIGHEST_LEVEL = 30
 METHODS = {
-    "auto": "Exact where that is quick, otherwise a search",
+    "auto": "Automatic",
     "exact": "Exact, with proved bounds",
     "actor_critic": "Reinforcement learning",
     "rule_search": "A short rule, tuned",
@@ -110,7 +110,11 @@ class Parameters(Inputs):
 
 class Options(SearchOptions):
     method: Literal["auto", "exact", "actor_critic", "rule_search"] = field(
-        "Method", "Only small machines can be solved exactly.", default="auto", choices=METHODS, group=_METHOD
+        "Method",
+        "Automatic is exact where that is quick, and otherwise searches.",
+        default="auto",
+        choices=METHODS,
+        group=_METHOD,
     )
     baselines: Flag = field(
         "Compare with simpler policies",

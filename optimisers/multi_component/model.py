@@ -91,7 +91,8 @@ def _solve(cell: Question, run: Run) -> Answer:
         return Answer([solved["row"]], {0: solved["attachment"]})
 
     def exact_row(run: Run) -> State:
-        return dict(_exactly(machine, options, run)["row"])
+        solved = _exactly(machine, options, run)
+        return {**solved["row"], "splits": solved["attachment"].get("splits", {})}
 
     answer = search.solve(cell, machine, run, exact_row if quick else None)
     return Answer([with_excesses(row) for row in answer.rows], answer.attachments)

@@ -85,7 +85,7 @@ function today(components, path, onAdvice) {
     logs.length > 0 && [
       heading("Sensors"),
       el("p.help", {}, "The first period after the visit is 1. Leave a level empty if the sensor has not shown it."),
-      logs.map(({ nodes }) => fields(nodes)),
+      fields(logs.map(({ nodes }) => nodes)),
     ],
   ];
   return liveForm(content, output("advice"), async () => {
