@@ -8,6 +8,7 @@ from optimisers.core.model import Row, Shown
 from optimisers.core.numbers import percent, rounded
 from optimisers.graded_inspection.inputs import WAITING, Options, Parameters
 from optimisers.inspection_plans.reporting import upkeep_note, with_analyses
+from optimisers.inspection_plans.unit import Floats
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
@@ -15,7 +16,7 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     periods = [period for grade in parameters.grades if (period := row[f"period_{grade}"]) not in (None, math.inf)]
     figures: list[Figure] = [_instructions(parameters, row)] if row["policy"] else []
     if "curve" in details and len(shown.rows) == 1:
-        figures.append(_curve(*details["curve"].tolist(), row, periods))
+        figures.append(_curve(details["curve"], row, periods))
     notes = [upkeep_note(row), *_schedule_notes(shown)]
     return with_analyses(Explanation(_sentence(row, periods), notes, figures), shown)
 
@@ -59,8 +60,8 @@ def _instructions(parameters: Parameters, row: Row) -> Table:
     return Table("What to do after an inspection", ["Grade found", "Do", "Then"], steps)
 
 
-def _curve(periods: list[float], costs: list[float], row: Row, own: list[float]) -> Lines:
-    cost = row["cost_rate"]
+def _curve(curve: Floats, row: Row, own: list[float]) -> Lines:
+    (periods, costs), cost = curve.tolist(), row["cost_rate"]
     series = [Series("One period for all grades, with its best actions", periods, costs, "bold")]
     if len(set(own)) == 1 and own[0] > 0:
         series.append(Series("This plan", own[:1], [cost], "best"))

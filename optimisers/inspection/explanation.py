@@ -19,7 +19,7 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     if published:
         notes.append("This is the published accounting, which undercounts downtime.")
     curves = _cost_curves(unit_of(shown.cell.parameters), row, published)
-    return with_analyses(Explanation(_sentence(row), notes, [curves]), shown)
+    return with_analyses(Explanation(_sentence(row), notes, [curves]), shown, lambda n: f"{n}: {POLICIES[n]}")
 
 
 def _sentence(row: Row) -> str:

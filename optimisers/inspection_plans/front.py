@@ -18,7 +18,8 @@ from optimisers.inspection_plans.search import Planner
 from optimisers.inspection_plans.target import meeting
 from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region
 
-_POPULATION, _GENERATIONS, _SEEDS = 200, 40, 60
+_POPULATION, _GENERATIONS, _SEEDS = 200, 30, 40
+_HALVINGS = 8
 _EDGE = 0.01
 """The share of a period's gene, at either end, that stands for 0 and for never."""
 
@@ -43,16 +44,18 @@ def pareto_front(
     for generation in range(_GENERATIONS):
         run.progress(0.15 + 0.45 * generation / _GENERATIONS, front.chart())
         population = search.ask()
-        choices, periods = genes.read(population.get("X"))
-        prices = planner.prices(choices, periods)
-        front.add([Plan(*plan) for plan in zip(choices, periods, *prices.tolist(), strict=True)])
-        population.set("F", front.objectives(*prices))
+        plans = _priced(planner, *genes.read(population.get("X")))
+        front.add(plans)
+        population.set("F", front.objectives(plans))
         search.tell(infills=population)
 
+    for _ in range(_HALVINGS):
+        choices, periods = _midway(front.widest_gaps(points // 2))
+        front.add(_priced(planner, choices, np.clip(periods, regions[0].shortest, regions[0].longest)))
     front.thin(points)
-    inner = front.plans[1:-1]
+    inner, chart = front.plans[1:-1], front.chart()
     for done, plan in enumerate(inner):
-        run.progress(0.6 + 0.4 * done / len(inner))
+        run.progress(0.6 + 0.4 * done / len(inner), chart)
         inner[done] = polished(planner.prices, planner.unit, regions[0], plan, floor=plan.availability)
     front.add(inner)
     front.thin(points)
@@ -64,14 +67,20 @@ class _Front:
 
     def __init__(self, cheapest: Plan, safest: Plan) -> None:
         self.plans = [cheapest, safest]
-        span = safest.cost_rate - cheapest.cost_rate
-        self._knee = 0.2 * min(span, cheapest.cost_rate or span)
+        self._span = safest.cost_rate - cheapest.cost_rate
+        self._knee = 0.2 * min(self._span, cheapest.cost_rate or self._span)
 
-    def objectives(self, cost_rate: Floats, availability: Floats) -> Floats:
-        """Extra cost counts by its logarithm: the dear end can lie far out, and would otherwise take every point."""
+    def objectives(self, plans: Sequence[Plan]) -> Floats:
+        """Extra cost also counts by its logarithm: the dear end can lie far out, and would take every point."""
         cheapest, safest = self.plans[0], self.plans[-1]
+        cost_rate, availability = np.array([[plan.cost_rate, plan.availability] for plan in plans]).T
         extra = np.clip(cost_rate, cheapest.cost_rate, 2 * safest.cost_rate) - cheapest.cost_rate
-        return np.column_stack([np.log1p(extra / self._knee), -np.minimum(availability, safest.availability)])
+        scaled = extra / self._span + np.log1p(extra / self._knee) / math.log1p(self._span / self._knee)
+        return np.column_stack([scaled, -np.minimum(availability, safest.availability)])
+
+    def widest_gaps(self, count: int) -> list[tuple[Plan, Plan]]:
+        areas = np.diff(self.objectives(self.plans), axis=0).prod(axis=1)
+        return [(self.plans[at], self.plans[at + 1]) for at in np.argsort(-abs(areas))[:count]]
 
     def add(self, plans: Sequence[Plan]) -> None:
         cheapest, *inner, safest = self.plans
@@ -82,12 +91,9 @@ class _Front:
                 self.plans.append(plan)
         self.plans.append(safest)
 
-    def places(self) -> Floats:
-        return self.objectives(*np.array([[plan.cost_rate, plan.availability] for plan in self.plans]).T)
-
     def thin(self, points: int) -> None:
         """Drop, one at a time, the plan that adds the least hypervolume."""
-        cost, downtime = self.places().T
+        cost, downtime = self.objectives(self.plans).T
         while len(self.plans) > points:
             least = 1 + int(np.argmin(np.diff(cost)[1:] * -np.diff(downtime)[:-1]))
             cost, downtime = np.delete(cost, least), np.delete(downtime, least)
@@ -99,12 +105,22 @@ class _Front:
         return Lines("Cost against availability", "Cost per unit time", "Availability (%)", [series], log_x=True)
 
 
+def _priced(planner: Planner, choices: Integers, periods: Floats) -> list[Plan]:
+    return Plan.each(choices, periods, planner.prices(choices, periods))
+
+
+def _midway(pairs: Sequence[tuple[Plan, Plan]]) -> tuple[Integers, Floats]:
+    """The choices of either plan of each pair, with periods halfway between theirs."""
+    short, long = np.sort([[plan.periods for plan in pair] for pair in pairs], axis=1).swapaxes(0, 1)
+    periods = np.where(np.isinf(long), 2 * short, (short + long) / 2)
+    return np.array([plan.choices for pair in pairs for plan in pair]), np.repeat(periods, 2, axis=0)
+
+
 def _supported(planner: Planner, regions: Sequence[Region], front: _Front, run: Run) -> list[Plan]:
     """Optima under penalties, each aimed at the widest gap between those found so far."""
 
     def gap(pair: tuple[Plan, Plan]) -> float:
-        ends = front.objectives(*np.array([[plan.cost_rate, plan.availability] for plan in pair]).T)
-        return float(abs(np.diff(ends, axis=0).prod()))
+        return float(abs(np.diff(front.objectives(pair), axis=0).prod()))
 
     found: list[Plan] = []
     pairs = [(front.plans[0], front.plans[-1])]
@@ -130,7 +146,7 @@ class _Genes:
         self.count = 1 + self._grades + (self._grades if regions[0].by_grade else 1)
         periods = np.concatenate([plan.periods[plan.choices == WAIT] for plan in known])
         ordinary = [planner.span[0], *periods[(periods > 0) & np.isfinite(periods)]]
-        self._low = math.log(min(ordinary) / (100 if (periods == 0).any() else 2))
+        self._low = math.log(min(ordinary) / (1000 if (periods == 0).any() else 2))
         self._high = math.log(max(4 * max(ordinary), 10 * planner.span[1] if np.isinf(periods).any() else 0))
 
     def of(self, plans: Sequence[Plan]) -> Floats:

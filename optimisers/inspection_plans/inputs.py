@@ -129,7 +129,7 @@ class AnalysisOptions(Inputs):
         advanced=True,
     )
     points: Annotated[int, Field(ge=2, le=1000), AS_TYPED] = field(
-        "Plans in the trade-off", "At most this many.", default=300, group=_TARGET, advanced=True
+        "Plans in the trade-off", "At most this many.", default=500, group=_TARGET, advanced=True
     )
     sensitivity: Annotated[float, Field(gt=0, lt=1), AS_TYPED] | None = field(
         "Tornado chart: move each input by",

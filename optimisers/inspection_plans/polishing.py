@@ -36,6 +36,8 @@ def polished(prices: Prices, unit: Unit, region: Region, plan: Plan, floor: floa
         return gains[:, 0], (gains[:, 1:] - gains[:, :1]) / _NUDGE
 
     spare = (plan.availability - (floor or 0.0)) / scales[1, 0] - _MARGIN
+    if floor == plan.availability and len(moves) == 1 and around(0.0)[1].prod() > 0:
+        return plan  # Its one period can lower the cost only by lowering availability too.
     above_floor = {"type": "ineq", "fun": lambda x: around(*x)[0][1] + spare, "jac": lambda x: around(*x)[1][1]}
     found = minimize(
         lambda x: around(*x)[0][0],

@@ -75,7 +75,7 @@ class Question:
 
     @property
     def samples(self) -> int:
-        return self.options.samples or max(40, min(400, 10 * round(0.1 / self.search_seconds)))
+        return self.options.samples or max(40, min(400, 10 * round(0.08 / self.search_seconds)))
 
     def check(self) -> None:
         """Raises InputError where the uncertainty does not fit the parameters."""

@@ -1,7 +1,8 @@
 """The analyses in words and figures, added to a model's own explanation."""
 
 import math
-from collections.abc import Iterator
+from collections import Counter
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from typing import Any
 
@@ -11,7 +12,7 @@ from optimisers.core.numbers import percent, rounded
 from optimisers.core.packing import State
 from optimisers.inspection_plans.columns import PERCENTILES, SIMULATED
 
-_TORNADO_BARS = 12
+_TORNADO_BARS, _NAMED_POLICIES = 10, 5
 
 
 def upkeep_note(row: Row) -> str:
@@ -20,12 +21,13 @@ def upkeep_note(row: Row) -> str:
     return f"The unit works {percent(row['availability'])} of the time."
 
 
-def with_analyses(own: Explanation, shown: Shown[Any, Any]) -> Explanation:
+def with_analyses(own: Explanation, shown: Shown[Any, Any], words_of: Callable[[Any], str] = str) -> Explanation:
+    """`words_of` puts a value of the column `policy` in words."""
     row, details = shown.row, shown.attachment or {}
     sentence = (
         own.sentence if row.get("feasible") is not False else f"The target cannot be met. Nearest: {own.sentence}"
     )
-    first: list[Figure] = [_front(shown)] if len(shown.rows) > 1 else []
+    first: list[Figure] = [_front(shown, words_of)] if len(shown.rows) > 1 else []
     last: list[Figure] = []
     if "winners" in details:
         last.append(_winners(details["winners"]))
@@ -90,13 +92,19 @@ def _uncertainty_notes(row: Row) -> Iterator[str]:
         yield f"It meets the target in {percent(chance)} of cases."
 
 
-def _front(shown: Shown[Any, Any]) -> Lines:
+def _front(shown: Shown[Any, Any], words_of: Callable[[Any], str]) -> Lines:
     rows, row = shown.rows, shown.row
     costs, shares = [r["cost_rate"] for r in rows], [100 * r["availability"] for r in rows]
+    policies = [words_of(other["policy"]) if other["policy"] else "never inspect" for other in rows]
+    named = [policy for policy, _ in Counter(policies).most_common(_NAMED_POLICIES)]
+    members: dict[str, list[int]] = {}
+    for at, policy in enumerate(policies):
+        members.setdefault(policy if policy in named else "other policies", []).append(at)
     series = [
-        Series("Plans that no other beats", costs, shares, "points", rows=list(range(len(rows)))),
-        Series("This plan", [row["cost_rate"]], [100 * row["availability"]], "best"),
+        Series(policy, [costs[at] for at in own], [shares[at] for at in own], "points", rows=own)
+        for policy, own in members.items()
     ]
+    series.append(Series("This plan", [row["cost_rate"]], [100 * row["availability"]], "best"))
     if row.get("current_cost_rate") not in (None, math.inf):
         series.append(Series("Today", [row["current_cost_rate"]], [100 * row["current_availability"]], "points"))
     return Lines(

@@ -48,6 +48,9 @@ class Planner:
         grids = np.clip(self._grid(penalty), region.shortest[:, None], region.longest[:, None])
         choices, periods = region.first_choices(), np.empty(len(grids))
         iterate(self.process, self._chain, penalty, region.allowed, grids, choices, periods)
+        # A grade that is acted on borrows a period from above, as a start for searches that try waiting there.
+        lender = np.maximum.accumulate(np.where(choices == WAIT, np.arange(len(choices)), 0))
+        periods = np.clip(periods[lender], region.shortest, region.longest)
         plan = self.priced(choices, periods)
         if region.longest[0] < math.inf or not region.allowed[0, WAIT]:
             return plan
@@ -99,7 +102,7 @@ class Planner:
         coarse = np.arange(low, middle - fine_step, math.log(_COARSE_STEP))
         fine = np.arange(middle, high, max(fine_step, (high - middle) / _MOST_POINTS))
         watch = [] if unit.looking.inspection_cost > 0 else [-math.inf]
-        return np.exp(np.concatenate([watch, coarse, fine, [math.inf]]))
+        return np.asarray(np.exp(np.concatenate([watch, coarse, fine, [math.inf]])))
 
 
 def _better(plan: Plan, other: Plan, penalty: float) -> bool:

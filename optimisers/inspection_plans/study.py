@@ -42,8 +42,9 @@ class Study:
         if self._is_front and self.common.get("feasible", True):
             from optimisers.inspection_plans.front import pareto_front
 
-            front = pareto_front(self.planner, question.regions, self.plan, options.points, options.seed, next(stages))
-            self.plans = front
+            self.plans = pareto_front(
+                self.planner, question.regions, self.plan, options.points, options.seed, next(stages)
+            )
         doubts = self._weigh_uncertainty(next(stages)) if question.uncertainty else [{}] * len(self.plans)
         self.rows = [self._row(plan) | doubt for plan, doubt in zip(self.plans, doubts, strict=True)]
         if options.sensitivity:
@@ -151,7 +152,8 @@ class Study:
     def _simulate(self, horizon: float, run: Run) -> Row:
         from optimisers.inspection_plans.simulation import simulate
 
-        options, row = self.question.options, {}
+        options = self.question.options
+        row: Row = {}
         totals = simulate(self.question.unit, self.plans[0], horizon, options.runs, options.seed, run)
         for name, values in zip(SIMULATED, totals, strict=True):
             row |= {f"{name}_mean": float(values.mean()), f"{name}_variance": float(values.var(ddof=1))}

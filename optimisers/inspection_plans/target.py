@@ -65,10 +65,15 @@ def _affordable(planner: Planner, top: Plan, target: float) -> Plan | None:
     return next((plan for plan in plans if plan.availability >= target and plan.cost_rate < math.inf), None)
 
 
+def _budget(grades: int) -> int:
+    """How many searches a target may take. A dozen or two is usual."""
+    return min(1500, 300 + 50_000 // grades**2)
+
+
 class _Search:
     def __init__(self, planner: Planner, target: float, start: Plan) -> None:
         self.planner, self.target, self.best = planner, target, start
-        self.searches, self.most_searches = 0, min(1500, 300 + 50_000 // len(start.choices) ** 2)
+        self.searches, self.most_searches = 0, _budget(len(start.choices))
         self.rivals: dict[bytes, Plan] = {}
         """For each set of choices, the cheapest plan seen that meets the target."""
 

@@ -88,7 +88,7 @@ class Possibilities:
         return Hedge(best, winners)
 
     def _priced(self, choices: Integers, periods: Floats) -> list[Plan]:
-        return [Plan(*plan) for plan in zip(choices, periods, *self.expected(choices, periods).tolist(), strict=True)]
+        return Plan.each(choices, periods, self.expected(choices, periods))
 
     def _stretched(self, plan: Plan) -> Plan:
         """The best multiple of the plan's periods, from a constant watch to never."""

@@ -61,6 +61,10 @@ class Plan:
     cost_rate: float = math.nan
     availability: float = math.nan
 
+    @classmethod
+    def each(cls, choices: Integers, periods: Floats, prices: Floats) -> list["Plan"]:
+        return [cls(*plan) for plan in zip(choices, periods, *prices.tolist(), strict=True)]
+
     def reached(self, unit: Unit) -> Flags:
         """The grades in which the unit can ever be known to be."""
         after_wait = unit.leads_to & np.isfinite(self.periods)[:, None]

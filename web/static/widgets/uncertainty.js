@@ -1,5 +1,5 @@
 // Intervals for any of the unit's numbers, and the joint uncertainty that a fit hands over.
-import { el, fill, pageData, select } from "../dom.js";
+import { el, fill, pageData } from "../dom.js";
 import { itemList, simple } from "../form/editors.js";
 import { textInput, typed } from "../form/field.js";
 import * as format from "../format.js";
@@ -39,7 +39,8 @@ export default function uncertaintyEditor(schema, given, context) {
     }
     const picker = el("select", { oninput: () => { key = picker.value; suggest(); } });
     const offered = () => inputs().filter((input) => !input.unused || input.key === key).map((input) => [input.key, input.label]);
-    following(form, picker, offered, () => [...select([...(withKey(key) ? [] : [[key, "Removed"]]), ...offered()], key).options]);
+    following(form, picker, offered, () => [...(withKey(key) ? [] : [[key, "Removed"]]), ...offered()]
+      .map(([value, words]) => el("option", { value, selected: value === key }, words)));
     const which = simple({ title: "Input" }, picker, () => [low, high].map(({ input }) => typed(input) ?? ""));
     if (!ends) suggest();
     return { node: el("div.fields", {}, which.node, low.node, high.node), key: () => key, read: which.read };
