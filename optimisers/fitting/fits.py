@@ -10,9 +10,10 @@ from optimisers.core.errors import InputError, Problem
 from optimisers.fitting.log import Log, is_heading
 from optimisers.fitting.report import Fit
 from optimisers.fitting.settings import SETTINGS, checked_settings
-from optimisers.fitting.words import says_down
+from optimisers.fitting.vocabulary import GRADE_WORDS
 from optimisers.tables.reading import read_table
 from optimisers.tables.table import BadRows, Table
+from optimisers.tables.text import plain_words
 
 _SKIP_HINT = Problem("skip_bad_rows", "mend these rows, or give `skip_bad_rows` to fit without them")
 
@@ -53,25 +54,27 @@ def guess_kind(table: Table) -> str:
     def log(kind: str) -> Log[Any]:
         return Log(table, SETTINGS[kind]())
 
-    with suppress(InputError):
-        graded = log("inspections")
-        if visits.find_columns(graded):
-            return "inspections"
-        repeats = len(table.labels(graded.roles["unit"]).words) < len(table)
-        if repeats and ("action" in graded.roles or not _is_up_or_down(table, graded.roles["grade"])):
-            return "inspections"
+    def units_recur(log: Log[Any]) -> bool:
+        unit = log.guess_unit()
+        return unit is not None and len(table.labels(unit).words) < len(table)
+
     with suppress(InputError):
         if outages.find_layout(events := log("events"))[0] != "event":
             return "events"
-        if (unit := events.guess_unit()) is not None and len(table.labels(unit).words) < len(table):
+        states = events.roles["event"]
+        is_log = units_recur(events) or "time" not in events.roles or events.holds_dates(events.roles["time"])
+        if is_log and not _are_grades(table, states):
             return "events"
-        if events.holds_dates(events.roles.get("time", 0)):
-            return "events"
+    with suppress(InputError):
+        if visits.find_columns(graded := log("inspections")) or units_recur(graded):
+            return "inspections"
     with suppress(InputError):
         lifetimes.find_columns(log("lifetimes"))
         return "lifetimes"
     raise InputError("kind", "the headings do not show what kind of log this is. Give `kind`")
 
 
-def _is_up_or_down(table: Table, column: int) -> bool:
-    return len(table.labels(column).words) <= 2 and says_down(table, column)
+def _are_grades(table: Table, column: int) -> bool:
+    """OK and failed are states of a repairable unit; with worn between them, they are grades."""
+    words = set(map(plain_words, table.sample(column)))
+    return sum(not words.isdisjoint(rank) for rank in GRADE_WORDS) > 2

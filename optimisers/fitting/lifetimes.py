@@ -66,7 +66,7 @@ def find_columns(log: LifetimeLog) -> None:
     def is_status(at: int) -> bool:
         if is_yes_or_no(table, at) or says_failed(table, at):
             return True
-        return heading_words(table.names[at]) in vocabulary.EVENT[:8] and 0 < len(set(table.sample(at))) <= 6
+        return heading_words(table.names[at]) in vocabulary.EVENT[:8] and len(set(table.sample(at))) <= 6
 
     log.guess("event", vocabulary.EVENT, is_status)
     if log.given("start", "end") or log.guess("time", vocabulary.AGE, log.holds_spans) is None:

@@ -64,7 +64,7 @@ def find_layout(log: EventLog) -> tuple[str, str]:
     """The two roles that carry the log."""
     guesses = {
         "up": (vocabulary.UP, log.holds_spans),
-        "down": (vocabulary.DOWN, log.holds_spans),
+        "down": (vocabulary.DOWN, lambda at: log.holds_spans(at) or not log.table.sample(at)),
         "start": (vocabulary.START, log.holds_times),
         "end": (vocabulary.END, lambda at: _may_end(log, log.roles["start"], at)),
         "duration": (vocabulary.DURATION, log.holds_spans),
@@ -246,7 +246,8 @@ def _from_durations(log: EventLog) -> Exposure:
         ended = np.arange(len(ups)) < len(downs)
     else:
         has_up, has_down = ~np.isnan(spans["up"]), ~np.isnan(spans["down"])
-        table.reject(~has_up & ~has_down, roles["up"], "should be a duration")
+        list_goes_on = np.logical_or.accumulate(has_up[::-1])[::-1]
+        table.reject(~has_up & (list_goes_on | ~has_down), roles["up"], "should be a duration")
         ups, downs, ended = spans["up"][has_up], spans["down"][has_down], has_down[has_up]
         if "unit" not in roles and len(ups) > len(downs) + 1 and has_down[: len(downs)].all():
             ended[:] = True

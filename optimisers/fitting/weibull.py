@@ -86,4 +86,5 @@ def survival_curve(lives: Lifetimes) -> tuple[Floats, Floats]:
     def before(moments: Floats) -> Floats:
         return np.bincount(np.searchsorted(ages, moments, side="right"), count, len(ages) + 1).cumsum()[:-1]
 
-    return ages, np.cumprod(1 - np.bincount(which, count[failed]) / (before(entry) - before(time)))
+    at_risk = before(entry) - before(time)
+    return ages, np.cumprod(1 - np.bincount(which, count[failed]) / at_risk, dtype=np.float64)

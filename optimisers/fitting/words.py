@@ -13,19 +13,18 @@ from optimisers.tables.text import plain_words
 
 def says_down(table: Table, column: int) -> bool:
     """Whether a column seems to list failures and repairs."""
-    meanings = [_outage_word(text) for text in table.sample(column)]
-    return is_yes_or_no(table, column) or (True in meanings and False in meanings)
+    meanings = {_outage_word(text) for text in set(table.sample(column))}
+    named = heading_words(table.names[column]) in v.EVENT[:2]
+    return named or is_yes_or_no(table, column) or {True, False} <= meanings
 
 
 def says_failed(table: Table, column: int) -> bool:
     """Whether a column seems to tell failed units from running ones, in words."""
-    meanings = [_lifetime_word(text) for text in table.sample(column)]
-    return 2 * meanings.count(None) < len(meanings)
+    return table.share(column, lambda text: _lifetime_word(text) is not None) > 0.5
 
 
 def is_yes_or_no(table: Table, column: int) -> bool:
-    sample = table.sample(column)
-    return 2 * sum(_plain(text) in v.YES | v.NO for text in sample) > 1.8 * len(sample)
+    return table.share(column, lambda text: _plain(text) in v.YES | v.NO) > 0.9
 
 
 def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags:
@@ -44,7 +43,7 @@ def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags
             log.notes.append(f"In '{table.names[column]}', {mark} was read as a failure. If not, give `failure_value`.")
     else:
         meanings = [(_outage_word if outages else _lifetime_word)(word) for word in words]
-    unknown = np.array([*(meaning is None for meaning in meanings), True])[codes]
+    unknown = np.array([*(meaning is None for meaning in meanings), outages or not named])[codes]
     if unknown.mean() > 0.2 and not named:
         raise InputError(
             "failure_value", f"'{table.names[column]}' has {_some(words)}. Give `failure_value`: the one for a failure"
@@ -64,7 +63,7 @@ def _yes_is_failure(name: str, outages: bool) -> bool:
 
 
 def _outage_word(text: str) -> bool | None:
-    words = set(heading_words(text).split())
+    words = _words(text)
     if words & v.CLOSES:
         return False
     if words & v.COMES_UP:
@@ -73,9 +72,15 @@ def _outage_word(text: str) -> bool | None:
 
 
 def _lifetime_word(text: str) -> bool | None:
-    words = set(heading_words(text).split())
+    words = _words(text)
     failed, runs = bool(words & v.HAS_FAILED), bool(words & v.STILL_RUNS)
     return None if failed == runs else failed != bool(words & {"not", "no"})
+
+
+def _words(text: str) -> set[str]:
+    """A single letter means something only by itself."""
+    words = heading_words(text).split()
+    return {word for word in words if len(word) > 1 or len(words) == 1}
 
 
 def _plain(text: str) -> str:

@@ -2,6 +2,7 @@
 
 import contextlib
 import datetime
+import math
 import re
 from collections.abc import Callable
 from typing import Any
@@ -38,6 +39,7 @@ _CLOCK = re.compile(
     r"(\d{1,6}):([0-5]\d)(?::([0-5]\d(?:[.,]\d+)?))? ?(?:([ap])\.?m\.?)? ?(?:z|utc|gmt)? ?(?:([+-])(\d\d):?(\d\d)?)?",
     re.IGNORECASE | re.ASCII,
 )
+_ISO = re.compile(r"(?P<year>\d{4})(-?)(?P<month>\d\d)\2(?P<day>\d\d)", re.ASCII)
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* |(?<=\d)(st|nd|rd|th)\b| (of|de)(?= )")
 _DATE_HEADINGS = {"date", "dates", "tarih", "tarihi", "datum", "fecha", "timestamp", "datetime"}
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
@@ -47,20 +49,19 @@ _NO_DATE = (np.nan,) * len(ORDERS)
 
 def looks_like_dates(table: Table, column: int) -> bool:
     """Whether most of the first cells are dates: spelled out, or numbers that can only be dates."""
-    sample = table.sample(column, 40)
-    if looks_numeric(table, column):
-        return all(len(text) == 8 and is_date(text) for text in sample) or _counted_in(table, column) is not None
-    return 2 * sum(map(is_date, sample)) > len(sample)
+    if not looks_numeric(table, column):
+        return table.share(column, is_date, 15) > 0.5
+    compact = all(len(text) == 8 and is_date(text) for text in table.sample(column, 15))
+    return compact or _counted_in(table, column) is not None
 
 
 def looks_like_clock(table: Table, column: int) -> bool:
-    sample = table.sample(column, 40)
-    return 2 * sum(bool(_CLOCK.fullmatch(text)) for text in sample) > len(sample)
+    return table.share(column, lambda text: bool(_CLOCK.fullmatch(text)), 15) > 0.5
 
 
 def is_date(text: str) -> bool:
     parts = re.match(_DAY_AND_CLOCK, text[:80])
-    return parts is not None and not np.isnan(_readings(parts["day"])).all()
+    return parts is not None and not all(map(math.isnan, _readings(parts["day"])))
 
 
 def dates(table: Table, column: int) -> Floats:
@@ -137,8 +138,8 @@ def _readings(text: str) -> tuple[float, ...]:
     """The day, counted from 1970, in each of ORDERS; NaN where it is no date in that order."""
     if len(text) > 40 or re.search(r"[^\w\s,./-]", text):
         return _NO_DATE
-    if re.fullmatch(r"(19|20)\d{6}", text):
-        text = f"{text[:4]}-{text[4:6]}-{text[6:]}"
+    if iso := _ISO.fullmatch(text):
+        return (_day(iso["year"], iso["month"], iso["day"]),) * len(ORDERS)
     parts = re.findall(r"[0-9]+|[^0-9 ]+", _FILLER.sub("", plain_words(text)))
     words = [part for part in parts if not part.isascii() or not part.isdigit()]
     digits = [part for part in parts if part not in words]

@@ -4,7 +4,8 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
-from itertools import chain, islice, zip_longest
+from functools import cache
+from itertools import chain, islice, pairwise, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -12,7 +13,7 @@ import pyarrow.compute as pc
 
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.tables.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Line, Source, sources
-from optimisers.tables.table import Reading, Table, flags, listed
+from optimisers.tables.table import Codes, Reading, Table, listed
 from optimisers.tables.text import plain_words
 
 MOST_BYTES = 100_000_000
@@ -26,7 +27,7 @@ _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%$€£#°]\w?|\w{1,3}(/\w+)?|(second|minute|hour|day|week|month|year|unit)s?|per .*", re.I
 )
 _TOTALS = {"total", "totals", "grand total", "sum", "toplam", "genel toplam", "summe", "gesamt"}
-_HEAD, _DEEPEST_HEADER, _BLOCK_CELLS = 200, 30, 100_000
+_HEAD, _DEEPEST_HEADER, _BLOCK_CELLS = 50, 25, 10_000
 
 
 @dataclass(frozen=True)
@@ -104,6 +105,7 @@ def _find_header(rows: Sequence[Sequence[str]], known: Known) -> tuple[int, bool
     ] or [0]
     first = spanning[0]
 
+    @cache
     def familiar(at: int) -> int:
         below = rows[at + 1 :]
         return sum(known(cell) and not _recurs(cell, column, below) for column, cell in enumerate(rows[at]) if cell)
@@ -128,35 +130,51 @@ def _are_units(rows: Sequence[Sequence[str]]) -> bool:
     over_values = [
         cell for cell, below in pairs if _VALUE.fullmatch(below) and cell.lower() not in ("n/a", "na", "nan")
     ]
-    return any(cell not in "-–" for cell in over_values) and all(_UNIT.fullmatch(cell) for cell, _ in pairs)
+    return bool(over_values) and all(_UNIT.fullmatch(cell) for cell, _ in pairs)
+
+
+def _columns(start: _Start) -> tuple[list[pa.Array], Codes]:
+    """The body's cells, and each row's line."""
+    width, place = len(start.header), start.source.place
+    if width > MOST_COLUMNS:
+        raise InputError("file", TOO_MANY_CELLS)
+    if (first := next(start.body, None)) is None:
+        return [], np.zeros(0, dtype=np.int64)
+    if columns := start.source.regular(first[0], width):
+        return columns, np.arange(len(columns[0])) + first[0]
+    body, numbers = chain([first], start.body), list[int]()
+    blocks: list[list[pa.Array]] = [[] for _ in range(width)]
+    while block := list(islice(body, _BLOCK_CELLS // width)):
+        numbers += [line for line, _ in block]
+        if len(numbers) * width > MOST_CELLS:
+            raise InputError("file", TOO_MANY_CELLS)
+        rows = [cells if len(cells) == width else _fitted(cells, width, f"{place} {line}") for line, cells in block]
+        for pieces, cells in zip(blocks, zip(*rows, strict=True), strict=True):
+            pieces.append(pa.array(cells, pa.large_string()))
+    return [pa.concat_arrays(pieces) for pieces in blocks], np.array(numbers, dtype=np.int64)
 
 
 def _table(start: _Start, reading: Reading) -> Table:
     width, place = len(start.header), start.source.place
-    blocks: list[list[pa.Array]] = [[] for _ in range(width)]
-    numbers: list[int] = []
-    while block := list(islice(start.body, max(1, _BLOCK_CELLS // width))):
-        numbers += [line for line, _ in block]
-        if width > MOST_COLUMNS or len(numbers) * width > MOST_CELLS:
-            raise InputError("file", TOO_MANY_CELLS)
-        rows = [cells if len(cells) == width else _fitted(cells, width, f"{place} {line}") for line, cells in block]
-        for column, cells in zip(blocks, zip(*rows, strict=True), strict=True):
-            column.append(pc.utf8_trim(pa.array(cells, pa.large_string()), _SPACE))
-    columns = [pa.concat_arrays(column) for column in blocks if column]
-    filled = [flags(pc.not_equal(column, "")) for column in columns]
+    columns, numbers = _columns(start)
+    columns = [pc.utf8_trim(column, _SPACE) for column in columns]
+    filled = [pc.binary_length(column).to_numpy() > 0 for column in columns]
     if not any(cells.any() for cells in filled):
         raise InputError("file", "the file has a header, but no rows below it")
     names = _names(start.header)
     kept = [at for at in range(width) if start.header[at] or filled[at].any()]
     unwanted = ~np.logical_or.reduce(filled)
-    last = int(np.flatnonzero(~unwanted)[-1])
-    if (~unwanted).sum() > 1 and any(plain_words(column[last].as_py()) in _TOTALS for column in columns):
+    for last, before in pairwise(np.flatnonzero(~unwanted)[:-5:-1].tolist()):
+        texts = [text for column in columns if (text := column[last].as_py())]
+        is_remark = len(texts) == 1 < len(kept) and numbers[last] > numbers[before] + 1 and " " in texts[0]
+        if not is_remark and _TOTALS.isdisjoint(map(plain_words, texts)):
+            break
         unwanted[last] = True
-        start.notes.append(f"Not read, being a total: {place} {numbers[last]}.")
+        start.notes.append(f"Not read, being a {'remark' if is_remark else 'total'}: {place} {numbers[last]}.")
     table = Table(
         [names[at] for at in kept],
         [columns[at] for at in kept],
-        np.array(numbers, dtype=np.int64),
+        numbers,
         place,
         reading,
         start.source.point_is_decimal,

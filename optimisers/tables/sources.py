@@ -5,15 +5,18 @@ import datetime
 import io
 import json
 import re
-import zipfile
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from itertools import chain, islice, zip_longest
 from typing import Any
 
+import pyarrow as pa
+import pyarrow.csv
+
 from optimisers.core.errors import InputError
+from optimisers.tables.sheets import sheets, unpacked_size
 from optimisers.tables.table import Reading
 from optimisers.tables.text import decode
 
@@ -31,7 +34,6 @@ _OTHER_FORMATS = {
     b"%PDF": "a PDF",
     b"PAR1": "a Parquet file",
 }
-_FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
 _LIKE_THOUSANDS = re.compile(r"-?[1-9]\d{0,2}\.\d{3}")
 
 
@@ -50,17 +52,21 @@ class Source:
     """Where the format itself names the columns."""
     point_is_decimal: bool = True
     notes: Sequence[str] = ()
+    regular: Callable[[int, int], list[pa.Array] | None] = lambda first_line, width: None
+    """A short cut: the columns from some line on, if every line is one row of that width."""
 
 
 def sources(content: bytes, reading: Reading, most_bytes: int) -> list[Source]:
     """The tables that a file holds. Its content tells its format; its name plays no part."""
     check_size(content, most_bytes)
     if content.startswith(_ZIP):
-        return _sheets(content)
+        return [Source(name, _numbered(rows), "row") for name, rows in sheets(content, MOST_CELLS).items()]
     for mark, what in _OTHER_FORMATS.items():
         if content.startswith(mark):
             raise InputError("file", f"this is {what}; save the table as CSV, xlsx or JSON")
     text, encoding = decode(content, reading.encoding)
+    if text.startswith("```"):  # Pasted from a chat or a README. The line numbers stay.
+        text = re.sub(r"^```\w*", "", text, flags=re.MULTILINE)
     if re.match(r'\s*(//.*\s*)?(\{\s*["}]|\[\s*[\[\]{"\d-])', text[:1000]):
         return _json_tables(text)
     guessed = not (reading.encoding or encoding.startswith("utf"))
@@ -72,11 +78,8 @@ def check_size(content: bytes, most_bytes: int) -> None:
     """Refuse a file that is too large, packed or unpacked, without reading it."""
     if len(content) > most_bytes:
         raise too_large(most_bytes)
-    if content.startswith(_ZIP):
-        with _archive(content) as archive:
-            unpacked = sum(entry.file_size for entry in archive.filelist)
-        if unpacked > most_bytes:
-            raise too_large(most_bytes, "the workbook unpacks to")
+    if content.startswith(_ZIP) and unpacked_size(content) > most_bytes:
+        raise too_large(most_bytes, "the workbook unpacks to")
 
 
 def too_large(most_bytes: int, what: str = "the file is") -> TooLarge:
@@ -89,12 +92,31 @@ def _delimited(text: str, reading: Reading, notes: list[str]) -> Source:
     if declared:
         text = text[declared.end() :]
     separator = _SEPARATORS[reading.separator] if reading.separator else declared[1] if declared else _separator(text)
-    return Source("", _records(text, separator), "line", point_is_decimal=separator in ",\0", notes=notes)
+    regular = partial(_regular_columns, text, separator)
+    return Source("", _records(text, separator), "line", None, separator in ",\0", notes, regular)
+
+
+def _regular_columns(text: str, separator: str, first_line: int, width: int) -> list[pa.Array] | None:
+    lines = text.count("\n") + (not text.endswith("\n")) - first_line + 1
+    if '"' in text or lines * width > MOST_CELLS or not "\0" < separator < "\x7f":
+        return None
+    names = [str(number) for number in range(width)]
+    try:
+        table = pyarrow.csv.read_csv(
+            pa.BufferReader(text.encode()),
+            pyarrow.csv.ReadOptions(use_threads=False, skip_rows=first_line - 1, column_names=names),
+            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
+            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
+        )
+    except pa.ArrowInvalid:
+        return None
+    return [column.combine_chunks() for column in table.columns] if table.num_rows == lines else None
 
 
 def _separator(text: str) -> str:
     """The one that cuts most lines into equally many cells; NUL for a single column."""
-    lines = [line for line in re.sub(r'"[^"]*"', "q", text[:100_000]).splitlines() if line.strip()][:200]
+    unquoted = re.sub(r'"[^"]*"', "q", text[:100_000])
+    lines = [line[0] for line in islice(re.finditer(r"\t*\S[^\r\n]*", unquoted), 60)]
     agreement = {}
     for separator in _SEPARATORS.values():
         counts = Counter(line.count(separator) for line in lines if separator in line)
@@ -198,63 +220,3 @@ def _flat(record: dict[str, Any]) -> dict[str, Any]:
     for key, value in record.items():
         flat |= {f"{key}.{k}": v for k, v in _flat(value).items()} if isinstance(value, dict) else {key: value}
     return flat
-
-
-def _sheets(content: bytes) -> list[Source]:
-    from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
-
-    _check_extent(content)
-    try:
-        workbook = CalamineWorkbook.from_filelike(io.BytesIO(content))
-        names = [
-            sheet.name
-            for sheet in workbook.sheets_metadata
-            if sheet.typ == SheetTypeEnum.WorkSheet and sheet.visible == SheetVisibleEnum.Visible
-        ]
-        return [Source(name, _numbered(_rows(workbook.get_sheet_by_name(name))), "row") for name in names]
-    except (KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:  # A panic in the library is no Exception.
-        raise InputError("file", f"the workbook is damaged ({error})") from None
-
-
-def _rows(sheet: Any) -> list[list[object]]:
-    rows: list[list[object]] = sheet.to_python(skip_empty_area=False)
-    for (top, left), (bottom, _) in sheet.merged_cell_ranges or ():
-        for row in rows[top + 1 : bottom + 1]:
-            if any(cell != "" for cell in row) and left < len(row):
-                row[left] = rows[top][left]
-    return rows
-
-
-@contextmanager
-def _archive(content: bytes) -> Iterator[zipfile.ZipFile]:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            yield archive
-    except Exception as error:  # Each of zipfile's decompressors has errors of its own.
-        raise InputError("file", f"the workbook is damaged ({error})") from None
-
-
-def _check_extent(content: bytes) -> None:
-    """The library unpacks without limit, and makes room for every cell up to the farthest one that is filled."""
-    cells = 0
-    with _archive(content) as archive:
-        is_workbook = "xl/workbook.xml" in archive.namelist()
-        for entry in archive.filelist:
-            letters, height = set(), 0
-            with archive.open(entry) as part:  # Reading to the end also proves the declared size.
-                overlap = b""
-                while block := part.read(2**20):
-                    found, overlap = _FILLED_CELL.findall(overlap + block), block[-300:]
-                    letters |= {column for column, _ in found}
-                    height = max(height, max((int(row) for _, row in found), default=0))
-            cells += height * max(map(_column_number, letters), default=0)
-    if not is_workbook:
-        raise InputError("file", "this archive is not an xlsx workbook; save the table as CSV, xlsx or JSON")
-    if cells > MOST_CELLS:
-        raise InputError("file", f"{TOO_MANY_CELLS}; look for a stray value far from the table")
-
-
-def _column_number(letters: bytes) -> int:
-    return sum((letter - 64) * 26**at for at, letter in enumerate(reversed(letters.upper())))

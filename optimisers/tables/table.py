@@ -2,8 +2,10 @@
 
 import re
 import unicodedata
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -108,10 +110,16 @@ class Table:
         return Labels(np.array(codes, dtype=np.int64)[encoded.indices.to_numpy()], words)
 
     def sample(self, column: int, size: int = 200) -> list[str]:
-        """The first cells that have a value."""
-        cells = self.columns[column].slice(0, 50 * size)
-        filled = pc.invert(pc.is_in(pc.ascii_lower(cells), pa.array(_NOTHING)))
-        return list(cells.filter(filled).slice(0, size).to_pylist())
+        """Some of the first cells that have a value."""
+        cells = self.columns[column]
+        if len(found := [text for text in cells[:size].to_pylist() if text.lower() not in _NOTHING]) * 2 > size:
+            return found
+        return list(cells.filter(pa.array(~self.blank(column)))[:size].to_pylist())
+
+    def share(self, column: int, test: Callable[[str], bool], size: int = 60) -> float:
+        """Of the first cells that have a value, the share that passes."""
+        counts = Counter(self.sample(column, size))
+        return sum(count for text, count in counts.items() if test(text)) / max(1, counts.total())
 
     def without(self, rows: Flags) -> "Table":
         kept = pa.array(~rows)
@@ -143,6 +151,7 @@ def flags(mask: pa.Array) -> Flags:
     return np.array(mask.to_numpy(zero_copy_only=False), dtype=np.bool_)
 
 
+@lru_cache(1024)
 def heading_words(name: str) -> str:
     """A heading without its unit or capitals: `StartTime (UTC)` gives `start time`."""
     bare = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", name)

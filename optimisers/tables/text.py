@@ -18,8 +18,8 @@ _ALPHABETS = [
     ("cp1252", "äöüßé"),
     ("cp1254", "çğıİöşüâîû"),
     ("cp1252", "àâçéèêëîïôœùûüÿ"),
-    ("cp1252", "áéíóúñüºª"),
-    ("cp1252", "áàâãçéêíóôõúºª"),
+    ("cp1252", "áéíóúñü"),
+    ("cp1252", "áàâãçéêíóôõú"),
     ("cp1252", "àèéìòù"),
     ("cp1252", "åæøäöé"),
     ("cp1250", "ąćęłńóśźż"),
@@ -29,18 +29,22 @@ _ALPHABETS = [
     ("cp1250", "čćđšž"),
     ("cp1252", "áðéíóúýþæö"),
     ("cp1254", "çğıİöşüâîûáàäéèêëíóôñ"),
-    ("cp1252", "àáâãäåæçèéêëìíîïñòóôõöøœùúûüÿßšžºª"),
+    ("cp1252", "àáâãäåæçèéêëìíîïñòóôõöøœùúûüÿßšž"),
 ]
-_SIGNS = "\u00a0\u00ad€£¥¢°±µ²³¼½¾×÷§©®™«»¿¡·•…‰–—‘’‚“”„´Øø"  # noqa: RUF001
+_SIGNS = "\u00a0\u00ad€£¥¢°ºª±µ²³¼½¾×÷§©®™«»¿¡·•…‰–—‘’‚“”„´Øø"  # noqa: RUF001
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
-_SIGN_IN_WORD = re.compile(rb"[A-Za-z][\xa3\xa5\xb3\xbe][a-z]")
+_SIGN_IN_WORD = re.compile(rb"[A-Za-z][\xa3\xa5\xb3\xbe][a-z]|[\xaa\xba][a-z]")
+_OPTION = ", or give `encoding`"
 _SAMPLE = 200_000
 
 
 def decode_text(content: bytes, encoding: str | None = None) -> str:
     """The text without its byte-order mark. Raises InputError where the bytes do not settle the encoding."""
-    return decode(content, encoding)[0]
+    try:
+        return decode(content, encoding)[0]
+    except InputError as error:  # Unlike a table, other text comes with no options.
+        raise InputError("", error.problems[0].message.removesuffix(_OPTION)) from None
 
 
 def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
@@ -52,7 +56,7 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
         text.encode()
     except UnicodeDecodeError as error:
         line = content[: error.start].decode(encoding, "replace").count("\n") + 1
-        message = f"line {line} has a byte that is not {encoding} text; retype it, or save the file as UTF-8"
+        message = f"line {line} has a byte that is not {encoding} text; save the file as UTF-8{_OPTION}"
         raise InputError("encoding", message) from None
     except (LookupError, ValueError):
         raise InputError("encoding", f"cannot read this as '{encoding[:40]}'; try utf-8, cp1252 or cp1254") from None
@@ -82,8 +86,8 @@ def _code_page(content: bytes, first_odd_byte: int) -> str:
     high = bytes(sorted(set(content.translate(None, bytes(range(128))))))
     in_long_runs = sum(map(len, re.findall(rb"[\x80-\xff]{4,}", words)))
     if in_long_runs < len(words) / 2:
+        signs = "" if _SIGN_IN_WORD.search(words) else _SIGNS
         for encoding, letters in _ALPHABETS:
-            signs = "" if _SIGN_IN_WORD.search(words) else _SIGNS
             if set(high.decode(encoding, "replace")) <= set(letters + letters.upper() + signs):
                 return encoding
     if likeliest := _by_letter_statistics(words):
@@ -94,8 +98,7 @@ def _code_page(content: bytes, first_odd_byte: int) -> str:
     line = content.count(b"\n", 0, first_odd_byte) + 1
     raise InputError(
         "encoding",
-        f"the file is not UTF-8, and its code page is unclear: line {line} has {shown}. "
-        "Save it as UTF-8, or give `encoding`",
+        f"the file is not UTF-8, and its code page is unclear: line {line} has {shown}. Save it as UTF-8{_OPTION}",
     )
 
 

@@ -1,0 +1,67 @@
+import pytest
+
+import wearplan
+from optimisers.core.paths import value_at
+from optimisers.registry import MODELS
+from optimisers.sweeps.fleet import template
+from optimisers.sweeps.validation import check_job
+
+
+def job_of(model, scenarios):
+    return {"model": model, **MODELS[model].example, "sweep": {}, "scenarios": scenarios}
+
+
+def test_each_asset_keeps_its_id_and_gets_its_own_answer(caplog):
+    sheet = "Pompalar\n\nAsset ID;Wear rate;Cost of downtime (€);Site\n007;0,25;1.500,5;a\nSoğutucu;;900;b\n"
+    scenarios = wearplan.load_fleet("inspection", sheet.encode("cp1254"))
+    assert scenarios == [
+        {"id": "007", "wear_rate": 0.25, "downtime_cost": 1500.5},
+        {"id": "Soğutucu", "downtime_cost": 900},
+    ]
+    assert "no parameter: 'Site'" in caplog.text
+    rows = wearplan.solve(job_of("inspection", scenarios)).rows()
+    alone = job_of("inspection", [])
+    alone["parameters"] = alone["parameters"] | {"downtime_cost": 900}
+    assert [row["id"] for row in rows] == ["007", "Soğutucu"]
+    assert rows[1]["cost_rate"] == wearplan.solve(alone).rows()[0]["cost_rate"] != rows[0]["cost_rate"]
+
+
+def test_choices_lists_and_nested_parameters():
+    sheet = b'id,n,layout,failure_rate\nA,3,Circular,"[0.1, 0.2, 0.3]"\n'
+    assert wearplan.load_fleet("consecutive", sheet) == [
+        {"id": "A", "n": 3, "layout": "circular", "failure_rate": [0.1, 0.2, 0.3]}
+    ]
+    sheet = b"id,components.0.sensor,components.*.replace_cost\nA,yes,80\n"
+    assert wearplan.load_fleet("multi_component", sheet) == [
+        {"id": "A", "components.0.sensor": True, "components.*.replace_cost": 80}
+    ]
+
+
+@pytest.mark.parametrize("ending", ["csv", "xlsx"])
+@pytest.mark.parametrize("model", MODELS)
+def test_the_template_reads_back_as_the_example(model, ending):
+    scenarios = wearplan.load_fleet(model, template(MODELS[model], ending))
+    assert len(scenarios[0]) > 2
+    parameters = check_job(job_of(model, scenarios), MODELS).cell(1).parameters
+    for path in scenarios[1].keys() - {"id"}:
+        expected = value_at(MODELS[model].example["parameters"], path.split("."))
+        assert value_at(parameters, path.split(".")) == pytest.approx(expected, rel=1e-15)
+
+
+@pytest.mark.parametrize(
+    ("sheet", "message"),
+    [
+        (b"id,wear_rate\nA,0.1\n\nB,-1\n", "line 4, column 'wear_rate': must be at least 0"),
+        (b"id,wear_rate\nA,fast\n", "line 2, column 'wear_rate': 'fast' is not a number"),
+        (b"id,wear_rate\nA,0.1\nA,0.2\n", "line 3, column 'id': 'A' is already the id"),
+        (b"id,wear_rte,shock_rate\nA,0.1,0\n", "did you mean 'wear_rate'"),
+        (b"id,wear_rate,Wear rate\nA,0.1,0.2\n", "two columns give wear_rate"),
+        (b"id,all_policies\nA,yes\n", "must be the same for all assets"),
+        (b"id,site\nA,north\n", "no column is a parameter of inspection"),
+        (b"wear_rate\n" + b"1\n" * 20_001, "at most 20,000 assets"),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_refusals(sheet, message):
+    with pytest.raises(ValueError, match=message):
+        wearplan.load_fleet("inspection", sheet)

@@ -1,0 +1,149 @@
+"""The command, the routes and the pages."""
+
+import inspect
+import json
+import time
+
+import numpy as np
+import pytest
+
+import wearplan
+from optimisers.fitting.settings import SETTINGS
+from tests.fitting import simulated
+from tests.fitting.simulated import LOGS
+from tests.processes import PATIENCE, command_line
+from wearplan.commands.fit import fit
+
+FAULTS = LOGS / "station-faults.csv"
+UNCLEAR = b"unit;start;end\nA;03/04/2024;05/04/2024\nA;03/06/2024;04/06/2024\nA;01/09/2024;02/09/2024\n"
+RAW = {"Content-Type": "application/octet-stream"}
+
+
+def finished(service, reply):
+    assert reply.status == 202, reply.body
+    deadline = time.monotonic() + PATIENCE
+    while (status := service.http("GET", reply.headers["Location"]).json())["status"] in ("queued", "running"):
+        assert time.monotonic() < deadline
+        time.sleep(0.05)
+    return status
+
+
+def test_the_command_has_every_option():
+    declared = {name for settings in SETTINGS.values() for name in settings.model_fields}
+    assert inspect.signature(fit).parameters.keys() - {"context", "kind", "file"} == declared
+
+
+def test_the_command_prints_the_report():
+    done = command_line("fit", "events", FAULTS, "--units", 9, "--time-unit", "hours")
+    printed, expected = json.loads(done.stdout), wearplan.fit("events", FAULTS, units=9, time_unit="hours")
+    assert printed | {"notes": []} == expected | {"notes": []}
+
+
+def test_the_command_names_the_option_that_settles_it():
+    done = command_line("fit", "events", "-", input=UNCLEAR.decode())
+    assert (done.returncode, done.stdout) == (2, "")
+    assert done.stderr.startswith("wearplan: --date-order: line 2, column 'start': '03/04/2024' may mean")
+
+
+def test_one_post_and_polling_give_what_python_gives(service):
+    expected = wearplan.fit("events", FAULTS, units=9)
+    status = finished(service, service.http("POST", "/api/v1/fits?kind=events&units=9", FAULTS.read_bytes()))
+    assert (status["status"], status["fit"], status["errors"]) == ("succeeded", expected, [])
+    fields = {'"kind"': b"events", '"units"': b"9", '"file"; filename="a.csv"': FAULTS.read_bytes()}
+    parts = [
+        b"--x\r\nContent-Disposition: form-data; name=%s\r\n\r\n%s\r\n" % (k.encode(), v) for k, v in fields.items()
+    ]
+    form = service.http(
+        "POST", "/api/v1/fits", b"".join(parts) + b"--x--", {"Content-Type": "multipart/form-data; boundary=x"}
+    )
+    assert finished(service, form)["fit"] == expected
+    assert service.http("GET", f"/api/v1/jobs/{status['id']}/rows/0").json()["sentence"] == expected["summary"]
+
+
+def test_a_file_that_cannot_be_fitted_fails_with_its_errors(service):
+    status = finished(service, service.http("POST", "/api/v1/fits", UNCLEAR))
+    assert (status["status"], status["fit"], status["errors"][0]["field"]) == ("failed", None, "date_order")
+
+
+@pytest.mark.parametrize(
+    ("path", "body", "headers", "code", "words"),
+    [
+        ("/api/v1/fits?kind=event", b"a", RAW, 422, "did you mean 'events'"),
+        ("/api/v1/fits?kind=events&units=-1", b"a", RAW, 422, "units: must be at least 1"),
+        ("/api/v1/fits", b"", RAW, 422, "the file is empty"),
+        ("/api/v1/fits", b"a", {"Content-Length": "101000000"}, 413, "over 100 MB"),
+        ("/api/v1/models/inspektion/fleet", b"a", RAW, 404, "did you mean 'inspection'"),
+        ("/api/v1/models/inspection/fleet", b"id,wear_rate\na,-1", RAW, 422, "line 2, column 'wear_rate'"),
+    ],
+)
+def test_refusals(service, path, body, headers, code, words):
+    reply = service.http("POST", path, body, headers)
+    assert reply.status == code
+    assert words in reply.json()["detail"]
+
+
+def run_the_form(page):
+    page.locator(".submit-bar button.primary").click()
+    return page.locator("#answer .sentence")
+
+
+def test_from_an_inspection_log_to_a_policy_without_typing_a_rate(service, page):
+    from playwright.sync_api import expect
+
+    log = LOGS / "pump-inspections.csv"
+    page.goto(f"{service.url}/fit")
+    page.get_by_label("Your log").set_input_files(log)
+    expect(page.locator("#preview th").nth(3)).to_have_text("Grade or scorecondition")
+    expect(page.locator("#answer .plot .main-svg").first).to_be_visible()
+    page.get_by_role("button", name="Use in a job").click()
+    page.wait_for_url("**/new/inspection*")
+    sentence = run_the_form(page)
+    expect(sentence).to_contain_text("Inspect every")
+
+    job = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/document").json()
+    fitted = wearplan.fit("inspections", log)["jobs"]["inspection"]
+    assert job["parameters"]["uncertainty"]["joint"] == fitted.pop("uncertainty")["joint"]
+    assert {name: job["parameters"][name] for name in fitted} == pytest.approx(fitted, rel=1e-12)
+    expect(sentence).to_have_text(wearplan.solve(job).summary())
+
+
+def test_the_page_asks_what_the_file_leaves_open_and_takes_corrections(service, page):
+    from playwright.sync_api import expect
+
+    page.goto(f"{service.url}/fit")
+    page.get_by_label("Your log").set_input_files({"name": "faults.csv", "mimeType": "text/csv", "buffer": UNCLEAR})
+    expect(page.get_by_role("alert")).to_contain_text("Give “Date order”")
+    page.get_by_label("Date order").select_option("dmy")
+    expect(page.locator("#answer .sentence")).to_contain_text("a repair takes 1.33 days")
+    page.reload()
+    page.get_by_text("Correct the columns").click()
+    page.get_by_label("Fault ends").select_option("start")
+    page.get_by_label("Fault starts").select_option("end")
+    expect(page.get_by_role("alert")).to_contain_text("Line 2, column 'start'")
+
+
+def test_five_grades_go_into_the_graded_form(service, page):
+    from playwright.sync_api import expect
+
+    rows = simulated.inspections(np.random.default_rng(0), np.diag([0.1, 0.2, 0.2, 0.3], 1), 60, 12)
+    log = {"name": "a.csv", "mimeType": "text/csv", "buffer": simulated.as_csv("unit,time,grade", rows)}
+    page.goto(f"{service.url}/fit")
+    page.get_by_label("Your log").set_input_files(log)
+    page.get_by_role("button", name="Use in a job").click()
+    page.wait_for_url("**/new/graded_inspection*")
+    expect(run_the_form(page)).to_contain_text("replace")
+
+
+def test_a_fleet_sheet_becomes_the_jobs_scenarios(service, page):
+    from playwright.sync_api import expect
+
+    page.goto(f"{service.url}/new/inspection")
+    page.get_by_text("A whole fleet").click()
+    with page.expect_download() as download:
+        page.get_by_role("link", name="Excel").click()
+    assert len(wearplan.load_fleet("inspection", download.value.path())) == 2
+    page.get_by_label("Fleet sheet").set_input_files(LOGS / "pump-fleet.csv")
+    expect(page.locator("#estimate")).to_contain_text("12 cells")
+    expect(run_the_form(page)).to_be_visible()
+    rows = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/result.json").json()
+    assert [row["id"] for row in rows] == [f"P-{number:02}" for number in range(1, 13)]
