@@ -13,6 +13,7 @@ from tests.expected import reference_cases
 from tests.multi_component.machines import component, job, machine, solved
 
 PAIR = machine(component(0.1, name="Fast"), component(0.05, name="Slow"))
+SLOW_AND_SENSED = machine(*(component(0.005 + index / 1e4, failure_level=4, sensor=index > 0) for index in range(3)))
 
 
 def unlike(count, wear=0.1, **changes):
@@ -65,7 +66,7 @@ def test_a_machine_too_large_is_refused_before_any_work(parameters):
         plan_job(check_job(job(parameters), MODELS))
 
 
-@pytest.mark.parametrize("parameters", [unlike(7), unlike(5, wear=0.005), unlike(10, sensor=True)])
+@pytest.mark.parametrize("parameters", [unlike(7), unlike(5, wear=0.005), unlike(10, sensor=True), SLOW_AND_SENSED])
 def test_the_promised_sizes_are_accepted(parameters):
     assert plan_job(check_job(job(parameters), MODELS)).cells == 1
 

@@ -1,3 +1,5 @@
+import math
+
 import pytest
 
 from optimisers.multi_component.simulator import simulate
@@ -130,6 +132,16 @@ def test_a_free_machine_costs_nothing():
     row, policy = solved(machine(component(0.3, replace_cost=0), **dict.fromkeys(COSTS, 0)))
     assert (row["cost"], row["cost_high"], row["cost_simple"], row["excess_simple"]) == (0, 0, 0, None)
     assert policy.replace([3], [False]) == [True]
+
+
+def test_nine_unlike_components_have_more_shipments_than_a_byte_can_number():
+    wears = [0.1 + index / 50 for index in range(9)]
+    components = (component(wear, defect_level=1, failure_level=1) for wear in wears)
+    row, policy = solved(machine(*components, return_cost=1), baselines=False)
+    visits = 1 - math.prod(1 - wear for wear in wears)
+    expected = [300 * visits, 100 * sum(wears), 0, 9 * visits - sum(wears)]
+    assert [row[name] for name in SPLIT] == pytest.approx(expected, rel=1e-5)
+    assert policy.advise([0] * 9, ["red"]).ship == [True] * 9
 
 
 def test_forty_like_components_with_sensors_have_a_closed_form():

@@ -69,7 +69,7 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
     survival = Survival(kinds)
     full = survival.horizon(tolerance / 200 * MARGIN)
     seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + entries * 3e-6
-    tables = _rows(full) * green_nodes * phases * BLOCK * 5 + full.yellow * nodes * 30
+    tables = _rows(full) * green_nodes * phases * BLOCK * 3 + full.yellow * nodes * 30
     stacks = full.yellow * green_pairs * sensor_pairs * phases * 16
     runs = (full.green * green_nodes * phases + nodes) * 3 * sum(kind.count for kind in kinds)
     return Effort(seconds, fixed_bytes + 1.2 * tables + stacks + 40 * runs, runs / 2 + 8 * nodes / readings)

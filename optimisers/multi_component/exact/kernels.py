@@ -10,7 +10,7 @@ from optimisers.core.compiled import kernel, leaf_kernel
 from optimisers.multi_component.exact.horizon import BLOCK
 from optimisers.multi_component.machine import Flags, Floats, Integers
 
-Shipments = NDArray[np.uint16]
+Shipments = NDArray[np.uint8 | np.uint16]
 
 SHIPPING_TIE, VISITING_TIE = 1e-12, 2e-14
 """Shipping more, or visiting, must gain this share of the cost, so that rounding does not decide ties."""
@@ -112,7 +112,7 @@ def _ship(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, co
                 value, best = values[here + lane], costs[node, lane]
                 better = value + SHIPPING_TIE * abs(value) < best
                 costs[node, lane] = value if better else best
-                ships[node, lane] = np.uint16(option) if better else ships[node, lane]
+                ships[node, lane] = np.uint16(option) if better else np.uint16(ships[node, lane])
 
 
 @leaf_kernel

@@ -12,6 +12,8 @@ from optimisers.multi_component.exact.kinds import kinds_of, state_count, state_
 from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
 from optimisers.multi_component.policy import Policy
 
+Codes = NDArray[np.uint16]
+
 _REMEMBERED = 100_000
 
 
@@ -96,7 +98,7 @@ class TabulatedPolicy(ExactPolicy):
     """
 
     def __init__(
-        self, machine: Machine, values: Floats, horizon: tuple[int, int, int], keys: Integers, codes: NDArray[np.uint16]
+        self, machine: Machine, values: Floats, horizon: tuple[int, int, int], keys: Integers, codes: Codes
     ) -> None:
         super().__init__(machine, values)
         self._horizon, self._keys, self._codes = horizon, keys, codes

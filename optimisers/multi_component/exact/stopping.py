@@ -84,14 +84,16 @@ class Nodes:
             nodes = np.add.outer(hidden.levels[pairs] * len(readings.colour), sensed.levels).ravel()
             rows = np.add.outer(rows * self.sensor_pairs, np.arange(self.sensor_pairs)).ravel()
             counts = np.unique(nodes, return_counts=True)[1]
-            if counts.max(initial=0) >= np.iinfo(np.uint16).max:
-                raise Unsolvable("this machine has too many possible shipments for the exact method")
             return Shipping(np.append(0, counts.cumsum()), rows[np.argsort(nodes, kind="stable")])
 
         yellow_pairs = np.flatnonzero(hidden.colour == YELLOW)
         self.green_shipping = shipping(np.sort(green_pairs), np.argsort(green_pairs))
         self.yellow_shipping = shipping(yellow_pairs, row_of[yellow_pairs])
         self.green_count, self.yellow_count = len(self.green_shipping.starts) - 1, len(self.yellow_shipping.starts) - 1
+        most = max(np.diff(own.starts).max(initial=0) for own in (self.green_shipping, self.yellow_shipping))
+        if most >= 2**16:
+            raise Unsolvable("this machine has too many possible shipments for the exact method")
+        self.shipment_type = np.uint8 if most <= 2**8 else np.uint16
         self.enters = [np.resize(readings.colour == colour, self.green_count) for colour in (GREEN, YELLOW)]
         """For each phase, the green nodes at which a first yellow belongs to it."""
 
@@ -116,13 +118,13 @@ class HiddenStopping:
             self._rows = self._rows[:1]
         self.blocks = [
             Block(
-                np.zeros((rows, nodes.green_count, nodes.phases * BLOCK * 2), np.uint16),
+                np.zeros((rows, nodes.green_count, nodes.phases * BLOCK * 2), nodes.shipment_type),
                 np.full((rows, nodes.phases, nodes.green_count, BLOCK), on_yellow),
             )
             for rows in self._rows
         ]
         self.green_visits = np.zeros((self._rows[0], nodes.green_count, 1), bool)
-        self.yellow_ships = np.zeros((len(self._rows) * BLOCK, nodes.yellow_count, 2), np.uint16)
+        self.yellow_ships = np.zeros((len(self._rows) * BLOCK, nodes.yellow_count, 2), nodes.shipment_type)
         self.yellow_visits = np.full((len(self._rows) * BLOCK, nodes.yellow_count, 1), on_yellow)
         self.yellow_visits[0] = False
         self._free_visits, self._free_ships = rules.visits == "free", myopic_costs is None

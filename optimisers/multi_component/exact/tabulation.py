@@ -7,7 +7,7 @@ import numpy as np
 from optimisers.multi_component.exact.horizon import BLOCK
 from optimisers.multi_component.exact.iteration import Solution
 from optimisers.multi_component.exact.kernels import Shipments
-from optimisers.multi_component.exact.policy import ExactPolicy, ObservedPolicy, TabulatedPolicy, history_key
+from optimisers.multi_component.exact.policy import Codes, ExactPolicy, ObservedPolicy, TabulatedPolicy, history_key
 from optimisers.multi_component.exact.stopping import HiddenStopping, ObservedStopping
 from optimisers.multi_component.machine import Flags, Integers, Machine
 
@@ -20,7 +20,7 @@ def policy_of(machine: Machine, solution: Solution, money: float) -> ExactPolicy
     return TabulatedPolicy(machine, values, (horizon.green, horizon.yellow, horizon.total), keys, codes)
 
 
-def _runs(stopping: HiddenStopping, greens: int, yellows: int) -> tuple[Integers, Shipments]:
+def _runs(stopping: HiddenStopping, greens: int, yellows: int) -> tuple[Integers, Codes]:
     nodes = stopping.nodes
     is_green = np.repeat(nodes.starts_green, len(nodes.sensor_colour))
     stopping.blocks[0].visits[:, 0, :, 0] = stopping.green_visits[..., 0]
@@ -42,16 +42,16 @@ def _runs(stopping: HiddenStopping, greens: int, yellows: int) -> tuple[Integers
     return keys[order], codes[order]
 
 
-def _codes(ships: Shipments, visits: Flags) -> Shipments:
+def _codes(ships: Shipments, visits: Flags) -> Codes:
     """[green, node, phase, yellow, red]: 0 to wait, or one more than the number of the shipment."""
-    codes = ships + np.uint16(1)
+    codes = ships.astype(np.uint16) + 1
     codes[..., 0] *= visits
     return codes
 
 
 def _changes(
-    blocks: Iterable[Shipments], nodes: Integers, node_count: int, yellows: int
-) -> Iterable[tuple[Integers, Shipments]]:
+    blocks: Iterable[Codes], nodes: Integers, node_count: int, yellows: int
+) -> Iterable[tuple[Integers, Codes]]:
     first, last = 0, None
     for codes in blocks:
         changed = np.ones(codes.shape, bool)
