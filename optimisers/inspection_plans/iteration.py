@@ -122,6 +122,13 @@ def iterate(
     return float(values[GAIN, 0])
 
 
+@inlined
+def _offer(options: Floats, period: float, may_stop: Flags) -> None:
+    for grade in range(len(options)):
+        options[grade, -1] = math.inf if may_stop[grade] else period
+        options[grade, 0] = period
+
+
 @kernel
 def best_periodic(
     process: Process, chain: Chain, penalty: float, allowed: Flags, grid: Floats, may_stop: Flags, first: Integers
@@ -135,12 +142,6 @@ def best_periodic(
     for grade in range(grades):
         choices[grade], alternatives = first[grade], 2 if may_stop[grade] else alternatives
     options = np.empty((grades, alternatives))
-
-    def gain_at(period: float) -> float:
-        for grade in range(grades):
-            options[grade, -1] = math.inf if may_stop[grade] else period
-            options[grade, 0] = period
-        return iterate(process, chain, penalty, allowed, options, choices, periods)
 
     # The curve is the least of many smooth ones, so it bends upwards no faster than they do. Wherever that
     # leaves room for the optimum it is sampled more finely, down to each change of plan.
@@ -161,7 +162,8 @@ def best_periodic(
                 point = after
                 continue
             at[made], following[made], following[point] = at[point] * math.exp(width / 2), after, made
-        gains[made], plans[made] = gain_at(at[made]), 0
+        _offer(options, at[made], may_stop)
+        gains[made], plans[made] = iterate(process, chain, penalty, allowed, options, choices, periods), 0
         for grade in range(grades):
             plans[made] = plans[made] * 31 + choices[grade]
         least, made = min(least, gains[made]), made + 1
@@ -179,10 +181,13 @@ def best_periodic(
         if bracket[0] < bracket[2] and bracket[3] * (1 - bending * math.log(bracket[2] / bracket[0]) ** 2) < least:
             for _ in range(_GOLDEN_STEPS):
                 period = _probe(bracket)
-                bracket = _narrowed(bracket, period, gain_at(period))
+                _offer(options, period, may_stop)
+                gain = iterate(process, chain, penalty, allowed, options, choices, periods)
+                bracket = _narrowed(bracket, period, gain)
         if bracket[3] < to_beat * (1 - TIE):
             best, to_beat = bracket[1], bracket[3]
     for grade in range(grades):
         choices[grade] = first[grade]
-    gain_at(best)
+    _offer(options, best, may_stop)
+    iterate(process, chain, penalty, allowed, options, choices, periods)
     return choices, periods, curve
