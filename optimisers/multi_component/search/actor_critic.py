@@ -3,7 +3,7 @@
 Each round lets a batch of machines wear until red. The critic values the levels that a visit leaves behind, and so
 prices a visit at every moment on the way. That gives each yes-or-no decision an advantage of its own, with all else
 held equal: visiting now against carrying on, shipping or replacing this one component against not. The actors
-climb those advantages plus an entropy bonus that fades; the critic learns by temporal differences.
+climb those advantages, and the critic learns by temporal differences from visit to visit.
 """
 
 from dataclasses import replace
@@ -13,18 +13,17 @@ import numpy as np
 from optimisers.core.errors import Unsolvable
 from optimisers.core.packing import State
 from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
-from optimisers.multi_component.search.lives import cost_of_rate, discounting, remaining_life
+from optimisers.multi_component.search.lives import cost_of_rate, discounting, remaining_life, typical_phases
 from optimisers.multi_component.search.networks import (
     DEPOT_OUTPUTS,
     FLAGS,
-    ON_GREEN,
-    ON_YELLOW,
-    SHIP,
+    PATIENCE,
     Array,
     Weights,
     actor_shapes,
     critic_shapes,
-    dispatch_logits,
+    depot_gradient,
+    depot_logits,
     run_critic,
 )
 from optimisers.multi_component.search.operators import review, rule_operator
@@ -34,24 +33,23 @@ from optimisers.multi_component.search.rule import baseline_rules, one_of_each_k
 from optimisers.multi_component.search.wear import Moments, Wear
 from optimisers.multi_component.simulator import Visits, first_of_each
 
-_FIRST_TEMPERATURE, _LAST_TEMPERATURE = 0.05, 0.003
-"""The weight of the entropy bonus, as a share of what a visit costs in all."""
-_LEAST_ATTENTION = 0.1
-"""Added to p(1 - p), so that an actor that is sure and wrong can still change its mind."""
+_FIRST_REGRET, _LAST_REGRET = 1.0, 0.01
+"""The weight of the term in `_ascent` that lets an actor which is sure and wrong change its mind."""
+_FIRST_FRESH_LEVELS, _LAST_FRESH_LEVELS = 1.1, 0.1
+"""How many of a machine's levels are drawn afresh after a visit, on average."""
+_RANDOM_SHIPMENTS = 0.1
+_VISIT_WEIGHTS = (1.5, 0.4, 0.2)
+"""For each `PATIENCE`, beside shipping. A longer wait has larger gains and more noise."""
 _WEIGHT_AFTER_VISIT = 0.2
 """Of the moments that the present policy never reaches."""
-_RANDOM_SHIPMENTS = 0.1
-_RANDOM_STARTS = 0.1
-_TRIAL_STEPS = 6
+_WARM_UP = 0.1
+"""The share of the rounds over which the actors' steps grow, while the critic has little to tell them."""
+_CRITIC_PACE = 2.0
 _RATE_MEMORY = 0.9
 _ADAM_MEMORY = (0.9, 0.99)
-_CRITIC = 1.0
-_VW, _VT = 4.0, 1.0
-_WARM = 1e-9
-_TAIL = 1
-_FADE = 4
+_TRIAL_STEPS = 6
 _DIVERGED = 1e4
-"""A value of this many visits' cost is no estimate of anything."""
+"""Values that differ by the cost of this many visits are no estimate of anything."""
 
 
 class Learner:
@@ -61,7 +59,7 @@ class Learner:
         self._wear, self._options, self._seed = wear, options, seed
         self._unit = resumed["unit"] if resumed else _cost_of_a_visit(wear, seed)
         self._machine = _in_units_of(wear.machine, self._unit)
-        self._traits = _traits(self._machine)
+        self._traits, self._phases = _traits(self._machine), typical_phases(wear.machine)
         self.state: State = resumed or self._start()
 
     def policy(self) -> NetworkPolicy:
@@ -72,32 +70,28 @@ class Learner:
         state, machine = self.state, self._machine
         random = np.random.default_rng([*self._seed, state["round"] + 1])
         done = state["round"] / self._options.training_rounds
-        temperature = _FIRST_TEMPERATURE * (_LAST_TEMPERATURE / _FIRST_TEMPERATURE) ** done
+        regret = _FIRST_REGRET * (_LAST_REGRET / _FIRST_REGRET) ** done
         policy, critic = self.policy(), self._network("critic")
 
-        # What a visit would come to at every moment, if the greedy policy shipped and replaced.
+        # What a visit would come to at every moment, and where the greedy policy makes it. A new machine is worth 0.
         now, depot = review(self._wear, policy, self._wear.draw(state["left"], random))
-        visit_logits, ship_logits = dispatch_logits(depot)
-        starts = run_critic(critic, machine.kind, np.vstack([state["left"], np.zeros_like(state["left"][:1])]))
-        start_values, new_value = starts.values[:-1], starts.values[-1]
+        visit_logits, ship_logits = depot_logits(depot)
+        starts = run_critic(critic, machine.kind, state["left"])
+        new_value = run_critic(critic, machine.kind, np.zeros_like(state["left"][:1])).values
         outcomes = self._outcomes(policy, critic, now, ship_logits > 0) - new_value
-
-        stops = (visit_logits > 0) | now.red
+        stops = (visit_logits > 0).all(axis=1) | now.red
         chosen = first_of_each(now.copy, stops)
+
+        # The critic's errors are what each stretch cost beyond the batch's cost per period.
         worth, periods = discounting(machine, now.period[chosen])
-        spent = worth * outcomes[chosen] - (start_values - new_value)
+        spent = worth * outcomes[chosen] - (starts.values - new_value)
+        errors = spent - periods * spent.sum() / periods.sum()
         state["spent"] = _RATE_MEMORY * state["spent"] + float(spent.sum())
         state["periods"] = _RATE_MEMORY * state["periods"] + float(periods.sum())
-        rate = state["spent"] / state["periods"]
-        errors = spent - rate * periods
-        by_values = np.append(errors, -errors.sum()) / len(errors)
 
-        by_depot = np.zeros_like(depot.outputs)
         reached = np.where(np.arange(len(stops)) <= chosen[now.copy], 1, _WEIGHT_AFTER_VISIT) * ~now.red
-        gains = self._visit_gains(now, stops, outcomes, rate)
-        by_depot[:, np.arange(len(stops)), np.where(now.yellow > 0, ON_YELLOW, ON_GREEN)] = (
-            _VW * reached * _ascent(visit_logits, gains, temperature * _VT, done) / machine.size
-        )
+        gains = self._visit_gains(now, stops, outcomes, state["spent"] / state["periods"])
+        by_visit = reached[:, None] * _ascent(visit_logits, gains, regret) * _VISIT_WEIGHTS
 
         # Shipping and replacing are tried out at the chosen visits, and at as many others.
         first = np.flatnonzero(np.diff(now.copy, prepend=-1))
@@ -109,18 +103,18 @@ class Learner:
         replace_logits = site.outputs[..., 0].T
         replaced = _sample(replace_logits, random) | failed
         ship_gains, replace_gains = self._part_gains(critic, found, shipped, replaced)
-        temperature /= machine.size**0.5
-        np.add.at(by_depot[..., SHIP].T, tried, _ascent(ship_logits[tried], ship_gains, temperature, done))
-        by_site = (_ascent(replace_logits, replace_gains, temperature, done) * ~failed).T[..., None]
+        by_ship = np.zeros(ship_logits.shape)
+        np.add.at(by_ship, tried, _ascent(ship_logits[tried], ship_gains, regret))
+        by_replace = _ascent(replace_logits, replace_gains, regret) * ~failed
 
         gradients = {
-            "depot": depot.gradient(by_depot / len(chosen)),
-            "site": site.gradient(np.ascontiguousarray(by_site / len(chosen), np.float32)),
-            "critic": starts.gradient(by_values.astype(np.float32)),
+            "depot": depot_gradient(depot, by_visit, by_ship),
+            "site": site.gradient(np.ascontiguousarray(by_replace.T[..., None], np.float32)),
+            "critic": starts.gradient(errors.astype(np.float32)),
         }
-        self._climb(gradients, self._options.learning_rate * (1 - done))
-        self._check(start_values)
-        state["left"] = self._next_starts((found * ~replaced)[: len(chosen)], worth, random)
+        self._climb(gradients, done)
+        self._check(starts.values)
+        state["left"] = self._next_starts((found * ~replaced)[: len(chosen)], worth, done, random)
         state["round"] += 1
         return cost_of_rate(machine, float(spent.sum())) * self._unit, float(periods.sum())
 
@@ -133,12 +127,15 @@ class Learner:
         return np.asarray(outcomes[np.cumsum(news) - 1])
 
     def _visit_gains(self, now: Moments, stops: Flags, outcomes: Floats, rate: float) -> Floats:
-        """What visiting saves over waiting for the greedy policy's next visit in the same stretch."""
+        """[moment, patience]: what visiting saves over waiting that long, and then for the greedy policy's visit."""
         moments = np.arange(len(stops))
         next_stop = np.minimum.accumulate(np.where(stops, moments, len(stops))[::-1])[::-1]
-        later = next_stop[moments + ~now.red]
-        worth, periods = discounting(self._machine, now.period[later] - now.period)
-        return np.asarray(worth * outcomes[later] - rate * periods - outcomes)
+        waits = np.outer(np.where(now.yellow > 0, self._phases[1], self._phases[0]), PATIENCE).astype(np.int64)
+        clock = now.copy * (now.period.max() + 1) + now.period
+        earliest = np.searchsorted(clock, clock[:, None] + waits, side="right")
+        later = next_stop[np.minimum(earliest, np.flatnonzero(now.red)[now.copy, None])]
+        worth, periods = discounting(self._machine, now.period[later] - now.period[:, None])
+        return np.asarray(worth * outcomes[later] - rate * periods - outcomes[:, None])
 
     def _part_gains(self, critic: Weights, found: Integers, shipped: Flags, replaced: Flags) -> tuple[Floats, Floats]:
         """What shipping and replacing each component save, with the others treated as they were."""
@@ -151,10 +148,11 @@ class Learner:
         ship_gains = np.maximum(benefit, -machine.return_cost) - np.maximum(benefit - machine.emergency_cost, 0)
         return ship_gains, benefit + np.where(shipped, machine.return_cost, -machine.emergency_cost)
 
-    def _next_starts(self, left: Integers, worth: Floats, random: np.random.Generator) -> Integers:
-        """As in the simulator, but now and then a level is drawn afresh: the critic must know the roads not taken."""
+    def _next_starts(self, left: Integers, worth: Floats, done: float, random: np.random.Generator) -> Integers:
+        """As in the simulator, but some levels are drawn afresh: the critic must know the roads not taken."""
         left = left * (random.random(len(left)) < worth)[:, None]
-        afresh = random.random(left.shape) < _RANDOM_STARTS / self._machine.size
+        fresh_levels = _LAST_FRESH_LEVELS + (_FIRST_FRESH_LEVELS - _LAST_FRESH_LEVELS) * (1 - done) ** 2
+        afresh = random.random(left.shape) < fresh_levels / self._machine.size
         return np.where(afresh, random.integers(self._machine.failure_level, size=left.shape), left)
 
     def _network(self, name: str) -> Weights:
@@ -163,26 +161,19 @@ class Learner:
         weights["table"] = weights["table"] + self._traits @ weights.pop("traits")
         return weights
 
-    def _climb(self, gradients: dict[str, Weights], step: float) -> None:
-        """Adam."""
+    def _climb(self, gradients: dict[str, Weights], done: float) -> None:
+        """Adam, with steps that shrink to nothing."""
         state, (fast, slow) = self.state, _ADAM_MEMORY
-        step *= (1 - slow ** (state["round"] + 1)) ** 0.5 / (1 - fast ** (state["round"] + 1))
+        unbiasing = (1 - slow ** (state["round"] + 1)) ** 0.5 / (1 - fast ** (state["round"] + 1))
         for name, network in gradients.items():
+            pace = _CRITIC_PACE if name == "critic" else min(1.0, done / _WARM_UP) ** 2
+            step = self._options.learning_rate * (1 - done) * pace * unbiasing
             network["traits"] = np.tensordot(self._traits, network["table"], ([0, 1], [0, 1]))
             for key, gradient in network.items():
                 mean, square = state["means"][name][key], state["squares"][name][key]
                 mean += (1 - fast) * (gradient - mean)
                 square += (1 - slow) * (gradient**2 - square)
-                state["weights"][name][key] += (
-                    step
-                    * (
-                        _CRITIC
-                        if name == "critic"
-                        else min(1, (state["round"] / self._options.training_rounds / _WARM) ** 2)
-                    )
-                    * mean
-                    / (np.sqrt(square) + 1e-8)
-                )
+                state["weights"][name][key] += step * mean / (np.sqrt(square) + 1e-7)
 
     def _check(self, values: Array) -> None:
         arrays = [array for network in self.state["weights"].values() for array in network.values()]
@@ -193,7 +184,7 @@ class Learner:
         random, units = np.random.default_rng([*self._seed, 0]), self._options.hidden_units
         kinds, inputs, traits = self._traits.shape
         shapes = {
-            "depot": actor_shapes(kinds, inputs, units, len(DEPOT_OUTPUTS)),
+            "depot": actor_shapes(kinds, inputs, units, DEPOT_OUTPUTS),
             "site": actor_shapes(kinds, inputs, units, 1),
             "critic": critic_shapes(kinds, inputs, units),
         }
@@ -215,13 +206,14 @@ class Learner:
         return totals | {"weights": weights, "means": drawn(), "squares": drawn(), "left": left}
 
 
-def _ascent(logits: Array, gains: Floats, temperature: float, done: float) -> Floats:
-    """The gradient, by the logit, of the expected gain of a yes-or-no choice plus its entropy bonus."""
-    attention = (1 - np.tanh(logits / 2) ** 2) / 4
-    return np.asarray(
-        (attention + _LEAST_ATTENTION * (1 - done) ** _FADE / (1 + _TAIL * abs(logits)))
-        * (gains - temperature * logits)
-    )
+def _ascent(logits: Array, gains: Floats, regret: float) -> Floats:
+    """The policy gradient of a yes-or-no choice, by its logit, over both actions.
+
+    It vanishes once an actor is sure, right or wrong. So a second term raises the log-chance of whichever action
+    turned out better, by how much better it was. Both terms agree on which action to prefer.
+    """
+    yes = (1 + np.tanh(logits / 2)) / 2
+    return np.asarray(gains * (yes * (1 - yes) + regret * np.where(gains > 0, 1 - yes, yes)))
 
 
 def _sample(logits: Array, random: np.random.Generator) -> Flags:

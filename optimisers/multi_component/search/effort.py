@@ -26,6 +26,11 @@ def copies_for(machine: Machine) -> int:
     return int(np.clip(_ROWS_AT_ONCE // _rows_per_visit(machine), 32, 256))
 
 
+def copies_per_rule(machine: Machine) -> int:
+    """While breeding. The luck of many components evens out, so a large machine needs fewer."""
+    return int(np.clip(1200 // machine.size, 32, 256))
+
+
 def _rows_per_visit(machine: Machine) -> int:
     """A network works on one row for each component at each moment that it looks."""
     green, yellow = typical_phases(machine)
@@ -44,7 +49,8 @@ def seconds_by_task(machine: Machine, options: Options) -> dict[str, float]:
     heats = options.generations * options.population * (settling + max(HEAT_STEPS, settling))
     return {
         "actor_critic": options.training_rounds * (4e-3 + options.batch_size * rows * 3 * network),
-        "rule_search": rule_step * (heats + (FINALISTS + 2) * (settling + max(FINAL_STEPS, settling))),
+        "rule_search": (5e-4 + copies_per_rule(machine) * machine.size * 4 * belief)
+        * (heats + (FINALISTS + 2) * (settling + max(FINAL_STEPS, settling))),
         "simulate actor_critic": final_steps * (1e-3 + copies * rows * network),
         "simulate rule_search": final_steps * rule_step,
     }

@@ -18,9 +18,14 @@ Weights = dict[str, Array]
 FLAGS = 4
 """At the depot: the green time, the yellow time, red and yellow. On site: not shipped and shipped, and two unused."""
 
-ON_GREEN, ON_YELLOW, SHIP = DEPOT_OUTPUTS = range(3)
-"""Visiting has an output for each colour, so that a clear no on green does not blur a close call on yellow."""
-VISIT_GAIN = 3.0
+PATIENCE = (0.0, 1 / 3, 1.0)
+"""A visit has to beat waiting at least each of these shares of a typical green or yellow phase.
+
+Looking only one step ahead, a learner cannot see that a short wait may be bad and a long one good.
+"""
+DEPOT_OUTPUTS = 1 + 2 * len(PATIENCE)
+"""Shipping, then visiting on green, then on yellow: a clear no on green must not blur a close call on yellow."""
+_VISIT_GAIN = 3.0
 
 
 def actor_shapes(kinds: int, inputs: int, units: int, outputs: int) -> dict[str, tuple[int, ...]]:
@@ -73,10 +78,18 @@ def run_actor(weights: Weights, kind: Integers, inputs: Array) -> ActorPass:
     return ActorPass(weights, kind, inputs, first, pool, second, second @ weights["out"])
 
 
-def dispatch_logits(depot: ActorPass) -> tuple[Array, Array]:
-    """For visiting [case] and for shipping [case, component]. The greedy policy acts where they are positive."""
-    on_green, on_yellow = (depot.outputs[..., head].mean(axis=0) * VISIT_GAIN for head in (ON_GREEN, ON_YELLOW))
-    return np.where(depot.inputs[0, :, -1], on_yellow, on_green), depot.outputs[..., SHIP].T
+def depot_logits(depot: ActorPass) -> tuple[Array, Array]:
+    """For visiting [case, patience] and for shipping [case, component]. A policy acts where all are positive."""
+    on_green, on_yellow = np.split(depot.outputs.mean(axis=0)[:, 1:] * _VISIT_GAIN, 2, axis=1)
+    return np.where(depot.inputs[0, :, -1:], on_yellow, on_green), depot.outputs[..., 0].T
+
+
+def depot_gradient(depot: ActorPass, by_visit: Array, by_ship: Array) -> Weights:
+    """From the gradients by the two results of `depot_logits`."""
+    yellow, by_outputs = depot.inputs[0, :, -1:], np.empty_like(depot.outputs)
+    by_outputs[..., 0] = by_ship.T
+    by_outputs[..., 1:] = np.hstack([by_visit * (1 - yellow), by_visit * yellow]) * (_VISIT_GAIN / len(depot.kind))
+    return depot.gradient(by_outputs)
 
 
 def site_inputs(found: Integers, shipped: Flags, levels: int) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 
 from optimisers.multi_component.machine import Integers
 from optimisers.multi_component.policy import Policy
-from optimisers.multi_component.search.networks import FLAGS, ActorPass, dispatch_logits
+from optimisers.multi_component.search.networks import FLAGS, ActorPass, depot_logits
 from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, RulePolicy, as_last_reviewed
 from optimisers.multi_component.search.rule import Rule
 from optimisers.multi_component.search.wear import Moments, Stretches, Wear, ragged
@@ -42,8 +42,8 @@ def rule_operator(wear: Wear, rule: Rule) -> Operator:
 def network_operator(wear: Wear, policy: NetworkPolicy) -> Operator:
     def operate(stretches: Stretches) -> Visits:
         now, depot = review(wear, policy, stretches)
-        visit, ship = dispatch_logits(depot)
-        chosen = first_of_each(now.copy, (visit > 0) | now.red)
+        visit, ship = depot_logits(depot)
+        chosen = first_of_each(now.copy, (visit > 0).all(axis=1) | now.red)
         found, shipped = now.levels[chosen], ship[chosen] > 0
         return Visits(now.period[chosen], now.red[chosen], found, shipped, policy._replace_many(found, shipped))
 

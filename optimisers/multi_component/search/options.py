@@ -13,7 +13,7 @@ class SearchOptions(Inputs):
     training_rounds: Annotated[int, Field(ge=1, le=100_000), AS_TYPED] = field(
         "Rounds of training",
         "Each round simulates a batch of visits and learns from them.",
-        default=500,
+        default=600,
         group=_LEARNING,
         advanced=True,
     )

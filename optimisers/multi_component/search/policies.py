@@ -18,7 +18,7 @@ from optimisers.multi_component.search.networks import (
     Array,
     Weights,
     actor_shapes,
-    dispatch_logits,
+    depot_logits,
     run_actor,
     site_inputs,
 )
@@ -67,8 +67,8 @@ class NetworkPolicy(Policy):
         green, yellow = as_last_reviewed(green, yellow, red)
         reviewed = [replace(old, green=g, yellow=y) for old, g, y in zip(histories, green, yellow, strict=True)]
         chances = many_level_chances(self._machine, reviewed).transpose(1, 0, 2).astype(np.float32)
-        visit, ship = dispatch_logits(self._at_depot(np.pad(chances, [(0, 0), (0, 0), (0, FLAGS)]), green, yellow, red))
-        return (visit > 0) | red, ship > 0
+        visit, ship = depot_logits(self._at_depot(np.pad(chances, [(0, 0), (0, 0), (0, FLAGS)]), green, yellow, red))
+        return (visit > 0).all(axis=1) | red, ship > 0
 
     def _replace(self, levels: Integers, shipped: Flags) -> Flags:
         return np.asarray(self._replace_many(levels[None], shipped[None])[0])
@@ -86,7 +86,7 @@ class NetworkPolicy(Policy):
                 raise ValueError("the networks do not fit the machine")
             return weights
 
-        return cls(machine, actor("depot", len(DEPOT_OUTPUTS)), actor("site", 1))
+        return cls(machine, actor("depot", DEPOT_OUTPUTS), actor("site", 1))
 
 
 class RulePolicy(Policy):

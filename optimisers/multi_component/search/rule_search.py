@@ -13,7 +13,7 @@ from pymoo.operators.repair.rounding import RoundingRepair
 
 from optimisers.core.packing import State
 from optimisers.multi_component.machine import Integers, Machine
-from optimisers.multi_component.search.effort import FINAL_STEPS, FINALISTS, HEAT_STEPS, copies_for
+from optimisers.multi_component.search.effort import FINAL_STEPS, FINALISTS, HEAT_STEPS, copies_per_rule
 from optimisers.multi_component.search.lives import typical_phases
 from optimisers.multi_component.search.operators import rule_operator
 from optimisers.multi_component.search.options import SearchOptions
@@ -81,7 +81,7 @@ class RuleSearch:
 
     def __init__(self, wear: Wear, options: SearchOptions, seed: list[int], resumed: State | None) -> None:
         self._wear, self._options, self._seed, self._genes = wear, options, seed, Genes(wear.machine)
-        self._copies = copies_for(wear.machine)
+        self._copies = copies_per_rule(wear.machine)
         if resumed is None:
             genes = self._genes.first_generation(options.population, np.random.default_rng([*seed, 0]))
             resumed = {"generation": 0, "genes": genes, "costs": [], "simulation": None}
