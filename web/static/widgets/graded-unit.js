@@ -11,7 +11,7 @@ export const newKey = () => ++lastKey;
 export function entry(given, label, { width = "5.5rem", placeholder = "0" } = {}) {
   const input = textInput(given || "", { "aria-label": label, placeholder }), error = el("p.error");
   const node = el("div.field", {}, el("div.entry", {}, input), el("p.reading"), error);
-  input.style.minWidth = width;
+  Object.assign(node.style, { display: "block", minWidth: width });
   error.style.minWidth = "10rem";
   const read = (path, reading) => (reading.anchor(path, node), (input.name = path), typed(input));
   return { key: newKey(), node, input, read };
@@ -36,8 +36,9 @@ function refitted(names, costs, actions) {
   return { costs: [...ramp, 0], actions: actions.flatMap(moved), refitted: true };
 }
 
-/** The form's unit; `existing` gives undefined for a form without grades. */
+/** The form's unit, or undefined for a form without grades. */
 export const existing = (form) => units.get(form);
+
 export function unitOf(form) {
   if (units.has(form)) return units.get(form);
   const names = form.value("grades") ?? ["good", "failed"], rates = form.value("rates") ?? [];
@@ -72,7 +73,7 @@ export const kept = (map, key, make) => map.get(key) ?? map.set(key, make()).get
 export function byGrade(grades, rows) {
   function heading(words) {
     const node = el("th", { scope: "row" }, words);
-    Object.assign(node.style, { width: "7rem", verticalAlign: "middle" });
+    Object.assign(node.style, { width: "7rem", minWidth: "7rem", verticalAlign: "middle" });
     return node;
   }
   return el("div.scroll", {}, el("table", {},

@@ -8,6 +8,12 @@ const HELP = "Best grade first; the last is failed. A rate is one over the mean 
 
 const rate = (from, to) => kept(from.rates, to, () => entry(0, "Rate"));
 
+/** The names stay in sight while a wide table scrolls. */
+function pinned(cell) {
+  Object.assign(cell.style, { position: "sticky", left: 0, background: "var(--card)" });
+  return cell;
+}
+
 function table(schema, { grades }, form) {
   const headings = el("tr"), body = el("tbody");
   const add = el("button", { type: "button", onclick: () => change(() => grades.splice(-1, 0, newGrade(freeName()))) }, "Add grade");
@@ -23,7 +29,7 @@ function table(schema, { grades }, form) {
   function drawRows() {
     add.disabled = grades.length >= schema.maxItems;
     fill(body, grades.map((from, at) => el("tr", {},
-      el("td", {}, from.label.node),
+      pinned(el("td", {}, from.label.node)),
       grades.map((to) => el("td", {}, to !== from && rate(from, to).node)),
       el("td", {}, from.cost.node),
       el("td", {}, grades.length > 2 && el("button.link", { type: "button", "aria-label": `Remove grade ${at + 1}`, onclick: () => change(() => grades.splice(at, 1)) }, "Remove")))));
@@ -32,6 +38,7 @@ function table(schema, { grades }, form) {
 
   function drawNames() {
     fill(headings, ["Grade", ...grades.map((to) => `Rate to ${to.name()}`), "Running cost"].map((words) => el("th", { scope: "col" }, words)), el("td"));
+    pinned(headings.firstChild);
     for (const [at, from] of grades.entries()) {
       labelled(from.label, `Name of grade ${at + 1}`);
       labelled(from.cost, `Cost of running ${from.name()}`);
