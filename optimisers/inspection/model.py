@@ -8,11 +8,9 @@ from optimisers.inspection.explanation import explain
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.question import ONLY_CHEAPEST, question_of
 from optimisers.inspection_plans.columns import REGIMES, analysis_columns, is_analysed
-from optimisers.inspection_plans.question import ENDLESS_INSPECTION, check_plans
+from optimisers.inspection_plans.question import check_plans
 from optimisers.sweeps.batch import Batch, Solved, cell_by_cell
 from optimisers.sweeps.job import Job
-
-__all__ = ["ENDLESS_INSPECTION", "MODEL", "REGIMES"]
 
 
 def _columns(job: Job[Parameters, Options]) -> list[Column]:

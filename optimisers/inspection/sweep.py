@@ -6,8 +6,9 @@ import numpy as np
 
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.kernel import solve_units
-from optimisers.inspection.model import ENDLESS_INSPECTION, REGIMES
 from optimisers.inspection.unit import Unit
+from optimisers.inspection_plans.columns import REGIMES
+from optimisers.inspection_plans.question import ENDLESS_INSPECTION
 from optimisers.sweeps.batch import Batch, Coded, Solved
 
 

@@ -12,14 +12,22 @@ function whiskers(series, centres) {
   return { type: "data", array, arrayminus, thickness: 1.2, color: INK };
 }
 
-function lines(figure, onRow) {
-  let coloured = 0;
-  const traces = [], legend = [];
+/** Give each series a colour: the one in `known` where its name has one, so that charts side by side agree. */
+function paint(figure, known = new Map()) {
   const guides = figure.series.filter(({ style }) => style === "dashed").length;
+  const taken = new Set(figure.series.map(({ name }) => known.get(name))), free = STROKES.filter((colour) => !taken.has(colour));
+  for (const [at, series] of figure.series.entries()) {
+    const neutral = series.style === "best" ? INK : series.style === "dashed" && guides === 1 ? GREY : null;
+    series.colour ??= neutral ?? known.get(series.name) ?? free.shift() ?? STROKES[at % STROKES.length];
+    known.set(series.name, series.colour);
+  }
+}
+
+function lines(figure, onRow) {
+  const traces = [], legend = [];
+  paint(figure);
   for (const series of figure.series) {
-    const { name, style = "line", y } = series, x = series.x.map(label);
-    const neutral = style === "best" ? INK : style === "dashed" && guides === 1 ? GREY : null;
-    const colour = series.colour ?? neutral ?? STROKES[coloured++ % STROKES.length];
+    const { name, style = "line", y, colour } = series, x = series.x.map(label);
     const dots = style === "points" || style === "best" || x.length === 1;
     if (series.low && !dots) {
       const band = { x, mode: "lines", line: { width: 0, shape: style === "steps" ? "hv" : "linear" }, hoverinfo: "skip" };
@@ -76,7 +84,7 @@ function map(figure) {
 }
 
 function table(figure) {
-  const numeric = figure.header.map((_, at) => figure.rows.some((row) => typeof row[at] === "number"));
+  const numeric = figure.header.map((_, at) => figure.rows.every((row) => row[at] == null || /^[-+−]?[\d.,]+(e[-+]?\d+)?%?$|^$/.test(row[at])));
   const cell = (tag, text, at) => el(numeric[at] ? `${tag}.number` : tag, {}, text);
   const head = el("thead", {}, el("tr", {}, figure.header.map((text, at) => cell("th", text, at))));
   const body = el("tbody", {}, figure.rows.map((row) => el("tr", {}, row.map((given, at) => cell("td", format.value(given), at)))));
@@ -88,6 +96,8 @@ export const drawFigure = (figure, onRow) => ({ lines, bars, map, table })[figur
 
 /** An explanation's sentence, notes and figures, as a list of nodes. */
 export function drawExplanation({ sentence, notes, figures }, onRow) {
+  const known = new Map(), charts = figures.filter(({ kind }) => kind === "lines");
+  for (const chart of charts.sort((a, b) => b.series.length - a.series.length)) paint(chart, known);
   return [
     el("p.sentence", {}, sentence),
     notes.map((note) => el("p.note", {}, note)),

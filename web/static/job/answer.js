@@ -10,12 +10,19 @@ export const explainRow = (job, row) => get(`/api/v1/jobs/${job.status.id}/rows/
 /** Where in the sweep a row lies. */
 export const placeOf = (job, shown) => job.axes.map((name) => `${labelOf(job, name)[0]}: ${format.value(shown.values[name])}`).join(" · ");
 
+/** A matrix, or a list of like items, as a table. */
+function tabled(items) {
+  const keys = Object.keys(items[0]).filter((key) => items.some((item) => item[key] != null && item[key] !== ""));
+  const head = !Array.isArray(items[0]) && el("tr", {}, keys.map((key) => el("th", {}, key.replaceAll("_", " "))));
+  return el("table", {}, head, items.map((item) => el("tr", {}, keys.map((key) => el("td", {}, format.value(item[key], {}, 6))))));
+}
+
 function inputList(job, { parameters, options }) {
   const entries = Object.entries({ ...parameters, ...options }).filter(([name, given]) => given != null && given !== false && given !== job.unremarkable[name]);
   return el("dl.inputs", {}, entries.map(([name, given]) => {
-    const [label, unit] = labelOf(job, name), listed = Array.isArray(given) && typeof given[0] === "object";
-    const text = listed ? given.map((item) => format.value(item, {}, 6)).join("\n") : format.value(given, {}, 6);
-    return el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label), el("dd", { title: unit }, text));
+    const [label, unit] = labelOf(job, name), text = format.value(given, {}, 6), term = el("dt", {}, label);
+    if (Array.isArray(given) && given[0] && typeof given[0] === "object") return el("div.wide", {}, term, el("dd.scroll", {}, tabled(given)));
+    return el(text.length > 30 ? "div.wide" : "div", {}, term, el("dd", { title: unit }, text));
   }));
 }
 

@@ -12,6 +12,11 @@ export async function showRows(container, job, onRow, offset = 0, focus = "") {
     .filter((name) => rows.some((row) => row[name] != null))
     .map((name) => job.columns.find((column) => column.name === name) ?? { name, label: labelOf(job, name)[0] })
     .map((column) => ({ ...column, words: column.kind === "text" ? column.words : {}, tag: rows.some((row) => typeof row[column.name] === "number") ? ".number" : "" }));
+  if (total === 1) {
+    const entries = columns.map((column) => [column.label, format.value(rows[0][column.name], column)]);
+    const listed = entries.map(([label, text]) => el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label), el("dd", {}, text)));
+    return fill(container, el("h3", {}, "All the figures"), el("dl.inputs", {}, listed));
+  }
   const line = (row, at) => el("tr", {},
     el("td", {}, el("button.link", { onclick: () => onRow(offset + at), "aria-label": `Show row ${offset + at}` }, "Show")),
     columns.map((column) => el(`td${column.tag}`, {}, format.value(row[column.name], column))));
