@@ -23,6 +23,7 @@ PAGING = {
     "offset": {"type": "integer", "minimum": 0, "maximum": 10**9},
     "limit": {"type": "integer", "minimum": 1, "maximum": 1000},
 }
+_LARGEST_TOML = 128 * 1024
 _SYNTAXES = {"application/json": "json", "application/toml": "toml"}
 
 
@@ -59,7 +60,7 @@ class ModelList:
 def _submitted_job() -> Job[Any, Any]:
     request.max_content_length = LARGEST_DOCUMENT
     try:
-        document = read_document(request.get_data(), _SYNTAXES.get(request.mimetype, ""))
+        document = read_document(request.get_data(), _SYNTAXES.get(request.mimetype, ""), _LARGEST_TOML)
     except InputError as error:
         abort(problem(400, str(error), error.problems))
     return check_job(document, MODELS)

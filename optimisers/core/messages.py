@@ -42,7 +42,7 @@ def checked(declaration: type[Declared], given: Any, prefix: str = "") -> Declar
         raise InputError.of(problems_in(error, declaration, given, prefix)) from None
 
 
-def problems_in(error: ValidationError, declaration: type[BaseModel], given: Any, prefix: str) -> list[Problem]:
+def problems_in(error: ValidationError, declaration: Any, given: Any, prefix: str) -> list[Problem]:
     """A validator may raise InputError to blame one field, by its path from the object that it checks."""
     problems = []
     for detail in error.errors(include_url=False)[:_MOST_PROBLEMS]:
@@ -72,7 +72,7 @@ def _steps(detail: ErrorDetails, given: Any) -> list[str]:
     return steps
 
 
-def _message(detail: ErrorDetails, declaration: type[BaseModel], steps: list[str]) -> str:
+def _message(detail: ErrorDetails, declaration: Any, steps: list[str]) -> str:
     if detail["type"] == "extra_forbidden":
         try:
             fields_along(declaration, steps)

@@ -17,7 +17,7 @@ def with_value(tree: Any, steps: Steps, value: Any) -> Any:
         return value
     step, rest = steps[0], steps[1:]
     if isinstance(tree, list | tuple):
-        if step == "*":
+        if step == "*" and tree:
             return [with_value(item, rest, value) for item in tree]
         if not (step.isdecimal() and len(step) < 9 and int(step) < len(tree)):
             raise LookupError(f"there is no item '{step}': the list has {len(tree)}, counted from 0")
@@ -41,6 +41,15 @@ def value_at(tree: Any, steps: Steps) -> Any:
 
 def fields_along(inputs: type[BaseModel], steps: Steps) -> list[FieldInfo]:
     """The declarations that a path passes through. Raises LookupError at a name that is not declared."""
+    return _follow(inputs, steps)[0]
+
+
+def type_at(inputs: type[BaseModel], steps: Steps) -> Any:
+    """The declared type at a path, with its bounds."""
+    return _follow(inputs, steps)[1]
+
+
+def _follow(inputs: type[BaseModel], steps: Steps) -> tuple[list[FieldInfo], Any]:
     fields: list[FieldInfo] = []
     annotation: Any = inputs
     for step in steps:
@@ -49,12 +58,12 @@ def fields_along(inputs: type[BaseModel], steps: Steps) -> list[FieldInfo]:
             if step not in nested.model_fields:
                 raise LookupError(unknown_name(step, nested.model_fields))
             fields.append(nested.model_fields[step])
-            annotation = fields[-1].annotation
+            annotation = fields[-1].rebuild_annotation()
         elif container := next((s for s in shapes if get_origin(s) in (list, tuple, dict)), None):
             annotation = get_args(container)[1 if get_origin(container) is dict else 0]
         else:
             raise LookupError(f"this is a single value, with no '{step}' inside it")
-    return fields
+    return fields, annotation
 
 
 def hint(declaration: FieldInfo, name: str) -> Any:

@@ -6,7 +6,7 @@ from optimisers.core.model import Cell, Column, Estimate, Model
 from optimisers.core.run import Run
 from optimisers.inspection.explanation import explain
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
-from optimisers.inspection.question import ONLY_CHEAPEST, question_of
+from optimisers.inspection.question import ONLY_CHEAPEST, asks_for_analysis, question_of
 from optimisers.inspection_plans.columns import REGIMES, analysis_columns, is_analysed
 from optimisers.inspection_plans.question import check_plans
 from optimisers.sweeps.batch import Batch, Solved, cell_by_cell
@@ -32,23 +32,16 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
     return columns
 
 
-def _asks_for_analysis(cell: Cell[Parameters, Options]) -> bool:
-    given = [
-        getattr(cell.parameters, name) for name in ("min_availability", "uncertainty", "horizon", "current_period")
-    ]
-    return cell.options.objective == "pareto" or any(value is not None for value in [*given, cell.options.sensitivity])
-
-
 def _check(cell: Cell[Parameters, Options]) -> None:
     check_plans(cell.parameters)
-    if cell.options.accounting == "published" and _asks_for_analysis(cell):
+    if cell.options.accounting == "published" and asks_for_analysis(cell):
         raise InputError("options.accounting", ONLY_CHEAPEST)
     if cell.parameters.uncertainty:
         question_of(cell).check()
 
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
-    if _asks_for_analysis(cell):
+    if asks_for_analysis(cell):
         return question_of(cell).estimate()
     return Estimate(seconds=7e-6 if cell.options.all_policies else 4e-6)
 

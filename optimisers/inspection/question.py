@@ -69,3 +69,10 @@ def _row(plan: Plan, regime: str) -> Row:
 def _words(plan: Plan) -> str:
     number = policy_of(plan)
     return f"{number}: {POLICIES[number]}" if number else "never inspect"
+
+
+def asks_for_analysis(cell: Cell[Parameters, Options]) -> bool:
+    given = [
+        getattr(cell.parameters, name) for name in ("min_availability", "uncertainty", "horizon", "current_policy")
+    ]
+    return cell.options.objective == "pareto" or any(value is not None for value in [*given, cell.options.sensitivity])

@@ -1,9 +1,9 @@
 """Reading the axes of a sweep."""
 
 import math
+from decimal import Decimal
 from typing import Annotated, Any, Literal, Self
 
-import numpy as np
 from pydantic import Field, model_validator
 
 from optimisers.core.errors import InputError
@@ -54,8 +54,8 @@ class Range(Inputs):
         whole = round(steps)
         if self.step is not None and not math.isclose(steps, whole, rel_tol=1e-9):
             whole = math.floor(steps)
-            stop = self.start * self.step**whole if self.scale == "log" else self.start + self.step * whole
-            stop = float(f"{stop:.15g}")
+            start, step = Decimal(str(self.start)), Decimal(str(self.step))
+            stop = float(start * step**whole if self.scale == "log" else start + step * whole)
         return RangeAxis(name, self.start, stop, whole + 1, self.scale)
 
 
@@ -71,15 +71,3 @@ def read_axis(name: str, given: Any) -> Axis:
     if len(given) > MOST_LISTED:
         raise InputError(field, f"lists more than {MOST_LISTED:,} values; use a range")
     return ListAxis(name, given)
-
-
-def telling_positions(axis: Axis) -> list[int]:
-    """Positions whose values, if they pass, prove that all do: bounds are intervals, so extremes suffice."""
-    if isinstance(axis, RangeAxis):
-        sample = np.arange(min(len(axis), 1000))
-        values = axis.values(sample)
-        return [0, len(axis) - 1, int(np.argmax(values != np.rint(values)))]
-    if all(type(item) is float or (type(item) is int and abs(item) < 2**53) for item in axis.items):
-        values = np.array(axis.items, dtype=np.float64)
-        return [0, int(values.argmin()), int(values.argmax()), int(np.argmax(values != np.rint(values)))]
-    return list(range(len(axis)))

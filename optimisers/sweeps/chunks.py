@@ -48,6 +48,9 @@ class Chunk:
     def with_axes(self, grid: Grid) -> pa.Table:
         """The rows as users get them. An input that is swept and reported, as `period` is, stands once."""
         axes, answers = grid.columns(self.cells), self.answers
+        for name in axes.keys() & set(answers.column_names):
+            if axes[name].type == answers[name].type:  # Where the axis leaves it to be found, show what was.
+                axes[name] = pc.coalesce(axes[name], answers[name])
         return pa.table(axes | {name: answers[name] for name in answers.column_names if name not in axes})
 
 

@@ -10,9 +10,10 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.tables.text import decode_text
 
 LARGEST_DOCUMENT = 16 * 2**20
+MOST_VALUES = 500_000
 
 
-def read_document(content: bytes, syntax: str = "") -> Any:
+def read_document(content: bytes, syntax: str = "", largest_toml: int = LARGEST_DOCUMENT) -> Any:
     """Parse a job in any usual encoding. `syntax` is `json` or `toml`; without it, the content decides."""
     if len(content) > LARGEST_DOCUMENT:
         raise InputError("", f"a job may have at most {LARGEST_DOCUMENT // 2**20} MB")
@@ -20,6 +21,10 @@ def read_document(content: bytes, syntax: str = "") -> Any:
     if not text.strip():
         raise InputError("", "the job is empty")
     syntax = syntax or ("json" if text.lstrip().startswith("{") else "toml")
+    if sum(map(text.count, ",[{")) > MOST_VALUES:
+        raise InputError("", f"a job may have at most {MOST_VALUES:,} values")
+    if syntax == "toml" and len(text) > largest_toml:
+        raise InputError("", f"TOML is slow to read, so send a job of more than {largest_toml // 1024} kB as JSON")
     try:
         if syntax == "json":
             return json.loads(text, object_pairs_hook=_without_repeats)

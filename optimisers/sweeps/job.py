@@ -1,6 +1,6 @@
 """A job that has been checked."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic
@@ -50,24 +50,24 @@ class Job(Generic[P, O]):
 
     def inputs(self, number: int) -> dict[str, Any]:
         """One cell's `parameters` and `options`, as plain data."""
-        changes: list[tuple[str, Any]] = []
+        scenario, swept = {}, {}
         for index, axis in enumerate(self.grid.axes):
             position = self.grid.positions(index, number)
             if axis.name == SCENARIO_COLUMN:
-                changes += self.document["scenarios"][position].items()
+                scenario = self.document["scenarios"][position]
             else:
-                changes.append((axis.name, axis.item(position)))
-        return changed(self.model, self.document, changes)
+                swept[axis.name] = axis.item(position)
+        return _changed(self.model, _changed(self.model, self.document, scenario), swept)
 
 
 def section_of(model: Model[Any, Any], path: str) -> str:
     return "options" if path.partition(".")[0] in model.options.model_fields else "parameters"
 
 
-def changed(model: Model[Any, Any], inputs: Mapping[str, Any], changes: Iterable[tuple[str, Any]]) -> dict[str, Any]:
-    """`parameters` and `options` with new values at some dotted paths."""
+def _changed(model: Model[Any, Any], inputs: Mapping[str, Any], changes: Mapping[str, Any]) -> dict[str, Any]:
+    """`parameters` and `options` with new values at some dotted paths. Of two that overlap, the narrower wins."""
     result = {"parameters": inputs["parameters"], "options": inputs["options"]}
-    for path, value in changes:
+    for path, value in sorted(changes.items(), key=lambda change: (change[0].count("."), -change[0].count("*"))):
         if path != SCENARIO_COLUMN:
             section = section_of(model, path)
             try:

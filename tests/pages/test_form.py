@@ -119,6 +119,10 @@ def test_lists_are_split_as_they_were_meant(service, page):
         "1 / 90\t1/30": ["1/90", "1/30"],
         "0,25": ["0,25"],
         "1,000": ["1,000"],
+        "1,500": ["1,500"],
+        "1 000": ["1 000"],
+        "1 000; 2 000;": ["1 000", "2 000"],
+        "0.1,2": ["0.1", "2"],
         "0.1,0.2,0.05": ["0.1", "0.2", "0.05"],
     }
     split = "async texts => texts.map((await import('/static/form/field.js')).splitList)"

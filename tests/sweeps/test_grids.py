@@ -7,6 +7,7 @@ import wearplan
 from optimisers.core.run import Run
 from optimisers.registry import MODELS
 from optimisers.sweeps.chunks import solve_chunk
+from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
 from tests.inspection.units import BASE, solve
 from tests.jobs import grid, inspection
@@ -35,6 +36,12 @@ def axis_values(axis, name="replace_cost"):
 )
 def test_axes(axis, values):
     assert axis_values(axis) == values
+
+
+def test_a_log_step_across_the_whole_range_of_floats():
+    values = axis_values({"start": 1e-300, "stop": 1e100, "step": 7, "scale": "log"})
+    assert np.diff(np.log(values)) == pytest.approx(np.log(7))
+    assert 1e100 / 7 < values[-1] < 1e100
 
 
 def test_a_long_log_axis_is_numpys():
@@ -72,7 +79,29 @@ def test_options_can_be_swept_and_an_echoed_input_stands_once():
     ).table
     assert table.column_names == ["policy", "period", "regime", "cost_rate", "availability", "error"]
     assert table["policy"].to_pylist() == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
+    assert table["period"].to_pylist()[4:6] == pytest.approx([34.099, 5], abs=0.001)
     assert table["cost_rate"].to_pylist()[4:6] == pytest.approx([404.2298, 710.77], abs=0.005)
+
+
+def replace_costs(**document):
+    job = check_job(wearplan.example("remote-machine") | document, MODELS)
+    cells = map(job.cell, range(job.grid.size))
+    return [[component.replace_cost for component in cell.parameters.components] for cell in cells]
+
+
+def test_overlapping_paths():
+    every, first = "components.*.replace_cost", "components.0.replace_cost"
+    assert replace_costs(scenarios=[{first: 500, every: 50}]) == [[500, 50]]
+    assert replace_costs(scenarios=[{every: 50}, {every: 70}], sweep={first: [500]}) == [[500, 50], [500, 70]]
+    assert replace_costs(sweep={first: [500], every: [1, 2]}) == [[500, 1], [500, 2]]
+    assert replace_costs(scenarios=[{first: 500}], sweep={every: [1]}) == [[1, 1]]
+
+
+def test_one_slow_scenario_among_many_sets_the_size_of_a_chunk():
+    scenarios = [{"min_availability": 0.9 if number == 500 else None} for number in range(1000)]
+    assert plan_job(check_job(inspection(scenarios=scenarios), MODELS)).chunk_cells < 100
+    plain, analysed = wearplan.solve(inspection(scenarios=scenarios[499:501])).rows()
+    assert plain["cost_rate"] == solve(BASE)["cost_rate"] < analysed["cost_rate"]
 
 
 def test_an_option_is_understood_among_the_parameters():

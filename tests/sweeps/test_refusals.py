@@ -16,6 +16,7 @@ def nested(depth):
     return [nested(depth - 1)] if depth else 1
 
 
+MACHINE = wearplan.example("remote-machine")
 BAD_JOBS = [
     (changed(minor_success=1.2), "parameters.minor_success", "at most 1, not 1.2"),
     (changed(wear_rate=math.nan), "parameters.wear_rate", "finite"),
@@ -55,6 +56,17 @@ BAD_JOBS = [
     (inspection(scenarios=[{}, {"wear_rate": -1}]), "scenarios.1.wear_rate", "at least 0"),
     (inspection(scenarios=[{"waer_rate": 1}]), "scenarios.0.waer_rate", "did you mean"),
     (inspection(scenarios=[{"id": ["a"]}]), "scenarios.0.id", "text"),
+    (changed(wear_rate=math.nan) | {"scenarios": [{"wear_rate": 1}]}, "parameters.wear_rate", "finite"),
+    (swept(poor_cost=[1]) | {"scenarios": [{"poor_cost": -9}]}, "scenarios.0.poor_cost", "at least 0"),
+    (inspection(parameters={}, scenarios=[BASE] * 1500 + [{}]), "scenarios.1500.wear_rate", "required"),
+    (
+        inspection(scenarios=[{"poor_cost": 1}] * 1500 + [{"poor_cost": "x"}]),
+        "scenarios.1500.poor_cost",
+        "not a number",
+    ),
+    (MACHINE | {"sweep": {"components.7.count": [1]}}, "sweep.components.7.count", "no item '7'"),
+    (MACHINE | {"sweep": {"components.0.cuont": [1]}}, "sweep.components.0.cuont", "did you mean 'count'"),
+    (MACHINE | {"sweep": {"components": [[{"cuont": 1}]]}}, "sweep.components.0.cuont", "did you mean 'count'"),
     (changed(wear_rate=nested(50)), "", "nested"),
 ]
 

@@ -36,8 +36,9 @@ export function showReadings(sent, understood, anchors) {
   for (const [path, node] of anchors) {
     const axis = understood.sweep[path], given = at(sent, path), reading = part(node, "reading");
     if (!reading) continue;
-    if (Array.isArray(axis) && typeof axis[0] === "number") {
-      reading.textContent = `${format.count(axis.length, "value")}: ${axis.slice(0, 8).map((one) => format.value(one)).join("; ")}${axis.length > 8 ? "; …" : ""}`;
+    const list = axis ?? at(understood, path);
+    if (Array.isArray(list) && typeof list[0] === "number") {
+      reading.textContent = `${format.count(list.length, "value")}: ${list.slice(0, 8).map((one) => format.value(one)).join("; ")}${list.length > 8 ? "; …" : ""}`;
     } else if (!axis && typeof given === "string" && Number.isNaN(Number(given)) && typeof at(understood, path) === "number") {
       reading.textContent = `= ${format.number(at(understood, path), 6)}`;
     }

@@ -27,9 +27,13 @@ export const textInput = (given, attributes = {}) => el("input", { type: "text",
 /** What was typed, or undefined. Numbers stay text: the service reads them, so there is one rule for all. */
 export const typed = (input) => input.value.trim() || undefined;
 
-/** Values parted by semicolons, spaces or ", ". Where there is none of these, bare commas part them. */
+/**
+ * Values parted by semicolons; failing those, by spaces; failing those, by commas that cannot be decimal ones.
+ * What could be one number, as 1,500 and 1 000 could, is left whole for the service to read or to question.
+ */
 export function splitList(text) {
-  const spaced = text.trim().replace(/\s*\/\s*/g, "/").split(/\s*;\s*|,\s+|\s+/).map((item) => item.replace(/,$/, "")).filter(Boolean);
-  if (spaced.length !== 1 || /^0,\d+$|,0\d/.test(spaced[0])) return spaced;
-  return spaced[0].split(",").filter(Boolean);
+  const parted = (mark) => text.trim().replace(/\s*\/\s*/g, "/").split(mark).map((item) => item.trim().replace(/,$/, "")).filter(Boolean);
+  const parts = [/;|\t/, /\s+/, /,/].map(parted).find((found) => found.length > 1) ?? [];
+  const decimalComma = /^[^,.;\s]*,[^,.;\s]*$/.test(text.trim()), grouped = !/;|\t/.test(text) && parts.some((part) => /^0\d/.test(part));
+  return parts.length && !decimalComma && !grouped ? parts : parted(";");
 }

@@ -1,0 +1,61 @@
+"""The few cells of a job that are looked at before it is accepted."""
+
+from collections.abc import Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from optimisers.sweeps.grid import SCENARIO_COLUMN, Axis, RangeAxis
+from optimisers.sweeps.job import Job
+
+_SAMPLE = 48
+
+
+def spread_cells(cells: int) -> list[int]:
+    """A fair sample, the same every time."""
+    if cells <= _SAMPLE:
+        return list(range(cells))
+    return [int(number) for number in np.random.default_rng(0).integers(cells, size=_SAMPLE)]
+
+
+def telling_cells(job: Job[Any, Any]) -> list[int]:
+    """Where trouble and great cost are likeliest: each axis's extremes, with the others all lowest or all highest."""
+    telling = [
+        _telling_scenarios(job.document["scenarios"]) if axis.name == SCENARIO_COLUMN else _telling_positions(axis)
+        for axis in job.grid.axes
+    ]
+    cells = [0]
+    for side in (0, 1):
+        corner = [positions[side] for positions in telling]
+        for axis, positions in enumerate(telling):
+            places = ([*corner[:axis], position, *corner[axis + 1 :]] for position in positions)
+            cells += [int(np.ravel_multi_index(place, job.grid.shape)) for place in places]
+    return list(dict.fromkeys(cells))
+
+
+def _telling_positions(axis: Axis) -> list[int]:
+    """The lowest, the highest, and any that cannot be ranked."""
+    if isinstance(axis, RangeAxis):
+        return [0, len(axis) - 1] if axis.start <= axis.stop else [len(axis) - 1, 0]
+    return _extremes(dict(enumerate(axis.items)))
+
+
+def _telling_scenarios(scenarios: Sequence[Mapping[str, Any]]) -> list[int]:
+    """The first, the last, and those with the extremes of each input."""
+    by_path: dict[str, dict[int, Any]] = {}
+    for position, scenario in enumerate(scenarios):
+        for path, value in scenario.items():
+            by_path.setdefault(path, {})[position] = value
+    del by_path[SCENARIO_COLUMN]
+    extremes = dict.fromkeys(position for values in by_path.values() for position in _extremes(values))
+    return [0, len(scenarios) - 1, *list(extremes)[: 2 * _SAMPLE]]
+
+
+def _extremes(values: Mapping[int, Any]) -> list[int]:
+    numbers = {position: value for position, value in values.items() if isinstance(value, int | float)}
+    others = {str(value): position for position, value in values.items() if position not in numbers}
+    # What is longest to write, such as a list of components, tends to be slowest to solve.
+    unranked = [others[text] for text in sorted(others, key=len, reverse=True)[: _SAMPLE // 4]]
+    if not numbers:
+        return [unranked[-1], *unranked]
+    return [min(numbers, key=numbers.__getitem__), max(numbers, key=numbers.__getitem__), *unranked]
