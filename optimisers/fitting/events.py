@@ -9,8 +9,9 @@ from scipy.special import gammaincinv
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
+from optimisers.fitting.layouts import EventLog
 from optimisers.fitting.log import counted
-from optimisers.fitting.outages import EventLog, Exposure, read_exposure
+from optimisers.fitting.outages import Exposure, read_exposure
 from optimisers.fitting.report import Estimate, Fit, log_interval, thinned
 
 _MTTFF = "Mean time to first failure"

@@ -49,7 +49,7 @@ class Attempt:
 
 
 def guess_kind(table: Table) -> str:
-    from optimisers.fitting import lifetimes, outages, visits
+    from optimisers.fitting import layouts, lifetimes, visits
 
     def log(kind: str) -> Log[Any]:
         return Log(table, SETTINGS[kind]())
@@ -59,7 +59,7 @@ def guess_kind(table: Table) -> str:
         return unit is not None and len(table.labels(unit).words) < len(table)
 
     with suppress(InputError):
-        if outages.find_layout(events := log("events"))[0] != "event":
+        if layouts.find_layout(events := log("events"))[0] != "event":
             return "events"
         states = events.roles["event"]
         is_log = units_recur(events) or "time" not in events.roles or events.holds_dates(events.roles["time"])

@@ -11,7 +11,7 @@ from optimisers.fitting.log import Log
 from optimisers.fitting.panel import Chain
 from optimisers.fitting.settings import MOST_GRADES, InspectionSettings
 from optimisers.fitting.vocabulary import GRADE_WORDS
-from optimisers.tables.table import Codes, Floats
+from optimisers.tables.table import Codes, Flags, Floats
 from optimisers.tables.text import plain_words
 from optimisers.tables.values import looks_numeric, numbers
 
@@ -30,7 +30,11 @@ def read_grades(log: InspectionLog, columns: Sequence[int], trend: Trend) -> tup
         raise InputError("grades", "names a grade twice")
     filled = [column for column in columns if log.table.sample(column)]
     if settings.cuts or (not settings.grades and all(looks_numeric(log.table, column) for column in filled)):
-        codes, names = _from_numbers(log, np.concatenate([numbers(log.table, column) for column in columns]), trend)
+        values = np.concatenate([numbers(log.table, column) for column in columns])
+        if not settings.cuts:
+            for column, rows in zip(columns, _strays(values).reshape(len(columns), -1), strict=True):
+                log.table.reject(rows, column, "stands apart from the other grades; if it is one, give `grades`")
+        codes, names = _from_numbers(log, values, trend)
     else:
         codes, names = _from_words(log, columns)
     if len(names) < 2:
@@ -40,6 +44,15 @@ def read_grades(log: InspectionLog, columns: Sequence[int], trend: Trend) -> tup
             f"The grades, best first: {', '.join(names)}. The last counts as failed. If not, give `grades`."
         )
     return codes, names
+
+
+def _strays(values: Floats) -> Flags:
+    """A rare 99 or 2.5 beside grades 1, 2 and 3 would otherwise become a grade, perhaps the failed one."""
+    levels, counts = np.unique(values[~np.isnan(values)], return_counts=True)
+    apart = ~np.isin(levels + 1, levels) & ~np.isin(levels - 1, levels)
+    rare = counts <= max(1, counts.sum() / 100)
+    is_scale = 3 <= (~apart).sum() <= MOST_GRADES and 2 * apart.sum() < len(levels)
+    return np.isin(values, levels[apart & rare & is_scale])
 
 
 def _from_numbers(log: InspectionLog, values: Floats, trend: Trend) -> tuple[Codes, list[str]]:

@@ -11,7 +11,7 @@ from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
 from optimisers.fitting.grades import InspectionLog
 from optimisers.fitting.rates import Rates, fit_rates
-from optimisers.fitting.report import Estimate, Fit, normal_quantile
+from optimisers.fitting.report import Estimate, Fit, Interval, normal_quantile
 from optimisers.fitting.visits import Panel, read_panel
 from optimisers.tables.table import Floats
 
@@ -36,7 +36,12 @@ def fit_inspections(log: InspectionLog) -> Fit:
         bounds[source][target] = rates.intervals[at]
         label = f"{grades[source]} to {grades[target]}"
         estimates[names[at]] = Estimate(f"From {label}", matrix[source][target], rates.intervals[at], log.per_unit)
-        _note_weak_rate(log, f"{names[at]} ({label})", estimates[names[at]])
+        if not rates.determined[at]:
+            log.notes.append(f"The data cannot determine {names[at]} ({label}): {_why_not(rates.intervals[at])}.")
+    if zeros := [each.label.removeprefix("From ") for each in estimates.values() if each.value == 0]:
+        log.notes.append(
+            f"Estimated as 0, with only an upper bound, since the data need no such move: {', '.join(zeros)}."
+        )
 
     uncertain = np.flatnonzero(rates.determined & (rates.values > 0))
     covariance = rates.log_covariance[np.ix_(uncertain, uncertain)]
@@ -66,18 +71,13 @@ def _with_uncertainty(parameters: Mapping[str, Any], names: Sequence[str], log_c
     return {**parameters, "uncertainty": {"joint": joint}} if names else dict(parameters)
 
 
-def _note_weak_rate(log: InspectionLog, name: str, estimate: Estimate) -> None:
-    low, high = estimate.interval
-    if estimate.value == 0:
-        log.notes.append(f"The data need no {name}: it is estimated as 0, and may be up to {rounded(high, 3)}.")
-    elif estimate.value is None:
-        if math.isfinite(high):
-            why = "it trades off against another rate. Allow fewer `moves`"
-        elif low:
-            why = f"it is above {rounded(low, 3)}, and too fast to show between these inspections"
-        else:
-            why = "too few units were seen in that grade and then seen again"
-        log.notes.append(f"The data cannot determine {name}: {why}.")
+def _why_not(interval: Interval) -> str:
+    low, high = interval
+    if math.isfinite(high):
+        return "it trades off against another rate. Allow fewer `moves`"
+    if low:
+        return f"it is above {rounded(low, 3)}, and too fast to show between these inspections"
+    return "too few units were seen in that grade and then seen again"
 
 
 def _sentence(log: InspectionLog, panel: Panel, rates: Rates) -> str:
@@ -85,13 +85,11 @@ def _sentence(log: InspectionLog, panel: Panel, rates: Rates) -> str:
         return f"The log does not settle {int((~rates.determined).sum())} of the {len(rates.values)} rates"
     leaving = -panel.chain.generator(rates.values).diagonal()
     stays = [
-        f"{rounded(1 / rate, 3)} in '{name}'" for name, rate in zip(panel.grades, leaving, strict=True) if rate > 0
+        f"'{name}' for {rounded(1 / rate, 3)}" for name, rate in zip(panel.grades, leaving, strict=True) if rate > 0
     ]
     if not stays:
         return "No unit was seen to get worse"
-    return (
-        f"On average a unit spends, in {log.units_text}, {', '.join(stays[:-1])}{' and ' * (len(stays) > 1)}{stays[-1]}"
-    )
+    return f"On average a unit stays {stays[0]} {log.units_text}" + "".join(f", {stay}" for stay in stays[1:])
 
 
 def _plots(log: InspectionLog, panel: Panel, generator: Floats) -> list[Figure]:
@@ -127,4 +125,4 @@ def _plots(log: InspectionLog, panel: Panel, generator: Floats) -> list[Figure]:
         title, x_label = f"Units last seen as '{grades[grade]}'", f"Time to the next inspection ({log.units_text})"
         figures.append(Lines(title, x_label, "Share found worse", series))
     caption = f"Counts in the log, and in brackets what the fitted rates expect.{caveat}"
-    return [*figures, Table("What the next inspection found", ["Last seen as", *grades], rows, caption)]
+    return [Table("What the next inspection found", ["Last seen as", *grades], rows, caption), *figures]

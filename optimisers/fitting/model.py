@@ -16,7 +16,7 @@ from optimisers.core.run import Run
 from optimisers.sweeps.batch import cell_by_cell
 
 FORMAT = 1
-_PREVIEW_ROWS = 8
+_PREVIEW_ROWS = 6
 _BYTES_A_SECOND = 5e6
 
 

@@ -7,17 +7,11 @@ import numpy as np
 
 from optimisers.core.errors import InputError
 from optimisers.fitting import vocabulary
-from optimisers.fitting.log import Log, counted
-from optimisers.fitting.settings import EventSettings
-from optimisers.fitting.words import failure_flags, says_down
+from optimisers.fitting.layouts import EventLog, find_layout
+from optimisers.fitting.log import counted
+from optimisers.fitting.words import failure_flags
 from optimisers.tables.table import Codes, Flags, Floats, heading_words
 from optimisers.tables.text import plain_words
-
-EventLog = Log[EventSettings]
-
-_LAYOUTS = (
-    "the failures and repairs. Give `start` and `end`; or `time` and `event`; or `up` and `down` for lists of durations"
-)
 
 
 @dataclass(frozen=True)
@@ -58,47 +52,6 @@ def read_exposure(log: EventLog) -> Exposure:
     if "unit" in roles or (log.settings.units or 1) == 1:
         faults = _merged(log, faults)
     return _within_window(log, faults, _units(log, seen))
-
-
-def find_layout(log: EventLog) -> tuple[str, str]:
-    """The two roles that carry the log."""
-    guesses = {
-        "up": (vocabulary.UP, log.holds_spans),
-        "down": (vocabulary.DOWN, lambda at: log.holds_spans(at) or not log.table.sample(at)),
-        "start": (vocabulary.START, log.holds_times),
-        "end": (vocabulary.END, lambda at: _may_end(log, log.roles["start"], at)),
-        "duration": (vocabulary.DURATION, log.holds_spans),
-        "event": (vocabulary.EVENT, lambda at: says_down(log.table, at) or bool(log.settings.failure_value)),
-        "time": (vocabulary.MOMENT, lambda at: log.holds_times(at) and "duration" not in log.table.names[at].lower()),
-    }
-    given = dict(log.roles)
-    for layout in ("up", "down"), ("start", "end"), ("start", "duration"), ("event", "time"), ("event", "duration"):
-        if given.keys() <= {*layout, "unit"} and all(log.guess(role, *guesses[role]) is not None for role in layout):
-            if layout == ("start", "duration") and not given and _may_be_lists(log):
-                raise InputError(
-                    "start", f"'{log.columns['start']}' may be a moment or a duration. Give `start` or `up`"
-                )
-            return layout
-        log.roles = dict(given)
-    raise log.missing("file", _LAYOUTS)
-
-
-def _may_end(log: EventLog, start: int, column: int) -> bool:
-    """A "repair time" is an end only if it comes after the start; otherwise it is a duration."""
-    if not log.table.sample(column):
-        return True
-    if not log.holds_times(column) or log.holds_dates(start) != log.holds_dates(column):
-        return False
-    if log.holds_dates(column) or "repair" not in heading_words(log.table.names[column]):
-        return True
-    trial = Log(log.table, log.settings)
-    gaps = trial.spans(column) - trial.spans(start)
-    return bool((gaps >= 0).sum() > 4 * (gaps < 0).sum())
-
-
-def _may_be_lists(log: EventLog) -> bool:
-    start = log.roles["start"]
-    return not log.holds_dates(start) and heading_words(log.table.names[start]).startswith("failure time")
 
 
 def _units(log: EventLog, seen: int) -> int:

@@ -17,7 +17,7 @@ from optimisers.tables.table import Flags, Floats
 
 _FASTEST = math.asinh(math.sqrt(1e5))
 _MOST_DISTINCT, _POOLING, _BLOCK = 10_000, 2e-3, 50_000
-_WIDEST_LOG_ERROR = 1.0
+_WIDEST_LOG_ERROR = 0.5
 """Beyond it the likelihood is far from normal, and the interval comes from its profile."""
 _SAME_LIKELIHOOD = 0.15
 """A signed root of the deviance below this is no difference."""

@@ -24,7 +24,7 @@ def says_failed(table: Table, column: int) -> bool:
 
 
 def is_yes_or_no(table: Table, column: int) -> bool:
-    return table.share(column, lambda text: _plain(text) in v.YES | v.NO) > 0.9
+    return table.share(column, lambda text: _plain(text) in v.YES | v.NO) > 0.75
 
 
 def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags:

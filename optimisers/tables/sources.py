@@ -116,7 +116,7 @@ def _regular_columns(text: str, separator: str, first_line: int, width: int) -> 
 def _separator(text: str) -> str:
     """The one that cuts most lines into equally many cells; NUL for a single column."""
     unquoted = re.sub(r'"[^"]*"', "q", text[:100_000])
-    lines = [line[0] for line in islice(re.finditer(r"\t*\S[^\r\n]*", unquoted), 60)]
+    lines = list(islice(filter(str.strip, unquoted.replace("\r", "\n").split("\n")), 60))
     agreement = {}
     for separator in _SEPARATORS.values():
         counts = Counter(line.count(separator) for line in lines if separator in line)
@@ -168,7 +168,7 @@ def _json_tables(text: str) -> list[Source]:
         except json.JSONDecodeError as error:
             if error.msg != "Extra data":
                 raise
-            document = json.loads("[" + re.sub(r"\}(\s*\n\s*)\{", r"},\1{", text) + "]")  # One record a line.
+            document = json.loads("[" + re.sub(r"\}([ \t\r]*\n\s*)\{", r"},\1{", text) + "]")  # One record a line.
         tables = list(_tables_in(document, ""))
     except json.JSONDecodeError as error:
         raise InputError("file", f"line {error.lineno}, character {error.colno}: bad JSON ({error.msg})") from None

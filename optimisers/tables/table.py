@@ -5,7 +5,7 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 from typing import Annotated, Literal, NamedTuple
 
 import numpy as np
@@ -84,6 +84,11 @@ class Table:
 
     def __len__(self) -> int:
         return len(self.lines)
+
+    @cached_property
+    def has_commas(self) -> bool:
+        """Whether an early cell has a comma between digits."""
+        return any(pc.any(pc.match_substring_regex(cells[:10_000], r"\d,\d")).as_py() for cells in self.columns)
 
     def index(self, name: str, option: str) -> int:
         """The column that the user's `option` names: by its heading, or by its number from 1."""

@@ -33,6 +33,7 @@ _ALPHABETS = [
 ]
 _SIGNS = "\u00a0\u00ad€£¥¢°ºª±µ²³¼½¾×÷§©®™«»¿¡·•…‰–—‘’‚“”„´Øø"  # noqa: RUF001
 _OTHER_SCRIPTS = ["cp1251", "cp1253", "cp1255", "cp1256", "cp932", "gbk", "cp949", "cp950"]
+_NOT_FOR_FILES = {"idna", "punycode", "unicode-escape", "raw-unicode-escape"}
 _WORD = re.compile(rb"[A-Za-z\x80-\xff]+")
 _SIGN_IN_WORD = re.compile(rb"[A-Za-z][\xa3\xa5\xb3\xbe][a-z]|[\xaa\xba][a-z]")
 _OPTION = ", or give `encoding`"
@@ -52,6 +53,8 @@ def decode(content: bytes, encoding: str | None = None) -> tuple[str, str]:
     marked = next((name for mark, name in _MARKS.items() if content.startswith(mark)), None)
     encoding = marked or encoding or _unmarked(content)
     try:
+        if codecs.lookup(encoding).name in _NOT_FOR_FILES:
+            raise LookupError(encoding)
         text = content.decode(encoding)
         text.encode()
     except UnicodeDecodeError as error:

@@ -34,7 +34,7 @@ def numbers(table: Table, column: int) -> Floats:
 
 def numbers_or_nan(table: Table, column: int) -> Floats:
     cells = pc.utf8_trim(table.columns[column], _CURRENCIES + _GAPS)
-    if table.point_is_decimal and not table.reading.decimal:
+    if table.point_is_decimal and not table.reading.decimal and not table.has_commas:
         with contextlib.suppress(pa.ArrowInvalid):  # The usual case, which needs no patterns.
             return _bounded(pc.cast(cells, pa.float64()).to_numpy())
     fits = _styles(cells)

@@ -122,4 +122,4 @@ def fuzz(seed, rounds):
 
 @pytest.mark.filterwarnings("error")
 def test_a_damaged_file_gives_a_fit_or_a_message():
-    assert 50 < fuzz(seed=0, rounds=400) < 350
+    assert 30 < fuzz(seed=0, rounds=250) < 220

@@ -144,6 +144,7 @@ def test_the_fit_makes_a_job_for_both_models():
     [
         ("unit,time,grade", graded("fine", "so-so", "kaput"), {}, "is not clear. Give `grades`"),
         ("unit,time,grade", [("x", 0, "goood"), *graded("good", "poor", "failed")], {}, "line 2.*not among the grades"),
+        ("unit,time,grade", [("x", 0, 99), *YEARLY], {}, "line 2.*stands apart from the other grades"),
         ("unit,time,grade", [("x", 0, ""), *YEARLY], {}, "line 2.*should be a grade"),
         ("unit,time,score", [(0, time, 90 - time) for time in range(30)], {}, "30 different scores.*Give `cuts`"),
         ("unit,time,grade", YEARLY, {"moves": "1-2,1-4"}, "moves: '4': unknown grade"),

@@ -151,6 +151,7 @@ def test_numbers(cells, expected):
 
 def test_a_thousand_or_one_is_settled_by_another_column_or_asked():
     assert numbers(read("a;b\n1.234;0,5\n856;2"), 0).tolist() == [1234, 856]
+    assert numbers(read('a,b\n1.234,"0,5"\n856,2'), 0).tolist() == [1234, 856]
     assert numbers(read("a,b\n1.234,5\n856,2"), 0).tolist() == [1.234, 856]
     with pytest.raises(InputError, match=r"decimal: line 3, column 'value': '1,234' may mean 1\.234 or 1234"):
         numbers(column_of("856", "1,234"), 1)

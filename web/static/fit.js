@@ -31,7 +31,7 @@ function useButton({ name, fit }, model, first) {
   const { question, example } = models[model];
   const parameters = fit.jobs[model].grades ? withActions(fit.jobs[model], example) : fit.jobs[model];
   const title = `${name}${fit.time_unit ? `, in ${fit.time_unit}` : ""}`.slice(-200);
-  const words = first ? `Use in a job: ${question}` : question;
+  const words = first ? `Use in a job: ${question}` : `Or: ${question}`;
   return el(first ? "button.primary" : "button", { type: "button", onclick: () => openForm(model, { name: title, parameters }) }, words);
 }
 
@@ -59,6 +59,7 @@ async function run(start) {
     const status = await follow(id);
     const view = await get(`/api/page/fits/${id}`);
     if (mine !== turn) return;
+    const first = !shown;
     shown = { id, view };
     history.replaceState(null, "", `/fit?id=${id}`);
     byId("forms").hidden = true;
@@ -66,6 +67,7 @@ async function run(start) {
     fill(state);
     if (view.fit) drawAnswer(id, view);
     else showErrors(view.errors.length ? view.errors : [{ message: `The fit was ${status.status}.` }]);
+    if (first) answer.querySelector(".actions")?.scrollIntoView({ block: "nearest" });
   } catch (problem) {
     if (mine === turn) showErrors(problem.errors?.length ? problem.errors : [problem]);
   } finally {
