@@ -118,7 +118,7 @@ class Options(SearchOptions):
     )
     baselines: Flag = field(
         "Compare with simpler policies",
-        "Adds what five common policies would cost. It takes two to three times as long.",
+        "Adds what five common policies would cost. It takes about four times as long.",
         default=True,
         sweep=False,
         group=_METHOD,

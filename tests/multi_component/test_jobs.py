@@ -137,6 +137,14 @@ def test_the_page_shows_the_costs_and_the_policy():
         assert picture.legend[picture.choice[y][x]].startswith("Visit") == advice.visit
 
 
+def test_a_searched_policy_is_drawn_beside_the_exact_baselines():
+    page = explained(job(machine(component(0.4), component(0.3)), method="rule_search", generations=2, precision=0.02))
+    assert page.sentence.startswith("The tuned rule costs")
+    assert [series.name for series in page.figures[0].series][-1] == "Returned spares"
+    assert page.figures[-1].kind == "map"
+    assert page.panels == ["advice"]
+
+
 @pytest.mark.parametrize(("row", "maps"), [(0, 1), (1, 3), (3, 2)])
 def test_every_placement_has_its_pictures(row, maps):
     page = explained(job(machine(component(0.4), component(0.3)), sensor_budget=2, baselines=False), row)

@@ -12,8 +12,8 @@ from optimisers.multi_component.machine import Machine
 
 MOST_SECONDS, MOST_BYTES = 3600, 2e9
 
-_IDLE_BYTES, _IDLE_SECONDS = 2e8, 0.04
-_WITH_BASELINES = 3.0
+_IDLE_BYTES, _IDLE_SECONDS = 2.8e8, 0.04
+_WITH_BASELINES = 4.0
 _ROUGH_SWEEPS, _FULL_SWEEPS = 50, 6
 
 
@@ -41,7 +41,7 @@ def _observed(kinds: Sequence[Kind]) -> Effort:
     states, terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
     seconds = 80 * states * (terms + 3 * len(kinds)) * 4e-9 + entries * max(kind.count for kind in kinds) * 1e-7
-    return Effort(seconds, states * (8 * len(kinds) + 170) + entries * 150, 8 * _float(state_count(kinds, False)))
+    return Effort(seconds, states * (8 * len(kinds) + 170) + entries * 220, 8 * _float(state_count(kinds, False)))
 
 
 def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
@@ -49,7 +49,7 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
     factors = [_factor(kind, kind.failure_level + 1, spares=2) for kind in kinds]
     pairs, pair_terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
-    fixed_bytes = pairs * 100 + entries * 150
+    fixed_bytes = pairs * 100 + entries * 220
     if fixed_bytes > 100 * MOST_BYTES:
         return Effort(pairs * 2e-5, fixed_bytes)
     sensor_pairs, phases = _product(factors[len(hidden) :])[0], 2 if sensed else 1

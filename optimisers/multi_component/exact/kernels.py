@@ -1,4 +1,8 @@
-"""The compiled loops. Indices are unsigned wherever that lets a loop use vector instructions."""
+"""The compiled loops.
+
+Indices are unsigned wherever that lets a loop use vector instructions. An argument such as `first + 0` hides a
+literal from numba, which would compile the callee a second time for it.
+"""
 
 from typing import NamedTuple
 
