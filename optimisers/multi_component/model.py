@@ -101,7 +101,7 @@ def _solve(cell: Question, run: Run) -> Answer:
 MODEL = Model(
     name="multi_component",
     title="Remote machine with several components",
-    question="When should I visit, and which spares should I take?",
+    question="When do I send a crew, and with which spares?",
     description="For a distant machine whose components wear unseen behind one green, yellow or red signal: "
     "when to visit, what to ship and what to replace, and what a sensor would be worth.",
     parameters=Parameters,
