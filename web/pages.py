@@ -86,6 +86,7 @@ def _job_data(status: JobStatus) -> dict[str, Any]:
         "status": status.model_dump(mode="json"),
         "columns": stored["columns"],
         "axes": axes,
+        "shape": job.grid.shape,
         "labels": {name: input_label(job, name) for name in (*declared, *axes)},
         # The report leaves out a folded setting that the user left alone.
         "unremarkable": {

@@ -15,6 +15,7 @@ CHUNK_SECONDS = 0.4
 """Short enough that a newcomer never waits long for a worker; long enough that Redis goes unnoticed."""
 
 _LARGEST_CHUNK = 100_000
+_SECONDS_BETWEEN_CHUNKS = 0.01
 _BYTES_PER_VALUE = 9
 _BYTES_PER_CHUNK_COLUMN = 300
 
@@ -55,4 +56,5 @@ def plan_job(job: Job[Any, Any]) -> Plan:
     cell_bytes = np.mean([estimate.rows * row_bytes + estimate.attachment_bytes for estimate in typical])
     framing = math.ceil(cells / chunk_cells) * _BYTES_PER_CHUNK_COLUMN * len(job.columns)
     seconds = cells * float(np.mean([estimate.seconds for estimate in typical]))
+    seconds += (math.ceil(cells / chunk_cells) - 1) * _SECONDS_BETWEEN_CHUNKS
     return Plan(cells, chunk_cells, seconds, int(cells * cell_bytes + framing))

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from optimisers.core.errors import InputError
-from optimisers.core.paths import fields_along, hint
+from optimisers.core.paths import fields_along, hint, value_at
 from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid, Indices, RangeAxis
 from optimisers.sweeps.job import Job, section_of
 
@@ -59,7 +59,17 @@ def input_label(job: Job[Any, Any], path: str) -> tuple[str, str]:
     declaration = fields_along(inputs, steps)[-1]
     label = declaration.title or path
     if len(steps) > 1:
-        label = f"{label}, {path}"
+        label = f"{label} ({_item_name(job, steps)})"
     elif sum(other.title == label for other in inputs.model_fields.values()) > 1:
         label = f"{(hint(declaration, 'x-group') or path).partition(',')[0]} {label.lower()}"
     return label, hint(declaration, "x-unit") or ""
+
+
+def _item_name(job: Job[Any, Any], steps: Sequence[str]) -> str:
+    """The user's own name for the item that a nested path leads into, where it has one."""
+    if steps[1] == "*":
+        return f"all {steps[0].replace('_', ' ')}"
+    try:
+        return str(value_at(job.first.parameters, [*steps[:2], "name"]) or ".".join(steps))
+    except (AttributeError, LookupError, ValueError):
+        return ".".join(steps)

@@ -73,7 +73,10 @@ function overTwoAxes({ grid, x, y, shown, choice, note, onRow }) {
 export async function showSweep(container, job, onRow, { withControls = true } = {}) {
   const role = (name) => job.columns.find((column) => column.role === name);
   const amounts = job.columns.filter(({ kind, role }) => (kind === "number" || kind === "integer") && role !== "choice");
-  const view = { across: job.axes.length - 1, up: job.axes.length - 2, at: job.axes.map(() => 0), column: role("headline") ?? amounts[0] };
+  // The two longest axes are plotted first, the later of them across.
+  const longest = job.axes.map((_, axis) => axis).sort((a, b) => job.shape[b] - job.shape[a] || b - a).filter((axis, rank) => rank === 0 || job.shape[axis] > 1);
+  const [across, up = NONE] = longest.slice(0, 2).sort((a, b) => b - a);
+  const view = { across, up, at: job.axes.map(() => 0), column: role("headline") ?? amounts[0] };
   const controls = el("div.controls"), figures = el("div.figures"), hint = el("p.muted.screen-only"), held = el("p.muted");
   let grid, turn = 0;
   const filled = (column) => column === view.column || grid.columns[column.name].some((amount) => amount != null);
