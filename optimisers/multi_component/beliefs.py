@@ -85,7 +85,8 @@ def possible(machine: Machine, histories: Sequence[History]) -> Flags:
         readings = np.array([history.readings for history in histories])
         reached = np.isfinite(np.take_along_axis(weights, readings[:, :, None, None], axis=3)[..., 0])
         masked = np.array([history.masked for history in histories])
-        can_happen &= np.where(masked, reached.any(2).all(1) & reached[..., 1].any(1), reached[..., 0].all(1))
+        by_a_defect = np.all(reached.any(axis=2), axis=1) & reached[..., 1].any(axis=1)
+        can_happen &= np.where(masked, by_a_defect, reached[..., 0].all(axis=1))
     return np.asarray(can_happen)
 
 

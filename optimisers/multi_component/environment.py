@@ -8,7 +8,7 @@ from gymnasium.error import InvalidAction, ResetNeeded
 from numpy.typing import NDArray
 
 from optimisers.multi_component.machine import Flags, Integers, Machine
-from optimisers.multi_component.search.wear import Wear
+from optimisers.multi_component.search.wear import Moments, Wear
 from optimisers.multi_component.simulator import Visits
 
 Observation = dict[str, Any]
@@ -37,6 +37,7 @@ class MachineEnvironment(Env[Observation, NDArray[np.int8]]):
                 "periods": spaces.Box(0, periods + 1, (2,), np.int64),
             }
         )
+        self._now: Moments
         self._elapsed: int | None = None
         self._shipped: Flags | None = None
 

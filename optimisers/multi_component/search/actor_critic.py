@@ -63,7 +63,7 @@ class Learner:
         self.state: State = resumed or self._start()
 
     def policy(self) -> NetworkPolicy:
-        return NetworkPolicy(self._wear.machine, self._network("depot"), self._network("site"))
+        return NetworkPolicy(self._wear.machine, self._network("depot"), self._network("site"), self._phases)
 
     def learn(self) -> tuple[float, float]:
         """One round. Returns what the greedy policy spent in it and in how long, whose ratio estimates its cost."""
@@ -223,21 +223,15 @@ def _sample(logits: Array, random: np.random.Generator) -> Flags:
 def _cost_of_a_visit(wear: Wear, seed: list[int]) -> float:
     """The unit of money in training: all that a visit costs under the best of a few plain rules."""
     machine, trials = wear.machine, []
-    cautious = replace(
-        threshold_rule(machine, 1),
-        period_limit=1,
-        replace_level=np.maximum(machine.failure_level[one_of_each_kind(machine)] - 1, 1).tolist(),
-    )
-    for rule in (*baseline_rules(machine).values(), replace(cautious, rush_level=cautious.replace_level)):
+    last_working = np.maximum(machine.failure_level[one_of_each_kind(machine)] - 1, 1).tolist()
+    anxious = replace(threshold_rule(machine, 1), period_limit=1, replace_level=last_working, rush_level=last_working)
+    for rule in (*baseline_rules(machine).values(), anxious):
         operator, random = rule_operator(wear, rule), np.random.default_rng([*seed, 0, 1])
         left, spent, periods = random.integers(machine.defect_level, size=(128, machine.size)), 0.0, 0
         for _ in range(_TRIAL_STEPS):
             visits = operator(wear.draw(left, random))
-            left, spent, periods = (
-                visits.left,
-                spent + visits.costs(machine).mean(axis=1).sum(),
-                periods + visits.period.sum(),
-            )
+            spent += visits.costs(machine).mean(axis=1).sum()
+            left, periods = visits.left, periods + visits.period.sum()
         trials.append((spent / periods, spent / _TRIAL_STEPS))
     return float(min(trials)[1]) or machine.corrective_cost or 1.0
 
@@ -245,9 +239,9 @@ def _cost_of_a_visit(wear: Wear, seed: list[int]) -> float:
 def _in_units_of(machine: Machine, unit: float) -> Machine:
     """Rounded to single precision, which makes the same machine of the same costs in any currency."""
     scalars = ("preventive_cost", "corrective_cost", "emergency_cost", "return_cost")
-    costs = {name: float(np.float32(getattr(machine, name) / unit)) for name in scalars}
+    costs: State = {name: float(np.float32(getattr(machine, name) / unit)) for name in scalars}
     scaled = replace(machine, replace_cost=(machine.replace_cost / unit).astype(np.float32).astype(float), **costs)
-    scaled.__dict__["kind"] = machine.kind
+    scaled.__dict__["kind"] = machine.kind  # Rounding must not merge two kinds.
     return scaled
 
 

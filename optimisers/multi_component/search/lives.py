@@ -11,9 +11,10 @@ def leaving_chances(machine: Machine) -> Floats:
 
 
 def periods_until(machine: Machine, level: Integers, discount: float = 1.0) -> Floats:
-    """[component, present level]: the mean time until each component is at or past its `level`."""
-    leaving, periods = 1 - discount + discount * leaving_chances(machine), np.zeros(machine.transitions.shape[:2])
-    for present in reversed(range(periods.shape[1])):
+    """[component, present level]: the mean time until each component is at or past its `level`, discounted."""
+    leaving = 1 - discount + discount * leaving_chances(machine)
+    periods = np.zeros_like(leaving)
+    for present in reversed(range(leaving.shape[1])):
         onward = 1 + discount * (machine.transitions[:, present] * periods).sum(axis=1)
         np.divide(onward, leaving[:, present], out=periods[:, present], where=present < level)
     return periods

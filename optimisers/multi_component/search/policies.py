@@ -10,7 +10,6 @@ from optimisers.core.packing import State
 from optimisers.multi_component.beliefs import History, many_level_chances
 from optimisers.multi_component.machine import Flags, Integers, Machine
 from optimisers.multi_component.policy import Policy
-from optimisers.multi_component.search.lives import typical_phases
 from optimisers.multi_component.search.networks import (
     DEPOT_OUTPUTS,
     FLAGS,
@@ -41,15 +40,15 @@ class NetworkPolicy(Policy):
 
     _kind = "actor_critic"
 
-    def __init__(self, machine: Machine, depot: Weights, site: Weights) -> None:
+    def __init__(self, machine: Machine, depot: Weights, site: Weights, phases: Sequence[float]) -> None:
+        """`phases` are the typical green and yellow times, by which the depot measures time."""
         super().__init__(machine)
-        self._depot, self._site = depot, site
-        self._scales = typical_phases(machine)
+        self._depot, self._site, self._phases = depot, site, phases
 
     def _at_depot(self, beliefs: Array, green: Integers, yellow: Integers, red: Flags) -> ActorPass:
         """`beliefs` has spare columns for the flags."""
-        beliefs[..., -4] = 2 * green / (green + self._scales[0]) - 1
-        beliefs[..., -3] = (2 * yellow / (yellow + self._scales[1]) - 1) * (yellow > 0)
+        beliefs[..., -4] = 2 * green / (green + self._phases[0]) - 1
+        beliefs[..., -3] = (2 * yellow / (yellow + self._phases[1]) - 1) * (yellow > 0)
         beliefs[..., -2], beliefs[..., -1] = red, yellow > 0
         return run_actor(self._depot, self._machine.kind, beliefs)
 
@@ -74,7 +73,7 @@ class NetworkPolicy(Policy):
         return np.asarray(self._replace_many(levels[None], shipped[None])[0])
 
     def _data(self) -> State:
-        return {"depot": self._depot, "site": self._site}
+        return {"depot": self._depot, "site": self._site, "phases": self._phases}
 
     @classmethod
     def _from_data(cls, machine: Machine, data: State) -> Self:
@@ -86,7 +85,10 @@ class NetworkPolicy(Policy):
                 raise ValueError("the networks do not fit the machine")
             return weights
 
-        return cls(machine, actor("depot", DEPOT_OUTPUTS), actor("site", 1))
+        green, yellow = map(float, data["phases"])
+        if not (green > 0 and yellow > 0):
+            raise ValueError("the typical times must be positive")
+        return cls(machine, actor("depot", DEPOT_OUTPUTS), actor("site", 1), (green, yellow))
 
 
 class RulePolicy(Policy):

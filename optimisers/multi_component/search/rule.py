@@ -53,9 +53,9 @@ class Rule:
             )
         if self.period_limit:
             triggers.append(f"{self.period_limit} period{'s' * (self.period_limit > 1)} after the last visit")
-        for kind in np.flatnonzero(machine.sensor[first] & (np.array(self.alarm_level) < failure)):
-            triggers.append(f"when {_named(machine, [kind], 'or')} reads level {self.alarm_level[kind]} or more")
-        visit = f"Visit {_listed(triggers, 'or')}, whichever comes first." if triggers[1:] else "Visit only on red."
+        for kind in np.flatnonzero(machine.sensor[first] & (np.array(self.alarm_level) < failure)).tolist():
+            triggers.append(f"when {_named(machine, [kind])} reads level {self.alarm_level[kind]} or more")
+        visit = f"Visit {_listed(triggers)}, whichever comes first." if triggers[1:] else "Visit only on red."
 
         groups: dict[str, list[int]] = {}
         for kind, (spare, rush, top) in enumerate(zip(self.replace_level, self.rush_level, failure, strict=True)):
@@ -63,10 +63,9 @@ class Rule:
             if spare < rush:
                 when += f" if its spare was shipped, otherwise {_from_level(rush, top)}"
             groups.setdefault(when, []).append(kind)
-        replacing = [
-            f"Replace {_named(machine, kinds, 'or') if len(groups) > 1 else 'a component'} {when}."
-            for when, kinds in groups.items()
-        ]
+        commonest = max(groups, key=lambda when: np.isin(machine.kind, groups[when]).sum())
+        replacing = [f"Replace {_named(machine, groups[when])} {when}." for when in groups if when != commonest]
+        replacing.append(f"Replace {'any other' if replacing else 'a'} component {commonest}.")
         ship = f"Ship a spare for each component that is more than {self.ship_chance:.0%} likely to be due for one."
         return [visit, ship, *replacing]
 
@@ -91,7 +90,7 @@ def _from_level(level: int, failure_level: int) -> str:
     return "only once it has failed" if level == failure_level else f"from level {level}"
 
 
-def _named(machine: Machine, kinds: Sequence[int], conjunction: str) -> str:
+def _named(machine: Machine, kinds: Sequence[int]) -> str:
     """Pump 1 to Pump 6, Seal or Valve."""
     members = np.flatnonzero(np.isin(machine.kind, kinds))
     names: list[str] = []
@@ -99,8 +98,8 @@ def _named(machine: Machine, kinds: Sequence[int], conjunction: str) -> str:
         for alike in np.split(run, np.flatnonzero(np.diff(machine.kind[run])) + 1):
             each = [machine.names[index] for index in alike]
             names += [f"{each[0]} to {each[-1]}"] if len(each) > 2 else each
-    return _listed(names, conjunction)
+    return _listed(names)
 
 
-def _listed(items: Sequence[str], conjunction: str) -> str:
-    return f"{', '.join(items[:-1])} {conjunction} {items[-1]}" if items[1:] else items[0]
+def _listed(items: Sequence[str]) -> str:
+    return f"{', '.join(items[:-1])} or {items[-1]}" if items[1:] else items[0]

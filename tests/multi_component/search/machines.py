@@ -1,18 +1,17 @@
-"""Machines for the tests of beliefs, simulation and search."""
+"""Machines and settings for the tests of beliefs, simulation and search."""
 
 import numpy as np
 
 from optimisers.multi_component.machine import machine_from_state
+from tests.multi_component import machines
+from tests.multi_component.machines import component as part
 
-COSTS = {"preventive_cost": 100, "corrective_cost": 300, "emergency_cost": 60, "return_cost": 30}
-
-
-def part(wear, **changes):
-    return {"wear_probability": wear, "defect_level": 2, "failure_level": 3, "replace_cost": 100} | changes
+BRIEF = {"training_rounds": 12, "batch_size": 16, "generations": 2, "population": 4, "precision": 0.05}
+"""Options for a search whose quality does not matter."""
 
 
 def parameters(*components, **changes):
-    return {"components": list(components or (part(0.1), part(0.05)))} | COSTS | changes
+    return machines.machine(*(components or (part(0.1), part(0.05))), **changes)
 
 
 def machine(*components, **changes):
