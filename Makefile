@@ -9,6 +9,7 @@ serve: $(VENV)/.runtime  ## Start everything; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/wearplan serve $(ARGS)
 
 test: $(VENV)/.dev
+	@$(BIN)/python -m compileall -q optimisers tasks web wearplan
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-wheel: $(VENV)/.dev

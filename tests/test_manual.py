@@ -24,7 +24,7 @@ def named(pages):
 
 @named([page for page in PAGES if BLOCK.search(page.read_text())])
 def test_the_blocks_run(path, service, tmp_path):
-    shutil.copytree(ROOT / "examples", tmp_path / "examples")
+    shutil.copytree(ROOT / "examples", tmp_path, dirs_exist_ok=True)
     shell = environment() | {"PATH": f"{Path(sys.executable).parent}{os.pathsep}{os.environ['PATH']}"}
     names = {}
     for language, code in BLOCK.findall(path.read_text().replace("http://127.0.0.1:8000", service.url)):

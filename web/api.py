@@ -57,13 +57,17 @@ class ModelList:
     models: list[ModelDescription]
 
 
-def _submitted_job() -> Job[Any, Any]:
+def sent_document(syntax: str) -> Any:
+    """The request's body as `json`, as `toml`, or as its content suggests. One that is neither gets 400."""
     request.max_content_length = LARGEST_DOCUMENT
     try:
-        document = read_document(request.get_data(), _SYNTAXES.get(request.mimetype, ""), _LARGEST_TOML)
+        return read_document(request.get_data(), syntax, _LARGEST_TOML)
     except InputError as error:
         abort(problem(400, str(error), error.problems))
-    return check_job(document, MODELS)
+
+
+def _submitted_job() -> Job[Any, Any]:
+    return check_job(sent_document(_SYNTAXES.get(request.mimetype, "")), MODELS)
 
 
 def accepted(status: JobStatus) -> Response:

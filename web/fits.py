@@ -12,7 +12,6 @@ from optimisers.core.packing import State, unpack
 from optimisers.fitting.settings import SETTINGS, Settings, checked_settings
 from optimisers.registry import MODELS, RUNNABLE
 from optimisers.sweeps import fleet
-from optimisers.sweeps.documents import read_document
 from optimisers.sweeps.validation import AnyModel, check_job
 from optimisers.tables.reading import MOST_BYTES
 from optimisers.tables.sources import TooLarge, check_size, too_large
@@ -20,6 +19,7 @@ from optimisers.tables.table import Reading
 from optimisers.tables.writing import FORMATS
 from tasks.errors import NotFound
 from tasks.status import JobStatus, Status
+from web.api import sent_document
 from web.context import json_response, store
 from web.openapi import BINARY, documented
 from web.problems import FieldError, problem
@@ -127,7 +127,7 @@ def fit_status(id: str) -> Response:
 @blueprint.post("/api/page/fits/<id>/again")
 def refit(id: str) -> Response:
     """The same file with other options."""
-    status, options = _job_status(id), read_document(request.get_data(), "json")
+    status, options = _job_status(id), sent_document("json")
     if not isinstance(options, dict):
         raise InputError("", "send the options as names and values")
     kind = str(options.pop("kind", "")) or None

@@ -4,24 +4,21 @@ from dataclasses import dataclass
 from functools import lru_cache
 from typing import Literal
 
-from flask import Blueprint, Response, abort, request
+from flask import Blueprint, Response
 from pydantic import Field, StrictBool, StrictInt
 
-from optimisers.core.errors import InputError
 from optimisers.core.fields import Inputs
-from optimisers.core.messages import Declared, checked
+from optimisers.core.messages import checked
 from optimisers.multi_component.policy import Advice, read_policy
-from optimisers.sweeps.documents import read_document
 from tasks.errors import NotFound
+from web.api import sent_document
 from web.context import json_response, store
 from web.openapi import BINARY, documented
-from web.problems import problem
 from web.results import as_download
 
 blueprint = Blueprint("policies", __name__)
 
 _FILE_TYPE = "application/zip"
-_LARGEST_HISTORY = 16 * 2**20
 
 
 class History(Inputs):
@@ -52,15 +49,6 @@ def _packed(id: str, row: int) -> bytes:
 _policy = lru_cache(maxsize=4)(read_policy)
 
 
-def _body(declaration: type[Declared]) -> Declared:
-    request.max_content_length = _LARGEST_HISTORY
-    try:
-        document = read_document(request.get_data(), "json")
-    except InputError as error:
-        abort(problem(400, str(error), error.problems))
-    return checked(declaration, document)
-
-
 @blueprint.get("/api/v1/jobs/<id>/rows/<int:row>/policy")
 @documented(BINARY, media_types=[_FILE_TYPE])
 def download_policy(id: str, row: int) -> Response:
@@ -72,7 +60,7 @@ def download_policy(id: str, row: int) -> Response:
 @documented(Advice, body=History)
 def advise(id: str, row: int) -> Response:
     """Whether to visit today, and which spares to ship. A history that cannot happen is refused with 422."""
-    policy, history = _policy(_packed(id, row)), _body(History)
+    policy, history = _policy(_packed(id, row)), checked(History, sent_document("json"))
     return json_response(policy.advise(history.levels, history.signals, history.readings))
 
 
@@ -80,7 +68,7 @@ def advise(id: str, row: int) -> Response:
 @documented(Replacements, body=Findings)
 def replace(id: str, row: int) -> Response:
     """Which components to replace, once their levels have been seen."""
-    policy, findings = _policy(_packed(id, row)), _body(Findings)
+    policy, findings = _policy(_packed(id, row)), checked(Findings, sent_document("json"))
     return json_response(Replacements(policy.replace(findings.levels, findings.shipped)))
 
 
