@@ -77,3 +77,6 @@ addEventListener("beforeprint", () => {
     picture.setAttribute("viewBox", `0 0 ${picture.getAttribute("width")} ${picture.getAttribute("height")}`);
   }
 });
+addEventListener("afterprint", () => {
+  for (const picture of document.querySelectorAll(".plot .main-svg")) picture.removeAttribute("viewBox");
+});

@@ -12,7 +12,7 @@ const titled = ({ label, unit }) => format.withUnit(label, unit);
 /** The legend of a choice column, and each cell's place in it. */
 function choices(column, columns) {
   const keys = columns[column.name].map((given, at) => (columns.error[at] ? null : `${given ?? ""}`));
-  const known = [...new Set([...Object.keys(column.words), ...keys.filter((key) => key !== null)])];
+  const known = [...new Set([...Object.keys(column.words), ...keys.filter((key) => key !== null)])].sort((a, b) => !a - !b);
   const legend = known.map((key, at) => ({ key, words: column.words[key] ?? (key || "None"), colour: key ? fillColour(at) : NOTHING }));
   return { legend, places: keys.map((key) => (key === null ? null : known.indexOf(key))) };
 }
