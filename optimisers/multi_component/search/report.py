@@ -33,7 +33,7 @@ def learning_curves(curves: Mapping[str, Curve], references: Row, discount: floa
         "Search done (%)",
         "Cost per period" if discount == 1 else "Discounted cost",
         series,
-        caption="Rough estimates, from the wear that the search learns on. The reported cost is from a fresh one.",
+        caption="Rough estimates, from the wear that the search learns on. The reported cost is from fresh wear.",
     )
 
 

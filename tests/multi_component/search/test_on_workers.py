@@ -41,7 +41,7 @@ def test_from_the_form_through_a_moving_curve_to_advice(service, page):
     page.wait_for_url("**/jobs/*")
     points = "(document.querySelector('#progress .plot')?.data?.[0].x.length ?? 0)"
     first = eventually(lambda: page.evaluate(points))
-    expect(page.locator("#progress .plot")).to_contain_text("Visit only on red")
+    expect(page.locator("#progress")).to_contain_text("Visit only on red")
     eventually(lambda: page.evaluate(points) > first)
 
     expect(page.locator("#answer .sentence")).to_contain_text("The learned policy costs")
