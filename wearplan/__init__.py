@@ -11,8 +11,9 @@ from optimisers import __version__
 
 if TYPE_CHECKING:
     from optimisers.multi_component.policy import Advice, Policy, load_policy
-    from wearplan.client import Client, JobFailed, RemoteJob, ServerError
+    from wearplan.client import Client, RemoteJob
     from wearplan.environment import make_environment
+    from wearplan.errors import JobFailed, ServerError
     from wearplan.fitting import fit, load_fleet
     from wearplan.jobfiles import example, examples, load_job
     from wearplan.local import solve
@@ -40,7 +41,8 @@ __all__ = [
 # Imported on first use, so that `wearplan --help` need not wait for NumPy.
 _HOMES = {
     "optimisers.multi_component.policy": ("Advice", "Policy", "load_policy"),
-    "wearplan.client": ("Client", "JobFailed", "RemoteJob", "ServerError"),
+    "wearplan.client": ("Client", "RemoteJob"),
+    "wearplan.errors": ("JobFailed", "ServerError"),
     "wearplan.environment": ("make_environment",),
     "wearplan.fitting": ("fit", "load_fleet"),
     "wearplan.jobfiles": ("example", "examples", "load_job"),

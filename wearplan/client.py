@@ -16,6 +16,7 @@ from urllib.parse import quote
 from urllib.request import Request, urlopen
 
 from optimisers.core.errors import InputError, Problem
+from wearplan.errors import JobFailed, ServerError
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
@@ -24,22 +25,6 @@ if TYPE_CHECKING:
 _TIMEOUT_SECONDS = 600
 _PATIENCE_SECONDS = 60
 """How long `wait` bears with a server that is restarting."""
-
-
-class ServerError(RuntimeError):
-    """The server turned a request down, or could not be reached; `status` is then None."""
-
-    def __init__(self, message: str, status: int | None = None) -> None:
-        super().__init__(message)
-        self.status = status
-
-    @property
-    def _passing(self) -> bool:
-        return self.status in (None, 502, 503, 504)
-
-
-class JobFailed(RuntimeError):
-    """The job failed or was cancelled, so it has no result."""
 
 
 class Client:

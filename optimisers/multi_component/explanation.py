@@ -10,7 +10,7 @@ from optimisers.multi_component.columns import BASELINES, PURPOSES
 from optimisers.multi_component.inputs import Options, Parameters
 from optimisers.multi_component.picture import pictures
 from optimisers.multi_component.policy import policy_from_state
-from optimisers.multi_component.search import entry as search
+from optimisers.multi_component.search.report import describe
 
 _SUBJECTS = {"exact": "The best policy", "actor_critic": "The learned policy", "rule_search": "The tuned rule"}
 _WORTH_SAYING = 5e-4
@@ -23,7 +23,7 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     sentence, notes = _sentence(row, unit), [_proof(row)]
     figures: list[Figure] = [_cost_bars(row, attachment.get("splits", {}), unit)]
     if row["method"] != "exact":
-        notes, more = search.describe(shown)
+        notes, more = describe(shown)
         figures += more
     if row.get("rank") is not None:
         sentence, notes = _sensor_sentence(row, unit), [f"{sentence}.", *notes]

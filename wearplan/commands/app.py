@@ -7,11 +7,11 @@ from typing import Annotated, NoReturn
 import typer
 
 from wearplan import __version__
-from wearplan.client import JobFailed, ServerError
 from wearplan.commands.examples import examples
 from wearplan.commands.fit import fit
 from wearplan.commands.run import run
 from wearplan.commands.service import serve, web, worker
+from wearplan.errors import JobFailed, ServerError
 
 BAD_INPUT, FAILED = 2, 1
 

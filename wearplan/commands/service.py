@@ -31,7 +31,7 @@ def serve(
         str | None, typer.Option(envvar="WEARPLAN_REDIS_URL", metavar="URL", help="Use this Redis, and start none.")
     ] = None,
 ) -> None:
-    """Start everything on this machine: the store, the workers and the web form.
+    """Start the store, the workers and the web form.
 
     \b
     Examples:
