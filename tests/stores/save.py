@@ -48,7 +48,7 @@ def main():
         eventually(lambda: all(job["finished_at"] for job in service.client.jobs()))
         expected = {"jobs": [what_is_said_of(service, job_id) for job_id in (*ids, cancelled.id)], "advice": {}}
         for job_id, document in zip(ids, FINISHED, strict=False):
-            if document["model"] == "multi_component" and document["parameters"] == MACHINE["parameters"]:
+            if document["model"] == "multi_component" and "sensor_budget" not in document.get("options", {}):
                 row = f"/api/v1/jobs/{job_id}/rows/0"
                 (target / f"{job_id}.policy").write_bytes(service.http("GET", f"{row}/policy").body)
                 expected["advice"][job_id] = service.http("POST", f"{row}/advise", HISTORY).json()
