@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import compress
+from itertools import compress, groupby
 
 import numpy as np
 
@@ -113,7 +113,10 @@ def _words(machine: Machine, plan: Plan) -> str:
         return "Wait"
     if len(plan) == machine.size > 1:
         return "Visit; ship every spare"
-    return f"Visit; ship {', '.join(machine.names[index] for index in plan) or 'nothing'}"
+    runs = groupby(enumerate(plan), key=lambda pair: (pair[1] - pair[0], machine.kind[pair[1]]))
+    named = ([machine.names[index] for _, index in run] for _, run in runs)
+    spares = [f"{names[0]} to {names[-1]}" if len(names) > 2 else ", ".join(names) for names in named]
+    return f"Visit; ship {', '.join(spares) or 'nothing'}"
 
 
 def _by_count(plans: Sequence[Plan]) -> dict[Plan, str]:
