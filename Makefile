@@ -3,13 +3,15 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
 
+# uv installs no bytecode, so with this set every process would compile its imports afresh, for seconds.
+unexport PYTHONDONTWRITEBYTECODE
+
 .PHONY: serve test test-wheel lint bench lock
 
 serve: $(VENV)/.runtime  ## Start everything; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/wearplan serve $(ARGS)
 
 test: $(VENV)/.dev
-	@$(BIN)/python -m compileall -q optimisers tasks web wearplan
 	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
 
 test-wheel: $(VENV)/.dev
@@ -42,5 +44,5 @@ $(VENV)/.runtime: requirements/runtime.txt pyproject.toml | $(BIN)/uv
 	@touch $@
 
 $(VENV)/.dev: requirements/dev.txt $(VENV)/.runtime
-	@$(INSTALL) --compile-bytecode --requirement $<
+	@$(INSTALL) --requirement $<
 	@touch $@

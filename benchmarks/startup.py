@@ -18,7 +18,7 @@ def first_result(clone, data, cache):
     started = time.perf_counter()
     command = ["make", "serve", f"ARGS=--port 0 --data {data}", f"PYTHON={sys._base_executable}"]
     with Process(
-        command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache), "PYTHONDONTWRITEBYTECODE": ""}
+        command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache)}
     ) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
         ready = time.perf_counter() - started
