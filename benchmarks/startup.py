@@ -17,9 +17,7 @@ def first_result(clone, data, cache):
     """Seconds until the address is printed, and until the example's result is there."""
     started = time.perf_counter()
     command = ["make", "serve", f"ARGS=--port 0 --data {data}", f"PYTHON={sys._base_executable}"]
-    with Process(
-        command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache)}
-    ) as make:
+    with Process(command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache)}) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
         ready = time.perf_counter() - started
         while not client.jobs()[0]["finished_at"]:
