@@ -10,7 +10,7 @@ BENCHMARKS = [name for name, source in SOURCES.items() if "\ndef main(" in sourc
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks", description=__doc__)
 parser.add_argument("names", nargs="*", metavar="NAME", help=", ".join(BENCHMARKS))
-parser.add_argument("--full", action="store_true", help="also the long studies, which take about an hour")
+parser.add_argument("--full", action="store_true", help="also the long studies")
 arguments = parser.parse_args()
 if unknown := set(arguments.names) - set(BENCHMARKS):
     parser.error(f"no such benchmark: {', '.join(unknown)}")
