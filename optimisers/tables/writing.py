@@ -1,8 +1,6 @@
 """A result as a file, written piece by piece so that it is never whole in memory."""
 
-import io
 import json
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -12,11 +10,14 @@ import pyarrow.compute as pc
 
 from optimisers.core.errors import InputError
 from optimisers.sweeps.grid import Grid
-from optimisers.tables.workbook import check_fits_a_sheet, write_workbook
+from optimisers.tables.outlet import Outlet
+from optimisers.tables.spelling import concatenated, joined, spelled, spelled_columns
+from optimisers.tables.workbook import check_fits_a_sheet, sheets_of
+from optimisers.tables.xlsx import xlsx_bytes
 
 Tables = Iterable[pa.Table]
 
-_PIECE_ROWS = 20_000
+_PIECE_VALUES = 160_000
 _ROW_GROUP_ROWS = 100_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
@@ -25,9 +26,8 @@ def _csv(tables: Tables, grid: Grid) -> Iterator[bytes]:
     for index, piece in enumerate(_pieces(tables)):
         if index == 0:
             yield (",".join(map(_csv_text, piece.column_names)) + "\n").encode()
-        fields = [_spelled(column, _csv_text) for column in piece.columns]
-        lines = pc.binary_join_element_wise(*fields, ",", null_handling="replace")
-        yield _concatenated(pc.binary_join_element_wise(lines, "", "\n"))
+        *fields, last = spelled_columns(piece, grid, lambda column: spelled(column, _csv_text))
+        yield concatenated(pc.binary_join_element_wise(*fields, joined(last, "\n"), ",", null_handling="replace"))
 
 
 def _csv_text(text: str) -> str:
@@ -39,54 +39,28 @@ def _csv_text(text: str) -> str:
 def _json(tables: Tables, grid: Grid) -> Iterator[bytes]:
     for index, piece in enumerate(_pieces(tables)):
         parts: list[str | pa.Array] = []
-        for name, column in zip(piece.column_names, piece.columns, strict=True):
-            if pa.types.is_floating(column.type):
-                column = pc.if_else(pc.is_finite(column), column, None)
-            parts += [("," if parts else ",\n{") + json.dumps(name) + ":", _spelled(column, json.dumps)]
-        rows = pc.binary_join_element_wise(*parts, "}", "", null_handling="replace", null_replacement="null")
-        yield b"[" + _concatenated(rows)[1:] if index == 0 else _concatenated(rows)
+        for name, values in zip(piece.column_names, spelled_columns(piece, grid, _json_values), strict=True):
+            parts += [("," if parts else ",\n{") + json.dumps(name) + ":", values]
+        rows = concatenated(joined(*parts, "}", empty="null"))
+        yield b"[" + rows[1:] if index == 0 else rows
     yield b"\n]\n"
+
+
+def _json_values(column: pa.Array) -> pa.Array:
+    if pa.types.is_floating(column.type):
+        column = pc.if_else(pc.is_finite(column), column, None)
+    return spelled(column, json.dumps)
 
 
 def _pieces(tables: Tables) -> Iterator[pa.RecordBatch]:
     for table in tables:
-        yield from table.to_batches(_PIECE_ROWS)
-
-
-def _spelled(column: pa.Array, spell_text: Callable[[str], str]) -> pa.Array:
-    """Values as text; a float in the fewest digits that read back as the same number."""
-    if not pa.types.is_string(column.type):
-        return column.cast(pa.string())
-    coded = column.dictionary_encode()
-    return pa.array([spell_text(text) for text in coded.dictionary.to_pylist()], pa.string()).take(coded.indices)
-
-
-def _concatenated(texts: pa.Array) -> bytes:
-    return bytes(pc.binary_join(pa.ListArray.from_arrays([0, len(texts)], texts), "")[0].as_buffer())
-
-
-class _Outlet(io.RawIOBase):
-    """A file that can only be appended to, and drained."""
-
-    def __init__(self) -> None:
-        self._held: list[bytes] = []
-
-    def writable(self) -> bool:
-        return True
-
-    def write(self, content: bytes) -> int:  # type: ignore[override]
-        self._held.append(bytes(content))
-        return len(content)
-
-    def drain(self) -> bytes:
-        held, self._held = self._held, []
-        return b"".join(held)
+        yield from table.to_batches(max(1, _PIECE_VALUES // table.num_columns))
 
 
 def _parquet(tables: Tables, grid: Grid) -> Iterator[bytes]:
     from pyarrow import parquet
 
-    outlet, writer = _Outlet(), None
+    outlet, writer = Outlet(), None
     for group in _row_groups(tables):
         if writer is None:
             repetitive = [axis.name for axis in grid.axes] + [f.name for f in group.schema if f.type != pa.float64()]
@@ -111,11 +85,7 @@ def _row_groups(tables: Tables) -> Iterator[pa.Table]:
 
 
 def _xlsx(tables: Tables, grid: Grid) -> Iterator[bytes]:
-    with tempfile.TemporaryDirectory(prefix="wearplan-") as folder:
-        path = Path(folder) / "result.xlsx"
-        write_workbook(path, _pieces(tables), grid)
-        with path.open("rb") as file:
-            yield from iter(lambda: file.read(2**20), b"")
+    return xlsx_bytes(sheets_of(_pieces(tables), grid))
 
 
 class Format(NamedTuple):

@@ -1,16 +1,21 @@
 import csv
+import io
 import json
 import math
 import zipfile
+from itertools import islice
+from operator import length_hint
+from xml.etree import ElementTree
 
 import numpy as np
+import pyarrow as pa
 import pytest
 from pyarrow import parquet
 from python_calamine import CalamineWorkbook
 
 import wearplan
 from optimisers.core.packing import pack, unpack
-from optimisers.sweeps.grid import Grid
+from optimisers.sweeps.grid import Grid, ListAxis, RangeAxis
 from optimisers.tables.writing import table_bytes
 from tests.jobs import grid, inspection
 
@@ -57,15 +62,52 @@ def test_parquet_is_the_table(result, tmp_path):
     assert parquet.read_table(saved(result, tmp_path / "grid.PARQUET")) == result.table
 
 
-def test_a_two_axis_workbook_has_matrix_sheets(result, tmp_path):
+def as_in_a_sheet(value):
+    return "" if value is None else "inf" if value == math.inf else value
+
+
+def test_a_two_axis_workbook_has_every_digit_and_matrix_sheets(result, tmp_path):
     book = CalamineWorkbook.from_path(saved(result, tmp_path / "grid.xlsx"))
     assert book.sheet_names == ["result", "regime", "policy", "period", "cost_rate", "availability"]
     header, *rows = book.get_sheet_by_name("result").to_python()
-    assert (header, len(rows)) == (result.table.column_names, 63)
-    across, *matrix = book.get_sheet_by_name("cost_rate").to_python()
-    assert across[1:] == pytest.approx(result.table["downtime_cost"].to_pylist()[:9], rel=1e-15)
-    assert [line[0] for line in matrix] == pytest.approx(result.table["replace_cost"].to_pylist()[::9], rel=1e-15)
-    assert np.array(matrix)[:, 1:].ravel() == pytest.approx(result.table["cost_rate"].to_pylist(), rel=1e-15)
+    assert header == result.table.column_names
+    assert rows == [list(map(as_in_a_sheet, row.values())) for row in result.rows()]
+    for name in book.sheet_names[1:]:
+        across, *matrix = book.get_sheet_by_name(name).to_python()
+        assert across[1:] == result.table["downtime_cost"].to_pylist()[:9]
+        assert [line[0] for line in matrix] == result.table["replace_cost"].to_pylist()[::9]
+        assert [value for line in matrix for value in line[1:]] == [row[header.index(name)] for row in rows]
+
+
+@pytest.mark.parametrize("shape", [(30, 800), (2, 16_384)], ids=["lettered past ZZ", "too wide, so turned"])
+def test_a_large_workbook_is_streamed(shape):
+    axes = Grid([RangeAxis(name, 1, count, count) for name, count in zip("ab", shape, strict=True)])
+    cells = np.arange(axes.size)
+    table = pa.table(axes.columns(cells) | {"share": cells / 7, "odd": cells % 2 == 1})
+    tables = iter([table[:20_000], table[20_000:]])
+    content = table_bytes("xlsx", tables, axes, axes.size)
+    start = b"".join(islice(content, 3))
+    assert len(start) > 100_000
+    assert length_hint(tables) == 1
+
+    book = CalamineWorkbook.from_filelike(io.BytesIO(start + b"".join(content)))
+    assert book.get_sheet_by_name("result").to_python()[1:] == [list(row.values()) for row in table.to_pylist()]
+    matrix = [line[1:] for line in book.get_sheet_by_name("share").to_python()[1:]]
+    expected = (cells / 7).reshape(shape)
+    assert matrix == (expected if shape[1] < 16_384 else expected.T).tolist()
+
+
+def test_any_text_and_any_column_name_fit_a_workbook():
+    texts = ["a & <b>", " padded ", "bell\a", "_x0041_", "two\r\nlines"]
+    names = ["Result", "action_a/b", "x" * 40, "x" * 41]
+    axes = Grid([ListAxis("id", texts), ListAxis("one", [1])])
+    table = pa.table(axes.columns(np.arange(5)) | dict.fromkeys(names, texts))
+    content = io.BytesIO(b"".join(table_bytes("xlsx", [table], axes, 5)))
+    with zipfile.ZipFile(content) as archive:
+        assert all(len(ElementTree.fromstring(archive.read(part))) for part in archive.namelist())
+    book = CalamineWorkbook.from_filelike(io.BytesIO(content.getvalue()))
+    assert book.sheet_names == ["result", "Result 1", "action_a_b", "x" * 31, "x" * 26 + " 4"]
+    assert [row[2] for row in book.get_sheet_by_name("result").to_python()] == ["Result", *texts]
 
 
 def test_a_table_too_long_for_excel_is_refused_before_any_of_it_is_made():
