@@ -12,7 +12,7 @@ import numpy as np
 
 from optimisers.consecutive.queues import Queues
 from optimisers.consecutive.system import Floats
-from optimisers.core.compiled import kernel, summing_kernel
+from optimisers.core.compiled import kernel, routine, summing
 
 _TOLERANCE = 1e-9
 """On a step's change in every flow, times the steps so far: the slower it settles, the more is still to come."""
@@ -64,7 +64,7 @@ def stop_rates(queues: Queues, failure_rates: Floats, repair_rates: Floats, rene
     return results
 
 
-@kernel
+@routine
 def _carry(
     queues: Queues, entry: Floats, stay: Floats, repair_rate: float, flow: Floats, time: Floats, next_flow: Floats
 ) -> None:
@@ -78,7 +78,7 @@ def _carry(
         next_flow[after_repair[state]] += spent * repair_rate
 
 
-@kernel
+@routine
 def _restart(queues: Queues, rates: Floats, time: Floats, next_flow: Floats) -> None:
     """Add the flow that comes back from stops. `time` becomes that in all the queues that end in each."""
     after_repair, source, unit, target = (
@@ -93,7 +93,7 @@ def _restart(queues: Queues, rates: Floats, time: Floats, next_flow: Floats) -> 
         next_flow[target[way]] += time[source[way]] * rates[unit[way]]
 
 
-@summing_kernel
+@summing
 def _dot(left: Floats, right: Floats) -> float:
     total = 0.0
     for state in range(len(left)):
@@ -101,7 +101,7 @@ def _dot(left: Floats, right: Floats) -> float:
     return total
 
 
-@kernel
+@routine
 def _close(new: Floats, old: Floats, tolerance: float) -> bool:
     for state in range(len(new)):  # noqa: SIM110
         if not abs(new[state] - old[state]) <= tolerance * new[state] + _NEGLIGIBLE:

@@ -1,34 +1,59 @@
 """The one way in which numeric kernels are compiled.
 
-Use no closure in a kernel: numba has been seen to drop array stores there. Its cache does not notice a change to a
-function in another file, so delete the `.nbi` files in `__pycache__` after making one.
+Use no closure in a kernel: numba has been seen to drop array stores there. A literal argument makes numba compile
+the callee again for that value, which `first + 0` avoids.
 """
 
+import hashlib
+import re
 from collections.abc import Callable
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-# nogil lets a worker renew its lease meanwhile. Never `parallel`: it does not survive the workers' fork.
-_SETTINGS = {"cache": True, "nogil": True, "error_model": "numpy"}
+_ROOT = Path(__file__).parents[2]
+_OWN_IMPORT = re.compile(r"^from (optimisers[\w.]*) import ", re.MULTILINE)
 _compile: Any = numba.njit
 
 
 def kernel(function: Function) -> Function:
-    """Compile on first use, and keep the machine code on disk."""
-    return cast(Function, _compile(**_SETTINGS)(function))
+    """What Python calls. It is compiled on first use, and its machine code is kept on disk."""
+    # numba names the cache after the function, and by itself would miss a change in a file that this one imports.
+    function.__qualname__ += f"_{_sources_digest(function.__module__)}"
+    # nogil lets a worker renew its lease meanwhile. Never `parallel`: it does not survive the workers' fork.
+    return cast(Function, _compile(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function))
 
 
-def summing_kernel(function: Function) -> Function:
-    """A kernel whose sums may be reordered, so that they use vector instructions. Infinities still work."""
-    return cast(Function, _compile(**_SETTINGS, fastmath={"reassoc", "contract", "nsz"})(function))
+def routine(function: Function) -> Function:
+    """What only kernels may call: it has no entry for Python, and is compiled into each of them.
+
+    It must create no arrays, for it skips numba's reference counting, which is slow both to compile and to run.
+    """
+    return _routine(function)
 
 
 def inlined(function: Function) -> Function:
-    """A small helper of kernels, which costs no call."""
-    return cast(Function, _compile(error_model="numpy", forceinline=True)(function))
+    """A small routine, which costs no call."""
+    return _routine(function, forceinline=True)
+
+
+def fused(function: Function) -> Function:
+    """A routine in which a product and a sum may be one instruction."""
+    return _routine(function, fastmath={"contract"})
+
+
+def summing(function: Function) -> Function:
+    """A routine whose sums may be reordered, so that they use vector instructions. Infinities still work."""
+    return _routine(function, fastmath={"reassoc", "contract", "nsz"})
+
+
+def _routine(function: Function, **more: object) -> Function:
+    settings = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
+    return cast(Function, _compile(**settings, **more)(function))
 
 
 def load_compiler() -> None:
@@ -36,6 +61,13 @@ def load_compiler() -> None:
     _compile(lambda: None)()
 
 
-def leaf_kernel(function: Function) -> Function:
-    """A kernel that creates no arrays, and so skips numba's reference counting, which dominates short calls."""
-    return cast(Function, _compile(**_SETTINGS, _nrt=False, fastmath={"contract"})(function))
+@cache
+def _sources_digest(module: str) -> str:
+    """Of a module, and of all that it imports from this package, directly or not."""
+    sources, unread = {}, [module]
+    while unread:
+        if (name := unread.pop()) not in sources:
+            path = _ROOT.joinpath(*name.split("."))
+            sources[name] = (path / "__init__.py" if path.is_dir() else path.with_suffix(".py")).read_text("utf-8")
+            unread += _OWN_IMPORT.findall(sources[name])
+    return hashlib.sha256("".join(sources.values()).encode()).hexdigest()[:8]

@@ -3,8 +3,6 @@
 One walk up a geometric grid of periods prices all five policies from the same exponentials. Two bounds
 end it: looking alone must cost less than downtime, and so must unnoticed failure alone cost less than the
 best so far. Each dip that could hold the optimum is then narrowed by Brent's method.
-
-It is all one file because numba's cache does not notice a change to a function in another.
 """
 
 import math
@@ -13,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from optimisers.core.compiled import inlined, kernel
+from optimisers.core.compiled import inlined, kernel, routine
 from optimisers.inspection.unit import NEVER_SUCCEEDS, SELDOM_POOR, Unit
 
 Floats = NDArray[np.float64]
@@ -88,7 +86,7 @@ def _decays(x: float) -> tuple[float, float, float]:
     return decayed, first, (1 - first) * reciprocal
 
 
-@kernel
+@routine
 def _terms(unit: Unit, period: float, published: bool) -> _Terms:
     wear, shock, poor_failure = unit.wear_rate, unit.shock_rate, unit.poor_failure_rate
     x, y = (wear + shock) * period, poor_failure * period
@@ -167,7 +165,7 @@ def _cost_rate(terms: _Terms, ways: _Ways, policy: int) -> float:
     return cost / time
 
 
-@kernel
+@routine
 def _narrow(
     unit: Unit, ways: _Ways, published: bool, policy: int, periods: Floats, costs: Floats, dip: int
 ) -> tuple[float, float]:
@@ -226,7 +224,7 @@ def _span(unit: Unit) -> tuple[float, float, float]:
     return affordable / _FINE_STEP, _FINE_FROM / fastest, longest
 
 
-@kernel
+@routine
 def _optimise(
     unit: Unit, published: bool, only: int, each: bool, periods: Floats, costs: Floats, found: Floats
 ) -> None:
@@ -246,21 +244,16 @@ def _optimise(
     least1 = least2 = least3 = least4 = least5 = to_beat = c
     count, past_bound = 0, False
     while count < _MOST_POINTS:
-        terms = _terms(unit, period, published)
-        at = (
-            _cost_rate(terms, ways, 1),
-            _cost_rate(terms, ways, 2),
-            _cost_rate(terms, ways, 3),
-            _cost_rate(terms, ways, 4),
-            _cost_rate(terms, ways, 5),
-        )
-        periods[count] = period
+        terms, periods[count] = _terms(unit, period, published), period
         for index in range(POLICY_COUNT):
-            costs[count, index] = at[index]
-        count += 1
-        least1, least2, least3 = min(least1, at[0]), min(least2, at[1]), min(least3, at[2])
-        least4, least5 = min(least4, at[3]), min(least5, at[4])
-        leasts = least1, least2, least3, least4, least5
+            costs[count, index] = _cost_rate(terms, ways, index + 1)
+        least1, least2 = min(least1, costs[count, 0]), min(least2, costs[count, 1])
+        least3, least4, least5 = (
+            min(least3, costs[count, 2]),
+            min(least4, costs[count, 3]),
+            min(least5, costs[count, 4]),
+        )
+        leasts, count = (least1, least2, least3, least4, least5), count + 1
         to_beat = max(leasts) if each else leasts[only - 1] if only else min(leasts)
         if past_bound or period > longest:
             break

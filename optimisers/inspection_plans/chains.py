@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimisers.core.compiled import kernel
+from optimisers.core.compiled import kernel, routine
 from optimisers.inspection_plans.unit import WAIT, Floats, Integers
 from optimisers.inspection_plans.waits import COST, DOWN, ENDLESS, TIME, Process, wait
 
@@ -32,7 +32,7 @@ def new_chain(grades: int) -> Chain:
     return Chain(rows, np.zeros((5, grades)), reduced, np.empty(grades, np.int64), np.empty(grades + 3))
 
 
-@kernel
+@routine
 def _eliminate(rows: Floats, reduced: Floats, order: Integers, outflows: Floats) -> None:
     grades = len(order)
     for grade in range(grades):
@@ -61,7 +61,7 @@ def _eliminate(rows: Floats, reduced: Floats, order: Integers, outflows: Floats)
                     reduced[source, total] += share * reduced[grade, total]
 
 
-@kernel
+@routine
 def evaluate(chain: Chain, penalty: float) -> None:
     """Fill `chain.values`. Gain and bias count `penalty` for each unit of downtime, on top of its cost."""
     rows, values, reduced, order, excess = chain
@@ -99,7 +99,7 @@ def evaluate(chain: Chain, penalty: float) -> None:
         values[BIAS, grade] = total / values[_OUTFLOW, grade] if values[_OUTFLOW, grade] > 0 else 0.0
 
 
-@kernel
+@routine
 def choose(process: Process, chain: Chain, grade: int, choice: int, period: float) -> None:
     if choice == WAIT:
         wait(process, grade, period, chain.rows[grade], chain.spare)

@@ -8,7 +8,7 @@ import math
 
 import numpy as np
 
-from optimisers.core.compiled import inlined, kernel
+from optimisers.core.compiled import inlined, kernel, routine
 from optimisers.inspection_plans.chains import BIAS, GAIN, Chain, choose, evaluate
 from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers
 from optimisers.inspection_plans.waits import COST, DOWN, TIME, Process, wait
@@ -38,7 +38,7 @@ def _narrowed(bracket: Bracket, period: float, value: float) -> Bracket:
     return (left, best, period, least) if period > best else (period, best, right, least)
 
 
-@kernel
+@routine
 def _bracket(periods: Floats, values: Floats, count: int, at: int, noise: float) -> Bracket:
     """Round a dip of a sampled curve; of no width where there is none."""
     before, after = max(at - 1, 0), min(at + 1, count - 1)
@@ -51,7 +51,7 @@ def _bracket(periods: Floats, values: Floats, count: int, at: int, noise: float)
     return periods[at], periods[at], periods[at], here
 
 
-@kernel
+@routine
 def _regret(row: Floats, grade: int, values: Floats, penalty: float) -> float:
     """Below 0 where `row` improves on the grade's present choice; below −1 where it leads to a lower gain."""
     gain, bias = values[GAIN, grade], values[BIAS, grade]

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from optimisers.core.compiled import kernel
+from optimisers.core.compiled import kernel, routine
 from optimisers.core.errors import Unsolvable
 from optimisers.core.run import Run
 from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Unit
@@ -35,7 +35,7 @@ def simulate(unit: Unit, plan: Plan, horizon: float, runs: int, seed: int, run: 
     return totals.T
 
 
-@kernel
+@routine
 def _draw(cumulative: Floats, uniform: float) -> int:
     grade, mark = 0, uniform * cumulative[-1]
     while cumulative[grade] <= mark and grade < len(cumulative) - 1:

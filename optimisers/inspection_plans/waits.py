@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from optimisers.core.compiled import kernel, summing_kernel
+from optimisers.core.compiled import kernel, routine, summing
 from optimisers.inspection_plans.unit import Floats, Unit
 
 COST, DOWN, TIME = -3, -2, -1
@@ -58,7 +58,7 @@ def prepared(unit: Unit) -> Process:
     return Process(powers, ladder, actions, fastest, *map(float, unit.looking))
 
 
-@summing_kernel
+@summing
 def _multiply(row: Floats, matrix: Floats, product: Floats) -> None:
     grades, width = matrix.shape
     for to in range(width):
@@ -70,7 +70,7 @@ def _multiply(row: Floats, matrix: Floats, product: Floats) -> None:
                 product[to] += weight * matrix[via, to]
 
 
-@summing_kernel
+@summing
 def _series(powers: Floats, grade: int, jumps: float, row: Floats) -> None:
     weight = math.exp(-jumps)
     for to in range(powers.shape[2]):
@@ -106,7 +106,7 @@ def _climb(powers: Floats, ladder: Floats) -> int:
     return rungs
 
 
-@kernel
+@routine
 def wait(process: Process, grade: int, period: float, row: Floats, spare: Floats) -> None:
     """Fill `row` for a wait. One of infinite length flows nowhere, and costs what the unit settles to."""
     powers, ladder = process.powers, process.ladder

@@ -1,7 +1,6 @@
 """The compiled loops.
 
-Indices are unsigned wherever that lets a loop use vector instructions. An argument such as `first + 0` hides a
-literal from numba, which would compile the callee a second time for it.
+Indices are unsigned wherever that lets a loop use vector instructions.
 """
 
 from typing import NamedTuple
@@ -10,7 +9,7 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
-from optimisers.core.compiled import kernel, leaf_kernel
+from optimisers.core.compiled import fused, kernel
 from optimisers.multi_component.exact.horizon import BLOCK
 from optimisers.multi_component.machine import Flags, Floats, Integers
 
@@ -41,7 +40,7 @@ class Shipping(NamedTuple):
     rows: Integers
 
 
-@leaf_kernel
+@fused
 def _expect_along(wear: Wear, first: int, size: int, inner: int, values: Floats, start: int, stop: int) -> None:
     """One factor of the product, in place: a row needs only the rows below it."""
     _, diagonal, starts, columns, chances = wear
@@ -70,9 +69,8 @@ def _expect_along(wear: Wear, first: int, size: int, inner: int, values: Floats,
         base = here
 
 
-@leaf_kernel
-def expect(wear: Wear, values: Floats) -> None:
-    """Replace flat values [state, anything] by what they are expected to be one period later."""
+@fused
+def _expect(wear: Wear, values: Floats) -> None:
     sizes, axis, first, span = wear.sizes, 0, 0, len(values)
     while axis < len(sizes) and span > _CACHED_VALUES:
         span //= sizes[axis]
@@ -89,7 +87,13 @@ def expect(wear: Wear, values: Floats) -> None:
         start += span
 
 
-@leaf_kernel
+@kernel
+def expect(wear: Wear, values: Floats) -> None:
+    """Replace flat values [state, anything] by what they are expected to be one period later."""
+    _expect(wear, values)
+
+
+@fused
 def _flush(values: Floats) -> None:
     """Subnormal numbers are a hundred times slower to multiply."""
     for k in range(uint64(len(values))):
@@ -97,7 +101,7 @@ def _flush(values: Floats) -> None:
             values[k] = 0.0
 
 
-@leaf_kernel
+@fused
 def _ship(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, costs: Floats) -> None:
     """The `costs` [node, lane] of the shipments in `ships`, which are first made the cheapest if `choose`."""
     starts, rows = shipping
@@ -119,7 +123,7 @@ def _ship(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, co
                 ships[node, lane] = np.uint16(option) if better else np.uint16(ships[node, lane])
 
 
-@leaf_kernel
+@fused
 def _step_back(
     costs: Floats, visits: Flags, choose: bool, at_limit: bool, sensors: Wear, goes_on: Flags, values: Floats, skip: int
 ) -> None:
@@ -171,9 +175,9 @@ def through_yellow(
     for period in range(BLOCK):
         moves = period > 0 or not is_first
         if moves:
-            expect(wear, flat)
+            _expect(wear, flat)
             if stack.shape[2] > 1:
-                expect(green_wear, masked.ravel())
+                _expect(green_wear, masked.ravel())
         _ship(flat, shipping, ships[period], choose, costs[period])
         for place in range(uint64(len(green_rows))):
             row = uint64(green_rows[place])
@@ -212,7 +216,7 @@ def through_green(
     is_first = len(first_costs) > 0
     for green in range(len(values)):
         if green:
-            expect(wear, stack)
+            _expect(wear, stack)
         if green % BLOCK == BLOCK - 1:
             _flush(stack)
         _ship(stack, shipping, ships[green], choose_ships, costs)

@@ -194,10 +194,10 @@ def _track(
             if fresh:
                 for level in range(width):
                     weights[part, 0, level], weights[part, 1, level] = level == left[copy[moment], part], 0
-            _wear_on(weights, part, 0, powers, kind[part], green[moment] - greens, defect[part])
+            _wear_on(weights, part, part * 0, powers, kind[part], green[moment] - greens, defect[part])
             first_yellow = yellows == 0 and yellow[moment] > 0
             if first_yellow:
-                _wear_on(weights, part, 0, powers, kind[part], 1, top)
+                _wear_on(weights, part, part * 0, powers, kind[part], int(first_yellow), top)
                 for level in range(defect[part], top):
                     weights[part, 0, level], weights[part, 1, level] = 0, weights[part, 0, level]
             for cause in range(2):
