@@ -16,7 +16,7 @@ from optimisers.multi_component.machine import machine_from_state
 from optimisers.multi_component.search.actor_critic import Learner
 from optimisers.multi_component.search.operators import network_operator
 from optimisers.multi_component.search.options import SearchOptions
-from optimisers.multi_component.search.wear import Wear
+from optimisers.multi_component.simulation.wear import Wear
 from tests.expected import reference_rows
 from tests.multi_component.machines import COSTS, component, machine
 

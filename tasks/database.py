@@ -69,6 +69,10 @@ def job_key(job_id: str, part: str = "") -> str:
     return f"{PREFIX}job:{job_id}:{part}" if part else f"{PREFIX}job:{job_id}"
 
 
+def upload_key(upload: str) -> str:
+    return f"{PREFIX}upload:{upload}"
+
+
 @cache
 def _source(script: str) -> bytes:
     folder = files("tasks") / "lua"

@@ -7,12 +7,13 @@ from typing import Any
 import numpy as np
 import pyarrow as pa
 
+from optimisers.core.arrays import Integers
 from optimisers.core.figures import Explanation
 from optimisers.core.model import Column
 from optimisers.registry import RUNNABLE
 from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row, rows_of_cell
-from optimisers.sweeps.grid import Grid, Indices
+from optimisers.sweeps.grid import Grid
 from optimisers.sweeps.job import Job
 from tasks.database import Database, job_key
 from tasks.errors import NotFound
@@ -46,7 +47,7 @@ class StoredResult:
         for index in range(len(self._first_rows) - 1):
             yield self._chunk(index).with_axes(self.grid)
 
-    def first_rows(self, cells: Indices) -> tuple[Indices, pa.Table]:
+    def first_rows(self, cells: Integers) -> tuple[Integers, pa.Table]:
         """The number and the answers of the first row of each of some cells, given in ascending order."""
         numbers, tables = [], []
         for index in np.unique(cells // self._chunk_cells):
@@ -79,7 +80,7 @@ class StoredResult:
         return cell, range(first + siblings.start, first + siblings.stop), explain_row(self.job, chunk, within)
 
     @cached_property
-    def _first_rows(self) -> Indices:
+    def _first_rows(self) -> Integers:
         """Of each chunk, and then the number of rows."""
         starts = np.arange(0, self.status.cells, self._chunk_cells)
         rows = np.minimum(self._chunk_cells, self.status.cells - starts)

@@ -7,7 +7,7 @@ from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.figures import Lines
 from optimisers.core.packing import State, pack, unpack
 from optimisers.core.run import Part, Run
-from tasks.database import PREFIX, Database, job_key
+from tasks.database import Database, job_key, upload_key
 from tasks.leases import Lease
 
 SLICE_SECONDS = 1.0
@@ -63,7 +63,7 @@ class WorkerRun(Run):
         return states
 
     def read_upload(self, upload: str) -> bytes:
-        if (content := self._redis.get(f"{PREFIX}upload:{upload}")) is None:
+        if (content := self._redis.get(upload_key(upload))) is None:
             raise Unsolvable("the uploaded file has expired; send it again")
         return bytes(content)
 

@@ -16,7 +16,7 @@ from optimisers import ENGINE, __version__
 from optimisers.core.errors import InputError
 from optimisers.sweeps.job import Job
 from optimisers.sweeps.planning import Plan, plan_job
-from tasks.database import PREFIX, Database, job_key
+from tasks.database import PREFIX, Database, job_key, upload_key
 from tasks.errors import NoRoom, NotFound, NotReady, QueueFull
 from tasks.results import StoredResult
 from tasks.settings import Settings
@@ -131,7 +131,7 @@ class Store:
 
     def upload(self, upload: str, first_bytes: int = 0) -> bytes:
         """An uploaded file, or only its beginning."""
-        if not (content := self._redis.getrange(f"{PREFIX}upload:{upload}", 0, first_bytes - 1)):
+        if not (content := self._redis.getrange(upload_key(upload), 0, first_bytes - 1)):
             raise NotFound(f"There is no such upload. Files are kept for {UPLOAD_HOURS} hours: send it again.")
         return bytes(content)
 

@@ -55,6 +55,8 @@ def test_every_public_name_is_in_the_manual():
 
 def test_the_readmes_first_command_opens_on_a_result(tmp_path):
     command = re.search(r"```console\n(.*?) +#", (ROOT / "README.md").read_text())[1]
-    with Process(command.split(), tmp_path / "log", ROOT, port=0, data=tmp_path / "data") as make:
+    with Process(
+        command.split(), tmp_path / "log", ROOT, {"MAKEFLAGS": "", "ARGS": ""}, port=0, data=tmp_path / "data"
+    ) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
         assert len(client.job(client.jobs()[0]["id"]).wait()) > 100

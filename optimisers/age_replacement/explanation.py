@@ -5,8 +5,8 @@ import math
 import numpy as np
 
 from optimisers.age_replacement import formulas
-from optimisers.age_replacement.formulas import Floats
 from optimisers.age_replacement.inputs import Parameters
+from optimisers.core.arrays import Floats
 from optimisers.core.figures import Explanation, Lines, Series
 from optimisers.core.model import NoOptions, Row, Shown
 from optimisers.core.numbers import percent, rounded

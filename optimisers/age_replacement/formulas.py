@@ -1,9 +1,8 @@
 """The cost of replacing at a given age. NumPy only, so that the web process can draw it."""
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from optimisers.core.arrays import Floats
 
 _ALL_FAILED = 45.0
 """Past this cumulative hazard (more, for a small shape) the survivors add nothing to the mean life."""

@@ -11,11 +11,9 @@ climbs to it from 0 without overshooting.
 import math
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optimisers.core.arrays import Floats
 from optimisers.core.compiled import inlined, kernel
-
-Floats = NDArray[np.float64]
 
 _FAR = 40.0
 """Beyond it exp(−u) is lost to rounding, and g(u) = u^(1−s)·Γ(s) − 1 can be inverted."""

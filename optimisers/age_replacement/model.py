@@ -20,9 +20,9 @@ _COLUMNS = (
 
 
 def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
-    from optimisers.age_replacement.sweep import solve_sweep
+    from optimisers.age_replacement.solving import solve
 
-    return solve_sweep(batch)
+    return solve(batch, run)
 
 
 MODEL = Model(

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimisers.consecutive.system import Floats, Indices
+from optimisers.consecutive.system import Indices
+from optimisers.core.arrays import Flags, Floats
 
 _LOPSIDED = 1e4
 
@@ -37,7 +37,7 @@ class Means(NamedTuple):
     """How many repairs it takes, on average, to bring the system back."""
 
 
-def is_lopsided(failure_rates: Floats, repair_rates: Floats | float) -> NDArray[np.bool_]:
+def is_lopsided(failure_rates: Floats, repair_rates: Floats | float) -> Flags:
     """Whether some units, unlike others, fail again the moment they are repaired. The units are the last axis.
 
     Such units hardly ever change places in the queue, so an iteration can seem to have settled when it has not.

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from optimisers.consecutive.survival import Survival
-from optimisers.consecutive.system import Floats
+from optimisers.core.arrays import Floats
 from optimisers.core.packing import State
 
 _FORMAT = 1

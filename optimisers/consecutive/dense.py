@@ -5,7 +5,7 @@ import math
 import numpy as np
 
 from optimisers.consecutive.chain import Chain
-from optimisers.consecutive.system import Floats
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import Unsolvable
 from optimisers.core.run import Run
 

@@ -6,7 +6,8 @@ from optimisers.consecutive import dense
 from optimisers.consecutive.chain import Means, is_lopsided
 from optimisers.consecutive.kernel import stop_rates
 from optimisers.consecutive.queues import chain, queues_for
-from optimisers.consecutive.system import Floats, System
+from optimisers.consecutive.system import System
+from optimisers.core.arrays import Floats
 from optimisers.core.run import Run
 
 _MOST_STEPS = 20_000

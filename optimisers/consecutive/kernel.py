@@ -11,7 +11,7 @@ j's failure rate times the time spent in all working queues that end in q, and t
 import numpy as np
 
 from optimisers.consecutive.queues import Queues
-from optimisers.consecutive.system import Floats
+from optimisers.core.arrays import Floats
 from optimisers.core.compiled import kernel, routine, summing
 
 _TOLERANCE = 1e-9

@@ -5,7 +5,8 @@ from functools import lru_cache
 import numpy as np
 
 from optimisers.consecutive.chain import Chain, Means
-from optimisers.consecutive.system import Floats, System, working_arrangements
+from optimisers.consecutive.system import System, working_arrangements
+from optimisers.core.arrays import Floats
 
 
 @lru_cache(maxsize=256)

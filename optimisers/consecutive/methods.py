@@ -8,7 +8,8 @@ import numpy as np
 from optimisers.consecutive import dense
 from optimisers.consecutive.chain import is_lopsided
 from optimisers.consecutive.inputs import Options, Parameters
-from optimisers.consecutive.system import MOST_QUEUES, Floats, System, queue_count
+from optimisers.consecutive.system import MOST_QUEUES, System, queue_count
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import InputError
 from optimisers.core.model import Cell, Estimate
 

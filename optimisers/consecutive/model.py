@@ -33,9 +33,9 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
-    from optimisers.consecutive.sweep import solve_sweep
+    from optimisers.consecutive.solving import solve
 
-    return solve_sweep(batch, run)
+    return solve(batch, run)
 
 
 MODEL = Model(

@@ -4,9 +4,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimisers.consecutive import exact, lumped
+from optimisers.consecutive.cells import LONGEST_MTTFF, Cells
 from optimisers.consecutive.inputs import Parameters
-from optimisers.consecutive.solver import LONGEST_MTTFF, Cells
-from optimisers.consecutive.system import MOST_QUEUES, Floats, System, queue_count
+from optimisers.consecutive.system import MOST_QUEUES, System, queue_count
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import InputError
 from optimisers.core.messages import checked
 from optimisers.core.run import Run

@@ -7,7 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.consecutive.chain import Chain
-from optimisers.consecutive.system import Floats, Indices, System
+from optimisers.consecutive.system import Indices, System
+from optimisers.core.arrays import Flags, Floats, Integers
 
 
 class Queues(NamedTuple):
@@ -22,8 +23,8 @@ class Queues(NamedTuple):
     """How many units lead here from there: 1, unless mirror images have been merged."""
     pattern: Indices
     """Which row of `working` and `fatal` is this queue's: they depend on who is in it, not on the order."""
-    working: NDArray[np.bool_]
-    fatal: NDArray[np.bool_]
+    working: Flags
+    fatal: Flags
     """The units whose failure would stop the system."""
     restart_from: Indices
     restart_unit: Indices
@@ -78,7 +79,7 @@ def all_queues(system: System) -> Queues:
     )
 
 
-def _indices(values: NDArray[np.int64]) -> Indices:
+def _indices(values: Integers) -> Indices:
     return values.astype(np.uint32)
 
 

@@ -6,8 +6,9 @@ import numpy as np
 from scipy.special import betaincinv, stdtrit
 
 from optimisers.consecutive.inputs import Options
-from optimisers.consecutive.system import Floats, System
+from optimisers.consecutive.system import System
 from optimisers.consecutive.walker import Walker, walk
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import Unsolvable
 from optimisers.core.run import Run
 

@@ -11,7 +11,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from optimisers.consecutive.chain import Chain
-from optimisers.consecutive.system import Floats, Indices
+from optimisers.consecutive.system import Indices
+from optimisers.core.arrays import Floats
 from optimisers.core.run import Run
 
 _IDLE_SHARE = 0.1

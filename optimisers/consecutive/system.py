@@ -7,7 +7,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from optimisers.core.arrays import Flags, Floats
+
 Indices = NDArray[np.uint32]
 """Unsigned, which spares compiled code the test for a negative index."""
 
@@ -20,12 +21,12 @@ class System(NamedTuple):
     k: int
     circular: bool
 
-    def windows(self) -> NDArray[np.bool_]:
+    def windows(self) -> Flags:
         """A row for each run of k neighbours, marking its units."""
         starts = np.arange(self.n if self.circular else self.n - self.k + 1)
         return (np.arange(self.n) - starts[:, None]) % self.n < self.k
 
-    def can_fail(self, failure_rates: Floats) -> NDArray[np.bool_]:
+    def can_fail(self, failure_rates: Floats) -> Flags:
         """For each row of rates (one, or one for each unit): whether some k neighbours can all fail."""
         if failure_rates.shape[1] == 1 or failure_rates.all():
             return failure_rates[:, 0] > 0

@@ -3,9 +3,9 @@
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-from optimisers.consecutive.system import Floats, System
+from optimisers.consecutive.system import System
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.compiled import inlined, kernel
 
 
@@ -15,10 +15,10 @@ class Walker(NamedTuple):
     rates: Floats
     tree: Floats
     """The working units' failure rates, summed pairwise: the total is at 1, and the units fill the second half."""
-    failed: NDArray[np.bool_]
-    queue: NDArray[np.int64]
+    failed: Flags
+    queue: Integers
     """A ring buffer."""
-    ends: NDArray[np.int64]
+    ends: Integers
     """Where the queue starts, and its length."""
     time_up: Floats
     """Since the last stop."""
@@ -55,7 +55,7 @@ def _unit_at(tree: Floats, pick: float) -> int:
 
 
 @inlined
-def _in_fatal_run(system: System, failed: NDArray[np.bool_], unit: int) -> bool:
+def _in_fatal_run(system: System, failed: Flags, unit: int) -> bool:
     run = 1
     for direction in (-1, 1):
         other = unit + direction

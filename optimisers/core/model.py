@@ -81,7 +81,7 @@ class Shown(Generic[P, O]):
 class Model(Generic[P, O]):
     """All that the form, the API, the workers and `wearplan.solve` know of a model.
 
-    Every process imports the declarations, so they import SciPy, numba and pymoo only inside `solve`.
+    Every process imports the declarations, so they import their `solving.py` only inside `solve`.
     """
 
     name: str

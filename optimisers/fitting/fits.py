@@ -3,7 +3,6 @@
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import replace
-from importlib import import_module
 from typing import Any
 
 from optimisers.core.errors import InputError, Problem
@@ -33,12 +32,10 @@ class Attempt:
         if self.kind is None:
             self.kind = guess_kind(table)
             self.settings = checked_settings(self.kind, self._options)
-        # Each kind imports only the parts of SciPy that it needs.
-        fit_log = getattr(import_module(f"optimisers.fitting.{self.kind}"), f"fit_{self.kind}")
         while True:
             self.log = Log(table, self.settings, self._pulse)
             try:
-                fit: Fit = fit_log(self.log)
+                fit = _fit_of_kind(self.kind, self.log)
             except BadRows as error:
                 if not self.settings.skip_bad_rows or error.rows.all():
                     raise InputError.of([*error.problems, *([] if error.rows.all() else [_SKIP_HINT])]) from None
@@ -46,6 +43,21 @@ class Attempt:
                 table = replace(table.without(error.rows), notes=[*table.notes, note])
             else:
                 return fit, fit.report(self.kind, self.log)
+
+
+def _fit_of_kind(kind: str, log: Log[Any]) -> Fit:
+    """Each kind imports only the parts of SciPy that it needs."""
+    if kind == "events":
+        from optimisers.fitting.events import fit_events
+
+        return fit_events(log)
+    if kind == "lifetimes":
+        from optimisers.fitting.lifetimes import fit_lifetimes
+
+        return fit_lifetimes(log)
+    from optimisers.fitting.inspections import fit_inspections
+
+    return fit_inspections(log)
 
 
 def guess_kind(table: Table) -> str:

@@ -5,13 +5,13 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.numbers import parse_number
 from optimisers.fitting.log import Log
 from optimisers.fitting.panel import Chain
 from optimisers.fitting.settings import MOST_GRADES, InspectionSettings
 from optimisers.fitting.vocabulary import GRADE_WORDS
-from optimisers.tables.table import Codes, Flags, Floats
 from optimisers.tables.text import plain_words
 from optimisers.tables.values import looks_numeric, numbers
 
@@ -23,7 +23,7 @@ _RANKS = {word: rank for rank, words in enumerate(GRADE_WORDS) for word in words
 _FAILED = len(GRADE_WORDS) - 1
 
 
-def read_grades(log: InspectionLog, columns: Sequence[int], trend: Trend) -> tuple[Codes, list[str]]:
+def read_grades(log: InspectionLog, columns: Sequence[int], trend: Trend) -> tuple[Integers, list[str]]:
     """Each cell's grade, column after column, with −1 where it is blank; and the grades' names, best first."""
     settings = log.settings
     if settings.grades and len({*map(_key, settings.grades)}) < len(settings.grades):
@@ -55,7 +55,7 @@ def _strays(values: Floats) -> Flags:
     return np.isin(values, levels[apart & rare & is_scale])
 
 
-def _from_numbers(log: InspectionLog, values: Floats, trend: Trend) -> tuple[Codes, list[str]]:
+def _from_numbers(log: InspectionLog, values: Floats, trend: Trend) -> tuple[Integers, list[str]]:
     settings, blank = log.settings, np.isnan(values)
     if settings.cuts:
         cuts = np.unique(settings.cuts)
@@ -77,7 +77,7 @@ def _from_numbers(log: InspectionLog, values: Floats, trend: Trend) -> tuple[Cod
     return np.where(blank, -1, codes), settings.grades or names
 
 
-def _from_words(log: InspectionLog, columns: Sequence[int]) -> tuple[Codes, list[str]]:
+def _from_words(log: InspectionLog, columns: Sequence[int]) -> tuple[Integers, list[str]]:
     table = log.table
     labelled = [(column, *table.labels(column), table.blank(column)) for column in columns]
     spelled: dict[str, str] = {}

@@ -7,13 +7,13 @@ from typing import Any
 import numpy as np
 from scipy.linalg import expm
 
+from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
 from optimisers.fitting.grades import InspectionLog
 from optimisers.fitting.rates import Rates, fit_rates
 from optimisers.fitting.report import Estimate, Fit, Interval, normal_quantile
 from optimisers.fitting.visits import Panel, read_panel
-from optimisers.tables.table import Floats
 
 THREE_RATES = {(0, 1): "wear_rate", (0, 2): "shock_rate", (1, 2): "poor_failure_rate"}
 _BINS = 6

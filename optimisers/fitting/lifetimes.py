@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.core.errors import InputError
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
@@ -14,7 +15,7 @@ from optimisers.fitting.report import Estimate, Fit, log_interval, thinned
 from optimisers.fitting.settings import LifetimeSettings
 from optimisers.fitting.weibull import Lifetimes, Weibull, fit_weibull, survival_curve
 from optimisers.fitting.words import failure_flags, is_yes_or_no, says_failed
-from optimisers.tables.table import Flags, Floats, heading_words
+from optimisers.tables.table import heading_words
 from optimisers.tables.values import numbers
 
 LifetimeLog = Log[LifetimeSettings]

@@ -7,13 +7,14 @@ from typing import Generic, TypeVar
 import numpy as np
 import pyarrow as pa
 
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import InputError
 from optimisers.core.numbers import parse_number, rounded
 from optimisers.core.paths import hint
 from optimisers.fitting import vocabulary
 from optimisers.fitting.settings import NO_COLUMN, SECONDS, Settings
 from optimisers.tables import dates
-from optimisers.tables.table import Floats, Table, heading_words
+from optimisers.tables.table import Table, heading_words
 from optimisers.tables.text import plain_words
 from optimisers.tables.values import looks_numeric, numbers
 

@@ -5,12 +5,13 @@ from itertools import pairwise
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.fitting import vocabulary
 from optimisers.fitting.layouts import EventLog, find_layout
 from optimisers.fitting.log import counted
 from optimisers.fitting.words import failure_flags
-from optimisers.tables.table import Codes, Flags, Floats, heading_words
+from optimisers.tables.table import heading_words
 from optimisers.tables.text import plain_words
 
 
@@ -32,7 +33,7 @@ class Exposure:
 class _Faults:
     """A fault that was open before the log begins starts at −inf; one still open ends at inf."""
 
-    unit: Codes
+    unit: Integers
     start: Floats
     end: Floats
 
@@ -64,7 +65,7 @@ def _units(log: EventLog, seen: int) -> int:
     return units or seen
 
 
-def _from_rows(log: EventLog, unit: Codes) -> _Faults:
+def _from_rows(log: EventLog, unit: Integers) -> _Faults:
     table, roles = log.table, log.roles
     start = log.moments(roles["start"])
     closing = roles["end"] if "end" in roles else roles["duration"]
@@ -83,7 +84,7 @@ def _from_rows(log: EventLog, unit: Codes) -> _Faults:
     return _Faults(unit[~no_fault], start[~no_fault], np.where(np.isnan(end), np.inf, end)[~no_fault])
 
 
-def _from_events(log: EventLog, unit: Codes) -> _Faults:
+def _from_events(log: EventLog, unit: Integers) -> _Faults:
     time = log.moments(log.roles["time"])
     log.table.reject(np.isnan(time), log.roles["time"], "should say when it happened")
     fails = failure_flags(log, log.roles["event"], outages=True)

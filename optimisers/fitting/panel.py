@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimisers.tables.table import Codes, Floats
+from optimisers.core.arrays import Floats, Integers
 
 _TINY = 1e-250
 
@@ -19,13 +19,13 @@ _TINY = 1e-250
 class Pairs:
     """Consecutive inspections of one unit, sorted by start, end and gap, with equal ones counted together."""
 
-    start: Codes
-    end: Codes
+    start: Integers
+    end: Integers
     gap: Floats
     count: Floats
 
     @classmethod
-    def of(cls, start: Codes, end: Codes, gap: Floats) -> "Pairs":
+    def of(cls, start: Integers, end: Integers, gap: Floats) -> "Pairs":
         order = np.lexsort((gap, end, start))
         single = cls(start[order], end[order], gap[order], np.ones(len(gap)))
         return single.pooled(1e-12)
@@ -45,8 +45,8 @@ class Pairs:
 @dataclass(frozen=True)
 class Chain:
     size: int
-    sources: Codes
-    targets: Codes
+    sources: Integers
+    targets: Integers
     """With `sources`, the allowed moves."""
     exact_failures: bool = False
 
@@ -62,9 +62,9 @@ class _Cut:
     """The gaps, cut for one uniformisation rate. Pairs with the same ends and whole steps form a group."""
 
     weights: Floats
-    firsts: Codes
-    group: Codes
-    bits: list[Codes]
+    firsts: Integers
+    group: Integers
+    bits: list[Integers]
     """For each binary digit of the whole steps, the groups that have it."""
 
 
@@ -137,5 +137,5 @@ class Likelihood:
         return self._cuts[pace]
 
 
-def _run_starts(*keys: Codes | Floats) -> Codes:
+def _run_starts(*keys: Integers | Floats) -> Integers:
     return np.flatnonzero(np.append(True, np.logical_or.reduce([key[1:] != key[:-1] for key in keys])))

@@ -11,9 +11,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy.optimize import brentq, minimize
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.fitting.panel import Chain, Likelihood, Pairs
 from optimisers.fitting.report import Interval, log_interval, normal_quantile
-from optimisers.tables.table import Flags, Floats
 
 _FASTEST = math.asinh(math.sqrt(1e5))
 _MOST_DISTINCT, _POOLING, _BLOCK = 10_000, 2e-3, 50_000

@@ -8,10 +8,10 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Table
 from optimisers.core.numbers import rounded
 from optimisers.fitting.log import Log
-from optimisers.tables.table import Floats
 
 Interval = tuple[float, float]
 

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 import pyarrow as pa
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.fitting import vocabulary
 from optimisers.fitting.grades import InspectionLog, allowed_moves, read_grades
@@ -14,7 +15,7 @@ from optimisers.fitting.log import counted
 from optimisers.fitting.panel import Chain, Pairs
 from optimisers.fitting.settings import SECONDS
 from optimisers.tables.dates import is_date
-from optimisers.tables.table import Codes, Flags, Floats, heading_words
+from optimisers.tables.table import heading_words
 from optimisers.tables.text import plain_words
 
 _NOTHING, _REPAIR, _RENEWAL = range(3)
@@ -35,9 +36,9 @@ class _Visits:
     """One entry for each cell of `columns`, column after column."""
 
     columns: list[int]
-    unit: Codes
+    unit: Integers
     time: Floats
-    action: Codes
+    action: Integers
 
 
 def read_panel(log: InspectionLog) -> Panel:
@@ -165,7 +166,7 @@ def _wide(log: InspectionLog, years: dict[int, str]) -> _Visits:
     )
 
 
-def _actions(log: InspectionLog, column: int | None) -> Codes:
+def _actions(log: InspectionLog, column: int | None) -> Integers:
     if column is None:
         return np.zeros(len(log.table), dtype=np.int64)
     heading = heading_words(log.table.names[column])

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from optimisers.tables.table import Flags, Floats
+from optimisers.core.arrays import Flags, Floats
 
 SHAPES = (0.02, 2000.0)
 """A maximum outside these is taken as none."""

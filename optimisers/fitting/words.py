@@ -4,17 +4,18 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError
-from optimisers.fitting import vocabulary as v
+from optimisers.fitting import vocabulary
 from optimisers.fitting.log import Log
-from optimisers.tables.table import Flags, Table, heading_words
+from optimisers.tables.table import Table, heading_words
 from optimisers.tables.text import plain_words
 
 
 def says_down(table: Table, column: int) -> bool:
     """Whether a column seems to list failures and repairs."""
     meanings = {_outage_word(text) for text in set(table.sample(column))}
-    named = heading_words(table.names[column]) in v.EVENT[:2]
+    named = heading_words(table.names[column]) in vocabulary.EVENT[:2]
     return named or is_yes_or_no(table, column) or {True, False} <= meanings
 
 
@@ -24,7 +25,7 @@ def says_failed(table: Table, column: int) -> bool:
 
 
 def is_yes_or_no(table: Table, column: int) -> bool:
-    return table.share(column, lambda text: _plain(text) in v.YES | v.NO) > 0.75
+    return table.share(column, lambda text: _plain(text) in vocabulary.YES | vocabulary.NO) > 0.75
 
 
 def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags:
@@ -38,7 +39,8 @@ def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags
             raise InputError("failure_value", f"'{named}' is not in '{table.names[column]}', which has {_some(words)}")
     elif is_yes_or_no(table, column):
         yes = _yes_is_failure(table.names[column], outages)
-        meanings = [yes if word in v.YES else not yes if word in v.NO else None for word in map(_plain, words)]
+        known = dict.fromkeys(vocabulary.YES, yes) | dict.fromkeys(vocabulary.NO, not yes)
+        meanings = [known.get(_plain(word)) for word in words]
         if mark := next((word for word, meaning in zip(words, meanings, strict=True) if meaning), None):
             log.notes.append(f"In '{table.names[column]}', {mark} was read as a failure. If not, give `failure_value`.")
     else:
@@ -55,25 +57,25 @@ def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags
 
 def _yes_is_failure(name: str, outages: bool) -> bool:
     words = set(heading_words(name).split())
-    if words & (v.COMES_UP if outages else v.STILL_RUNS):
+    if words & (vocabulary.COMES_UP if outages else vocabulary.STILL_RUNS):
         return False
-    if outages and not words & v.GOES_DOWN:
+    if outages and not words & vocabulary.GOES_DOWN:
         raise InputError("failure_value", f"'{name}' does not say which value is a failure. Give `failure_value`")
     return True
 
 
 def _outage_word(text: str) -> bool | None:
     words = _words(text)
-    if words & v.CLOSES:
+    if words & vocabulary.CLOSES:
         return False
-    if words & v.COMES_UP:
-        return None if words & v.OPENS else False  # The start of a repair is no change of state.
-    return True if words & (v.GOES_DOWN | v.OPENS) else None
+    if words & vocabulary.COMES_UP:
+        return None if words & vocabulary.OPENS else False  # The start of a repair is no change of state.
+    return True if words & (vocabulary.GOES_DOWN | vocabulary.OPENS) else None
 
 
 def _lifetime_word(text: str) -> bool | None:
     words = _words(text)
-    failed, runs = bool(words & v.HAS_FAILED), bool(words & v.STILL_RUNS)
+    failed, runs = bool(words & vocabulary.HAS_FAILED), bool(words & vocabulary.STILL_RUNS)
     return None if failed == runs else failed != bool(words & {"not", "no"})
 
 

@@ -3,12 +3,12 @@
 import math
 from collections.abc import Iterator
 
+from optimisers.core.arrays import Floats
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
 from optimisers.core.model import Row, Shown
 from optimisers.core.numbers import percent, rounded
 from optimisers.graded_inspection.inputs import WAITING, Options, Parameters
 from optimisers.inspection_plans.reporting import upkeep_note, with_analyses
-from optimisers.inspection_plans.unit import Floats
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:

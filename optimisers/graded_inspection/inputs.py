@@ -7,11 +7,21 @@ from pydantic import Discriminator, Field, Tag, model_validator
 
 from optimisers.core.errors import InputError, Problem, unknown_name
 from optimisers.core.fields import MONEY, MONEY_RATE, RATE, TIME, Inputs, Name, NonNegative, Number, Probability, field
-from optimisers.inspection_plans.inputs import GIVEN, LOOKING, TODAY, AnalysisOptions, AnalysisParameters, LookingCosts
+from optimisers.inspection_plans.inputs import (
+    GIVEN,
+    LOOKING,
+    TODAY,
+    AnalysisOptions,
+    AnalysisParameters,
+    LookingCosts,
+    current_period_field,
+    downtime_cost_field,
+    period_field,
+)
 
 MOST_GRADES, MOST_ACTIONS = 30, 100
 WAITING = "wait"
-_WEAR, _RUNNING, _ACTIONS = "How the unit wears", "What it costs to run", "What can be done"
+_WEAR, _ACTIONS = "How the unit wears", "What can be done"
 
 Periods = Annotated[
     Annotated[NonNegative, Tag("one period")] | Annotated[dict[Name, NonNegative], Tag("a period for each grade")],
@@ -59,24 +69,11 @@ class _Wear(Inputs):
     actions: Annotated[list[Action], Field(max_length=MOST_ACTIONS)] = field(
         "Actions", "The outcome is seen at once, and the plan applies to it.", group=_ACTIONS, widget="grade-actions"
     )
-    downtime_cost: NonNegative = field(
-        "Cost of downtime",
-        "Paid while the unit is failed, noticed or not, and during maintenance.",
-        unit=MONEY_RATE,
-        group=_RUNNING,
-    )
+    downtime_cost: NonNegative = downtime_cost_field()
 
 
 class _Plans(Inputs):
-    period: Periods | None = field(
-        "Inspection period",
-        "Leave empty to find the best one. 0 is a constant watch.",
-        default=None,
-        unit=TIME,
-        group=GIVEN,
-        advanced=True,
-        widget="grade-periods",
-    )
+    period: Periods | None = period_field("grade-periods")
     current_policy: dict[Name, Name] | None = field(
         "Today's actions",
         "For each grade that is acted on; in the others the unit is left alone.",
@@ -85,15 +82,7 @@ class _Plans(Inputs):
         advanced=True,
         widget="grade-policy",
     )
-    current_period: Periods | None = field(
-        "Today's inspection period",
-        "0 is a constant watch.",
-        default=None,
-        unit=TIME,
-        group=TODAY,
-        advanced=True,
-        widget="grade-periods",
-    )
+    current_period: Periods | None = current_period_field("grade-periods")
 
 
 # The form shows the last base's fields first.

@@ -11,7 +11,7 @@ from optimisers.graded_inspection.inputs import Options, Parameters
 from optimisers.graded_inspection.question import question_of
 from optimisers.inspection_plans.columns import REGIMES, analysis_columns
 from optimisers.inspection_plans.question import check_plans
-from optimisers.sweeps.batch import Batch, Solved, cell_by_cell
+from optimisers.sweeps.batch import Batch, Solved
 from optimisers.sweeps.job import Job
 
 
@@ -48,9 +48,9 @@ def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
-    from optimisers.graded_inspection.solving import solve_cell
+    from optimisers.graded_inspection.solving import solve
 
-    return cell_by_cell(solve_cell)(batch, run)
+    return solve(batch, run)
 
 
 MODEL = Model(

@@ -11,7 +11,8 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import minimize_scalar
 
-from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers, Plan, Unit
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.inspection_plans.unit import WAIT, Plan, Unit
 
 
 def priced(unit: Unit, choices: Integers, periods: Floats) -> Plan:

@@ -11,11 +11,12 @@ from optimisers.graded_inspection.inputs import Options, Parameters
 from optimisers.graded_inspection.question import question_of
 from optimisers.inspection_plans.study import Study
 from optimisers.inspection_plans.unit import WAIT
+from optimisers.sweeps.batch import cell_by_cell
 
 _CURVE = np.geomspace(1 / 12, 12, 49)
 
 
-def solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:
+def _solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:
     question = question_of(cell)
     study, [region] = Study(question, run), question.regions
     plan = study.plan
@@ -29,3 +30,6 @@ def solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:
     periods = _CURVE * (middle if 0 < middle < math.inf else study.planner.span[0])
     study.details["curve"] = np.array([periods, study.planner.curve(region, periods)])
     return study.answer()
+
+
+solve = cell_by_cell(_solve_cell)

@@ -8,11 +8,11 @@ makes τ = 0 an ordinary value.
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
+from optimisers.core.arrays import Floats
 from optimisers.inspection.unit import NEVER_SUCCEEDS, SELDOM_POOR, Unit
 
-Floats = NDArray[np.float64]
 _SERIES_BELOW, _SERIES_TERMS = 0.5, 16
 
 

@@ -17,7 +17,17 @@ from optimisers.core.fields import (
     Probability,
     field,
 )
-from optimisers.inspection_plans.inputs import GIVEN, TODAY, AnalysisOptions, AnalysisParameters, LookingCosts
+from optimisers.inspection_plans.inputs import (
+    GIVEN,
+    RUNNING,
+    TODAY,
+    AnalysisOptions,
+    AnalysisParameters,
+    LookingCosts,
+    current_period_field,
+    downtime_cost_field,
+    period_field,
+)
 
 POLICIES = {
     1: "nothing when poor, major repair when failed",
@@ -27,7 +37,7 @@ POLICIES = {
     5: "replace when poor or failed",
 }
 
-_WEAR, _RUNNING = "How the unit wears", "What it costs to run"
+_WEAR = "How the unit wears"
 _MINOR, _MAJOR, _REPLACE = "Minor repair, of a poor unit", "Major repair, of a failed unit", "Replacement"
 _NUMBERED = {number: f"{number}: {words}" for number, words in POLICIES.items()}
 
@@ -44,14 +54,9 @@ class _Wear(Inputs):
     poor_failure_rate: Positive = field(
         "Poor fails", "One over the mean time that a poor unit lasts.", unit=RATE, group=_WEAR
     )
-    downtime_cost: NonNegative = field(
-        "Cost of downtime",
-        "Paid while the unit is failed, noticed or not, and during maintenance.",
-        unit=MONEY_RATE,
-        group=_RUNNING,
-    )
+    downtime_cost: NonNegative = downtime_cost_field()
     poor_cost: NonNegative = field(
-        "Cost of running poor", "Lost output or extra energy.", default=0.0, unit=MONEY_RATE, group=_RUNNING
+        "Cost of running poor", "Lost output or extra energy.", default=0.0, unit=MONEY_RATE, group=RUNNING
     )
 
 
@@ -66,14 +71,7 @@ class _Upkeep(Inputs):
     major_success: Probability = field("Chance of success", "Otherwise the unit comes back poor.", group=_MAJOR)
     replace_cost: NonNegative = field("Cost", "Of a new unit, fitted.", unit=MONEY, group=_REPLACE)
     replace_time: NonNegative = field("Duration", "The unit is down meanwhile.", unit=TIME, group=_REPLACE)
-    period: NonNegative | None = field(
-        "Inspection period",
-        "Leave empty to find the best one. 0 is a constant watch.",
-        default=None,
-        unit=TIME,
-        group=GIVEN,
-        advanced=True,
-    )
+    period: NonNegative | None = period_field()
     current_policy: PolicyNumber | None = field(
         "Today's policy",
         "The result then states the saving.",
@@ -82,9 +80,7 @@ class _Upkeep(Inputs):
         group=TODAY,
         advanced=True,
     )
-    current_period: NonNegative | None = field(
-        "Today's inspection period", "0 is a constant watch.", default=None, unit=TIME, group=TODAY, advanced=True
-    )
+    current_period: NonNegative | None = current_period_field()
 
 
 # The form shows the last base's fields first.

@@ -9,12 +9,10 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.compiled import inlined, kernel, routine
 from optimisers.inspection.unit import NEVER_SUCCEEDS, SELDOM_POOR, Unit
-
-Floats = NDArray[np.float64]
 
 POLICY_COUNT = 5
 _TIE = 1e-13
@@ -291,10 +289,10 @@ def _offer(found: Floats, policy: int, period: float, cost: float) -> None:
 def solve_units(
     units: Floats,
     given_periods: Floats,
-    given_policies: NDArray[np.int64],
-    published: NDArray[np.bool_],
+    given_policies: Integers,
+    published: Flags,
     each: bool,
-) -> tuple[NDArray[np.int64], Floats, Floats]:
+) -> tuple[Integers, Floats, Floats]:
     """Solve every column of `units`, whose rows are the fields of Unit.
 
     A period of NaN or a policy of 0 is to be found. Returns the policy (0 for never); the rows period,

@@ -7,9 +7,9 @@ from optimisers.core.run import Run
 from optimisers.inspection.explanation import explain
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.question import ONLY_CHEAPEST, asks_for_analysis, question_of
-from optimisers.inspection_plans.columns import REGIMES, analysis_columns, is_analysed
+from optimisers.inspection_plans.columns import REGIMES, analysis_columns
 from optimisers.inspection_plans.question import check_plans
-from optimisers.sweeps.batch import Batch, Solved, cell_by_cell
+from optimisers.sweeps.batch import Batch, Solved
 from optimisers.sweeps.job import Job
 
 
@@ -47,13 +47,9 @@ def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
-    if is_analysed(batch.job):
-        from optimisers.inspection.analysed import solve_cell
+    from optimisers.inspection.solving import solve
 
-        return cell_by_cell(solve_cell)(batch, run)
-    from optimisers.inspection.sweep import solve_sweep
-
-    return solve_sweep(batch)
+    return solve(batch, run)
 
 
 MODEL = Model(

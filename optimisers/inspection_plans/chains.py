@@ -9,8 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.compiled import kernel, routine
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers
+from optimisers.inspection_plans.unit import WAIT
 from optimisers.inspection_plans.waits import COST, DOWN, ENDLESS, TIME, Process, wait
 
 GAIN, BIAS, COST_RATE, DOWN_SHARE, _OUTFLOW = range(5)

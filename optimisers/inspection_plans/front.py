@@ -11,12 +11,13 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.figures import Lines, Series
 from optimisers.core.run import Run
 from optimisers.inspection_plans.polishing import polished
 from optimisers.inspection_plans.search import Planner
 from optimisers.inspection_plans.target import meeting
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region
+from optimisers.inspection_plans.unit import WAIT, Plan, Region
 
 _POPULATION, _GENERATIONS, _SEEDS = 200, 30, 40
 _HALVINGS = 8

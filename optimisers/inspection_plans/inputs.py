@@ -1,6 +1,6 @@
 """The inputs of the analyses, which each inspection model adds to its own."""
 
-from typing import Annotated, Literal, Self
+from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field, model_validator
@@ -21,6 +21,7 @@ from optimisers.core.fields import (
     field,
 )
 
+RUNNING = "What it costs to run"
 LOOKING = "What it costs to look"
 GIVEN = "Price a plan of your own"
 TODAY = "Compare with today's practice"
@@ -28,6 +29,21 @@ _TARGET, _SURE, _CHECK = "Cost against availability", "How sure is the answer?",
 
 Path = Annotated[str, Field(min_length=1, max_length=100)]
 _MOST_UNCERTAIN = 1000
+
+
+def downtime_cost_field() -> Any:
+    help = "Paid while the unit is failed, noticed or not, and during maintenance."
+    return field("Cost of downtime", help, unit=MONEY_RATE, group=RUNNING)
+
+
+def period_field(widget: str = "") -> Any:
+    help = "Leave empty to find the best one. 0 is a constant watch."
+    return field("Inspection period", help, default=None, unit=TIME, group=GIVEN, advanced=True, widget=widget)
+
+
+def current_period_field(widget: str = "") -> Any:
+    help = "0 is a constant watch."
+    return field("Today's inspection period", help, default=None, unit=TIME, group=TODAY, advanced=True, widget=widget)
 
 
 class LookingCosts(Inputs):

@@ -8,9 +8,10 @@ import math
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.compiled import inlined, kernel, routine
 from optimisers.inspection_plans.chains import BIAS, GAIN, Chain, choose, evaluate
-from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers
+from optimisers.inspection_plans.unit import WAIT
 from optimisers.inspection_plans.waits import COST, DOWN, TIME, Process, wait
 
 TIE = 1e-13

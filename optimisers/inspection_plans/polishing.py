@@ -6,7 +6,8 @@ from functools import lru_cache
 import numpy as np
 from scipy.optimize import minimize
 
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region, Unit
+from optimisers.core.arrays import Floats, Integers
+from optimisers.inspection_plans.unit import WAIT, Plan, Region, Unit
 
 Prices = Callable[[Integers, Floats], Floats]
 """From plans' choices and periods, one plan to a row, to two rows: cost rate and availability."""

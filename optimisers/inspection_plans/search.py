@@ -6,9 +6,10 @@ from functools import cached_property
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.inspection_plans.chains import new_chain, price_plans
 from optimisers.inspection_plans.iteration import TIE, best_periodic, iterate
-from optimisers.inspection_plans.unit import WAIT, Flags, Floats, Integers, Plan, Region, Unit
+from optimisers.inspection_plans.unit import WAIT, Plan, Region, Unit
 from optimisers.inspection_plans.waits import prepared
 
 _COARSE_STEP = 4.0

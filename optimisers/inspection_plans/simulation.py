@@ -4,10 +4,11 @@ import math
 
 import numpy as np
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.compiled import kernel, routine
 from optimisers.core.errors import Unsolvable
 from optimisers.core.run import Run
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Unit
+from optimisers.inspection_plans.unit import WAIT, Plan, Unit
 
 MOST_EVENTS = 2e9
 _BATCH_EVENTS = 5e6

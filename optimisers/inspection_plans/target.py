@@ -15,10 +15,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
 from optimisers.inspection_plans.polishing import polished
 from optimisers.inspection_plans.search import Planner
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region
+from optimisers.inspection_plans.unit import WAIT, Plan, Region
 
 _TOLERANCE = 1e-8
 _POLISHED = 8

@@ -8,12 +8,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtri
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
 from optimisers.inspection_plans.inputs import Uncertainty
 from optimisers.inspection_plans.polishing import polished
 from optimisers.inspection_plans.question import Question
 from optimisers.inspection_plans.search import Planner
-from optimisers.inspection_plans.unit import WAIT, Floats, Integers, Plan, Region
+from optimisers.inspection_plans.unit import WAIT, Plan, Region
 
 _WIDEST = 20.0
 """A fit that says next to nothing of a rate must not overflow it: no draw is further out, as a logarithm."""

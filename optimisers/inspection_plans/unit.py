@@ -7,11 +7,8 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
+from optimisers.core.arrays import Flags, Floats, Integers
 
 WAIT = 0
 """The choice to leave the unit until the next inspection. Choice k above it is action k − 1."""

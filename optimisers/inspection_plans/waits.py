@@ -12,8 +12,9 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimisers.core.arrays import Floats
 from optimisers.core.compiled import kernel, routine, summing
-from optimisers.inspection_plans.unit import Floats, Unit
+from optimisers.inspection_plans.unit import Unit
 
 COST, DOWN, TIME = -3, -2, -1
 ENDLESS = 1e200

@@ -8,20 +8,17 @@ too long.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from itertools import groupby
 
 import numpy as np
 
-from optimisers.core.errors import InputError, unknown_name
-from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.core.errors import InputError
+from optimisers.multi_component.machine import Machine
 
-SIGNALS = ("green", "yellow", "red")
 YELLOW_CAUSE, RED_CAUSE = 1, 2
 """Bits for the two facts that some component has to explain."""
 
-Readings = Sequence[Sequence[int | None]]
-
-_IMPOSSIBLE = "this history cannot happen: from the levels left, no wear of this machine gives these signals"
+IMPOSSIBLE = "this history cannot happen: from the levels left, no wear of this machine gives these signals"
 
 
 @dataclass(frozen=True)
@@ -39,22 +36,6 @@ class History:
     """A sensor showed a defect on the first yellow, which therefore said nothing of the other components."""
 
 
-def read_history(machine: Machine, levels: Sequence[int], signals: Sequence[str], readings: Readings | None) -> History:
-    """Raises InputError for anything that is malformed or cannot happen."""
-    left = _read_levels(machine, levels)
-    green, yellow, red = _count_signals(signals)
-    for index in np.flatnonzero(left >= machine.defect_level) if green else ():
-        message = f"cannot be green: {machine.names[index]} was left defective, at level {left[index]}"
-        raise InputError("signals.0", message)
-    seen = _read_sensors(machine, readings, green + yellow + red)
-    _check_sensors(machine, left, seen, green, yellow)
-    masked = yellow > 0 and bool((seen[green] >= machine.defect_level[machine.sensor]).any())
-    history = History(tuple(left.tolist()), green, yellow, bool(red), tuple(seen[-1].tolist()), masked)
-    if not np.isfinite(_posterior(machine, [history])[1][0]):
-        raise InputError("signals", _IMPOSSIBLE + (" and readings" if seen.size else ""))
-    return history
-
-
 def level_chances(machine: Machine, history: History) -> Floats:
     """[component, level]: the chance of each level today."""
     return np.asarray(many_level_chances(machine, [history])[0])
@@ -64,7 +45,7 @@ def many_level_chances(machine: Machine, histories: Sequence[History]) -> Floats
     """[history, component, level]. Sensors are taken at their word."""
     chances, evidence = _posterior(machine, histories)
     if not np.isfinite(evidence).all():
-        raise InputError("signals", _IMPOSSIBLE)
+        raise InputError("signals", IMPOSSIBLE)
     return chances
 
 
@@ -76,10 +57,15 @@ def defect_chances(machine: Machine, history: History) -> Floats:
     return np.asarray(yes / (yes + no))
 
 
+def explicable(machine: Machine, histories: Sequence[History]) -> Flags:
+    """Whether the components without a sensor can do their part of each history."""
+    return np.isfinite(_posterior(machine, histories)[1])
+
+
 def possible(machine: Machine, histories: Sequence[History]) -> Flags:
     if not histories:
         return np.zeros(0, bool)
-    can_happen = np.isfinite(_posterior(machine, histories)[1])
+    can_happen = explicable(machine, histories)
     if machine.sensor.any():
         weights = _log_weights(machine, np.flatnonzero(machine.sensor), histories)
         readings = np.array([history.readings for history in histories])
@@ -163,71 +149,3 @@ def _log_product(rows: Floats, triangle: Floats) -> Floats:
         onward = product[..., level:]
         np.logaddexp(onward, rows[..., level, None] + triangle[:, None, level, level:], out=onward)
     return product
-
-
-def _whole_numbers(values: object, shape: tuple[int, ...]) -> Integers | None:
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        return None
-    return array.astype(np.int64) if array.shape == shape and array.dtype.kind in "iu" else None
-
-
-def _read_levels(machine: Machine, levels: Sequence[int]) -> Integers:
-    left = _whole_numbers(levels, (machine.size,))
-    if left is None:
-        raise InputError("levels", f"must be a list with a whole number for each of the {machine.size} components")
-    for index in np.flatnonzero((left < 0) | (left >= machine.failure_level)):
-        name, highest = machine.names[index], machine.failure_level[index] - 1
-        raise InputError(f"levels.{index}", f"a visit leaves {name} at a level from 0 to {highest}, not {left[index]}")
-    return left
-
-
-def _count_signals(signals: Sequence[str]) -> list[int]:
-    if isinstance(signals, str) or not isinstance(signals, Sequence | np.ndarray) or not len(signals):
-        raise InputError("signals", "must be a list of 'green', 'yellow' or 'red', with at least today's signal")
-    counts, worst = [0, 0, 0], 0
-    for signal, run in groupby(str(signal).strip().lower() for signal in signals):
-        field = f"signals.{sum(counts)}"
-        if signal not in SIGNALS:
-            raise InputError(field, unknown_name(signal, SIGNALS, "signal"))
-        if (colour := SIGNALS.index(signal)) < worst:
-            message = f"{signal} cannot follow {SIGNALS[worst]} without a visit, because wear never reverses"
-            raise InputError(field, message)
-        counts[colour], worst = sum(1 for _ in run), colour
-    if counts[2] > 1:
-        raise InputError(f"signals.{counts[0] + counts[1] + 1}", "no signal can follow red, because red forces a visit")
-    return counts
-
-
-def _read_sensors(machine: Machine, readings: Readings | None, periods: int) -> Integers:
-    """[period, sensor]."""
-    sensors = np.flatnonzero(machine.sensor).tolist()
-    if not sensors:
-        if readings is not None and any(level is not None for level in np.ravel(np.array(readings, object))):
-            raise InputError("readings", "this machine has no sensors")
-        return np.zeros((periods, 0), np.int64)
-    try:
-        rows = [[row[index] for index in sensors] if len(row) == machine.size else row for row in readings]  # type: ignore[union-attr]
-    except (TypeError, LookupError):
-        rows = []
-    if (seen := _whole_numbers(rows, (periods, len(sensors)))) is None:
-        names = ", ".join(machine.names[index] for index in sensors)
-        raise InputError("readings", f"must hold, for each of the {periods} signals, a list of the levels of: {names}")
-    return seen
-
-
-def _check_sensors(machine: Machine, left: Integers, seen: Integers, green: int, yellow: int) -> None:
-    for component, path in zip(np.flatnonzero(machine.sensor), seen.T, strict=True):
-        name, top = machine.names[component], machine.failure_level[component]
-        for day in np.flatnonzero((path < 0) | (path > top)):
-            raise InputError(f"readings.{day}", f"{name} has levels 0 to {top}, not {path[day]}")
-        previous = np.append(left[component], path[:-1])
-        for day in np.flatnonzero(machine.transitions[component, previous, path] == 0):
-            message = f"{name} cannot go from level {previous[day]} to {path[day]} in one period"
-            raise InputError(f"readings.{day}", message)
-        colour = (path >= machine.defect_level[component]).astype(int) + (path == top)
-        shown = np.repeat([0, 1, 2], [green, yellow, len(path) - green - yellow])
-        for day in np.flatnonzero(colour > shown):
-            message = f"{name} at level {path[day]} turns the signal {SIGNALS[colour[day]]}, not {SIGNALS[shown[day]]}"
-            raise InputError(f"readings.{day}", message)

@@ -25,6 +25,12 @@ COMPARISONS = [
     *(Column(f"cost_{name}", words, unit=MONEY) for name, words in BASELINES.items()),
     *(Column(f"excess_{name}", f"{name.capitalize()}: dearer by", unit="share") for name in BASELINES),
 ]
+SEARCHES = [
+    Column("cost_exact", "Exact optimum", unit=MONEY),
+    Column("gap", "Dearer than the optimum by", unit="share"),
+    Column("lower_bound", "No policy costs less than", unit=MONEY),
+    Column("rule", "The rule", "text"),
+]
 PLACEMENTS = [
     Column("rank", "Rank", "integer"),
     Column("sensors", "Sensors added", "text", role="choice"),

@@ -7,9 +7,10 @@ from gymnasium import Env, spaces
 from gymnasium.error import InvalidAction, ResetNeeded
 from numpy.typing import NDArray
 
-from optimisers.multi_component.machine import Flags, Integers, Machine
-from optimisers.multi_component.search.wear import Moments, Wear
-from optimisers.multi_component.simulator import Visits
+from optimisers.core.arrays import Flags, Integers
+from optimisers.multi_component.machine import Machine
+from optimisers.multi_component.simulation.simulator import Visits
+from optimisers.multi_component.simulation.wear import Moments, Wear
 
 Observation = dict[str, Any]
 

@@ -5,16 +5,12 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
-from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError, Problem
 from optimisers.core.messages import checked
 from optimisers.core.packing import State
 from optimisers.multi_component.inputs import Component, Parameters
-
-Floats = NDArray[np.float64]
-Integers = NDArray[np.int64]
-Flags = NDArray[np.bool_]
 
 _SHARED = ("preventive_cost", "corrective_cost", "emergency_cost", "return_cost", "discount")
 
@@ -45,6 +41,10 @@ class Machine:
         keys = [(matrix.tobytes(), *rest) for matrix, rest in zip(self.transitions, traits, strict=True)]
         numbers = {key: number for number, key in enumerate(dict.fromkeys(keys))}
         return np.array([numbers[key] for key in keys])
+
+    @cached_property
+    def one_of_each_kind(self) -> Integers:
+        return np.unique(self.kind, return_index=True)[1]
 
     def matrix(self, component: int) -> Floats:
         """One component's transitions, without padding."""

@@ -8,12 +8,11 @@ from importlib import import_module
 from pathlib import Path
 from typing import ClassVar, Self
 
-import numpy as np
-
-from optimisers.core.errors import InputError
+from optimisers.core.arrays import Flags, Integers
 from optimisers.core.packing import State, pack, unpack
-from optimisers.multi_component.beliefs import History, defect_chances, read_history
-from optimisers.multi_component.machine import Flags, Integers, Machine, machine_from_state
+from optimisers.multi_component.beliefs import History, defect_chances
+from optimisers.multi_component.machine import Machine, machine_from_state
+from optimisers.multi_component.observations import read_findings, read_history
 
 FORMAT = 1
 
@@ -71,15 +70,7 @@ class Policy(ABC):
 
     def replace(self, levels: Sequence[int], shipped: Sequence[bool]) -> list[bool]:
         """Which components to replace, given the `levels` found on site and the spares that were `shipped`."""
-        machine = self._machine
-        found = _one_for_each(machine, "levels", levels, "iu", "a whole number")
-        for index in np.flatnonzero((found < 0) | (found > machine.failure_level)):
-            message = f"{machine.names[index]} has levels 0 to {machine.failure_level[index]}, not {found[index]}"
-            raise InputError(f"levels.{index}", message)
-        spares = _one_for_each(machine, "shipped", shipped, "biu", "true or false")
-        if ((spares < 0) | (spares > 1)).any():
-            raise InputError("shipped", "must be true or false for each component")
-        return list(self._replace(found, spares.astype(bool)).tolist())
+        return list(self._replace(*read_findings(self._machine, levels, shipped)).tolist())
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the policy as data that `load_policy` reads back."""
@@ -101,17 +92,6 @@ class Policy(ABC):
     @abstractmethod
     def _from_data(cls, machine: Machine, data: State) -> Self:
         """Raises ValueError, LookupError or TypeError for data that does not fit the machine."""
-
-
-def _one_for_each(machine: Machine, field: str, values: object, kinds: str, what: str) -> Integers:
-    wanted = f"must be a list with {what} for each of the {machine.size} components"
-    try:
-        array = np.asarray(values)
-    except ValueError:
-        raise InputError(field, wanted) from None
-    if array.shape != (machine.size,) or array.dtype.kind not in kinds:
-        raise InputError(field, wanted)
-    return array.astype(np.int64)
 
 
 def policy_state(policy: Policy) -> State:

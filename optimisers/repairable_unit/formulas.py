@@ -4,9 +4,8 @@ import math
 
 import numpy as np
 from numpy.polynomial.polynomial import polyval
-from numpy.typing import NDArray
 
-Floats = NDArray[np.float64]
+from optimisers.core.arrays import Floats
 
 _SERIES_BELOW = 0.1
 _SERIES = [0.0, *((-1) ** power / math.factorial(power + 2) for power in range(10))]

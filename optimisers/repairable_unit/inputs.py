@@ -6,6 +6,7 @@ from pydantic import Field
 
 from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, field
 
+NEVER_CHANGES = "cannot be 0 while failure_rate is 0 too: a unit that never changes has no availability"
 _UNIT, _AHEAD = "How it fails and is repaired", "Looking ahead"
 
 Share = Annotated[float, Field(gt=0, lt=1), AS_TYPED]

@@ -1,21 +1,16 @@
 """The declaration of `repairable_unit`."""
 
 from itertools import product
-from typing import Any, Literal
-
-import numpy as np
+from typing import Literal
 
 from optimisers.core.errors import InputError
 from optimisers.core.fields import TIME
 from optimisers.core.model import Cell, Column, Estimate, Model, NoOptions
 from optimisers.core.run import Run
 from optimisers.repairable_unit.explanation import explain
-from optimisers.repairable_unit.formulas import long_run, transient
-from optimisers.repairable_unit.inputs import Parameters
-from optimisers.sweeps.batch import Batch, Coded, Solved
+from optimisers.repairable_unit.inputs import NEVER_CHANGES, Parameters
+from optimisers.sweeps.batch import Batch, Solved
 from optimisers.sweeps.job import Job
-
-_NEVER_CHANGES = "cannot be 0 while failure_rate is 0 too: a unit that never changes has no availability"
 
 
 def _columns(job: Job[Parameters, NoOptions]) -> list[Column]:
@@ -41,21 +36,13 @@ def _columns(job: Job[Parameters, NoOptions]) -> list[Column]:
 
 def _check(cell: Cell[Parameters, NoOptions]) -> None:
     if cell.parameters.failure_rate == cell.parameters.repair_rate == 0:
-        raise InputError("parameters.repair_rate", _NEVER_CHANGES)
+        raise InputError("parameters.repair_rate", NEVER_CHANGES)
 
 
 def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
-    failure_rate, repair_rate, time = map(batch.values, ("failure_rate", "repair_rate", "time"))
-    frozen = failure_rate + repair_rate == 0
-    columns: dict[str, Any] = {
-        "error": Coded(frozen.astype(np.int8) - 1, [f"parameters.repair_rate: {_NEVER_CHANGES}"])
-    }
-    with np.errstate(all="ignore"):
-        columns |= long_run(failure_rate, repair_rate, batch.values("settled"))
-        if batch.job.uses("time"):
-            at_time = transient(failure_rate, repair_rate, time)
-            columns |= {name: np.ma.masked_where(np.isnan(time), values) for name, values in at_time.items()}
-    return Solved(columns)
+    from optimisers.repairable_unit.solving import solve
+
+    return solve(batch, run)
 
 
 MODEL = Model(

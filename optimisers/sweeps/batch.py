@@ -9,11 +9,12 @@ from typing import Any, Generic
 import numpy as np
 from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Integers
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.model import Answer, Cell, O, P, Row
 from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.sweeps.grid import Indices, as_array
+from optimisers.sweeps.grid import as_array
 from optimisers.sweeps.job import Job, section_of
 
 log = logging.getLogger(__name__)
@@ -29,7 +30,7 @@ class Batch(Generic[P, O]):
         return self.stop - self.start
 
     @cached_property
-    def numbers(self) -> Indices:
+    def numbers(self) -> Integers:
         return np.arange(self.start, self.stop)
 
     def values(self, name: str) -> NDArray[Any]:
@@ -54,6 +55,11 @@ class Coded:
 
     codes: NDArray[np.integer[Any]]
     words: Sequence[str]
+
+    @classmethod
+    def where(cls, rows: Flags, text: str) -> "Coded":
+        """`text` in some rows, and nothing in the others."""
+        return cls(rows.astype(np.int8) - 1, [text])
 
 
 @dataclass(frozen=True)

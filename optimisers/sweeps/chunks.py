@@ -8,11 +8,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from optimisers.core.arrays import Integers
 from optimisers.core.model import Column
 from optimisers.core.packing import pack
 from optimisers.core.run import Run
 from optimisers.sweeps.batch import Batch, Coded
-from optimisers.sweeps.grid import Grid, Indices
+from optimisers.sweeps.grid import Grid
 from optimisers.sweeps.job import ERROR_COLUMN, Job
 
 CELL_COLUMN = "#cell"
@@ -32,7 +33,7 @@ class Chunk:
     """Packed, by row of this chunk."""
 
     @property
-    def cells(self) -> Indices:
+    def cells(self) -> Integers:
         if CELL_COLUMN in self.table.column_names:
             return np.asarray(self.table[CELL_COLUMN])
         return np.arange(self.start, self.start + self.table.num_rows)

@@ -11,7 +11,8 @@ import numpy as np
 import pyarrow as pa
 from numpy.typing import NDArray
 
-Indices = NDArray[np.int64]
+from optimisers.core.arrays import Floats, Integers
+
 SCENARIO_COLUMN = "id"
 
 
@@ -26,10 +27,10 @@ class ListAxis:
     def item(self, position: int) -> Any:
         return self.items[position]
 
-    def values(self, positions: Indices) -> NDArray[Any]:
+    def values(self, positions: Integers) -> NDArray[Any]:
         return self._values[positions]
 
-    def column(self, positions: Indices) -> pa.Array:
+    def column(self, positions: Integers) -> pa.Array:
         return self._column.take(positions)
 
     @cached_property
@@ -60,7 +61,7 @@ class RangeAxis:
     def item(self, position: int) -> Any:
         return self.values(np.array([position])).item()
 
-    def values(self, positions: Indices) -> NDArray[Any]:
+    def values(self, positions: Integers) -> NDArray[Any]:
         start, stop, last = float(self.start), float(self.stop), max(self.count - 1, 1)
         if self.scale == "log":
             values = 10 ** (math.log10(start) + (math.log10(stop) - math.log10(start)) * positions / last)
@@ -70,14 +71,14 @@ class RangeAxis:
             return np.asarray(np.rint(values), dtype=np.int64)
         return np.where(positions == 0, start, np.where(positions == last, stop, _tidy(values)))
 
-    def column(self, positions: Indices) -> pa.Array:
+    def column(self, positions: Integers) -> pa.Array:
         return pa.array(self.values(positions))
 
 
 Axis = ListAxis | RangeAxis
 
 
-def _tidy(values: NDArray[np.float64]) -> NDArray[np.float64]:
+def _tidy(values: Floats) -> Floats:
     """Snap to a short decimal where only rounding error parts them: 0.3, not 0.30000000000000004."""
     with np.errstate(all="ignore"):
         scale = 10.0 ** np.clip(11 - np.floor(np.log10(np.abs(values))), 0, 22)
@@ -121,13 +122,13 @@ class Grid:
         """Where a cell, or each of an array of cells, lies along one axis."""
         return cells // math.prod(self.shape[axis + 1 :]) % self.shape[axis]
 
-    def values(self, axis: int, cells: Indices) -> NDArray[Any]:
+    def values(self, axis: int, cells: Integers) -> NDArray[Any]:
         along, positions = self.axes[axis], self.positions(axis, cells)
         if len(along) < len(cells):
             return np.asarray(along.values(np.arange(len(along)))[positions])
         return along.values(positions)
 
-    def columns(self, cells: Indices) -> dict[str, pa.Array]:
+    def columns(self, cells: Integers) -> dict[str, pa.Array]:
         return {
             axis.name: pa.array(self.values(number, cells))
             if isinstance(axis, RangeAxis)

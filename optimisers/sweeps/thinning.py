@@ -6,9 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError
 from optimisers.core.paths import fields_along, hint, value_at
-from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid, Indices, RangeAxis
+from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid, RangeAxis
 from optimisers.sweeps.job import Job, section_of
 
 _ON_A_LINE, _ON_A_MAP = 600, 160
@@ -38,7 +39,7 @@ def axis_views(job: Job[Any, Any], plotted: int) -> list[AxisView]:
     return views
 
 
-def slice_cells(grid: Grid, views: Sequence[AxisView], plotted: Sequence[int], at: Sequence[int]) -> Indices:
+def slice_cells(grid: Grid, views: Sequence[AxisView], plotted: Sequence[int], at: Sequence[int]) -> Integers:
     """The cells over the plotted axes, the last one fastest, with every other axis at its position in `at`."""
     if len(set(plotted)) != len(plotted) or not all(0 <= axis < len(views) for axis in plotted):
         raise InputError("axes", f"must be different axes, of the {len(views)} that this job has, counted from 0")

@@ -11,8 +11,9 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import InputError
-from optimisers.tables.table import Floats, Table
+from optimisers.tables.table import Table
 from optimisers.tables.text import plain_words
 from optimisers.tables.values import looks_numeric, numbers, numbers_or_nan
 

@@ -11,9 +11,10 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.tables.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Line, Source, sources
-from optimisers.tables.table import Codes, Reading, Table, listed
+from optimisers.tables.table import Reading, Table, listed
 from optimisers.tables.text import plain_words
 
 MOST_BYTES = 100_000_000
@@ -133,7 +134,7 @@ def _are_units(rows: Sequence[Sequence[str]]) -> bool:
     return bool(over_values) and all(_UNIT.fullmatch(cell) for cell, _ in pairs)
 
 
-def _columns(start: _Start) -> tuple[list[pa.Array], Codes]:
+def _columns(start: _Start) -> tuple[list[pa.Array], Integers]:
     """The body's cells, and each row's line."""
     width, place = len(start.header), start.source.place
     if width > MOST_COLUMNS:

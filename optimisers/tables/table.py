@@ -11,17 +11,13 @@ from typing import Annotated, Literal, NamedTuple
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
-from numpy.typing import NDArray
 from pydantic import Field
 
+from optimisers.core.arrays import Flags, Integers
 from optimisers.core.errors import InputError, Problem, unknown_name
 from optimisers.core.fields import AS_TYPED, Inputs, Name
 from optimisers.core.fields import field as declare
 from optimisers.tables.text import plain_words
-
-Floats = NDArray[np.float64]
-Flags = NDArray[np.bool_]
-Codes = NDArray[np.int64]
 
 FILE_GROUP = "How the file is written"
 _NOTHING = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null"]
@@ -64,7 +60,7 @@ class BadRows(InputError):
 
 
 class Labels(NamedTuple):
-    codes: Codes
+    codes: Integers
     """For each row an index into `words`, or -1 where the cell is empty."""
     words: list[str]
 
@@ -74,7 +70,7 @@ class Table:
     names: Sequence[str]
     columns: Sequence[pa.Array]
     """Trimmed text, and "" where a cell is empty."""
-    lines: Codes
+    lines: Integers
     place: str = "line"
     """What `lines` counts: a text file has lines, a sheet rows, and JSON records."""
     reading: Reading = field(default_factory=Reading)
@@ -130,7 +126,7 @@ class Table:
         kept = pa.array(~rows)
         return replace(self, columns=[column.filter(kept) for column in self.columns], lines=self.lines[~rows])
 
-    def where(self, rows: Flags | Codes) -> str:
+    def where(self, rows: Flags | Integers) -> str:
         """`lines 4, 9 and 12`, for a note."""
         return listed(self.place, np.unique(self.lines[rows]).tolist())
 

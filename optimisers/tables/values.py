@@ -7,10 +7,11 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.core.errors import InputError
 from optimisers.core.fields import LARGEST
 from optimisers.core.numbers import parse_number
-from optimisers.tables.table import Flags, Floats, Table, flags
+from optimisers.tables.table import Table, flags
 
 _GAPS = " '’\u00a0\u202f\u2009"
 _CURRENCIES = "$€£₺¥"

@@ -5,7 +5,8 @@ import numpy as np
 import pytest
 
 from optimisers.core.errors import InputError
-from optimisers.multi_component.beliefs import SIGNALS, History, defect_chances, level_chances, possible, read_history
+from optimisers.multi_component.beliefs import History, defect_chances, level_chances, possible
+from optimisers.multi_component.observations import SIGNALS, read_history
 from tests.multi_component.search.machines import machine, odd_machine, part
 
 

@@ -2,7 +2,7 @@ import math
 
 import pytest
 
-from optimisers.multi_component.simulator import simulate
+from tests.multi_component.asking import simulate
 from tests.multi_component.brute_force import BruteForce
 from tests.multi_component.machines import BASELINES, COSTS, SPLIT, component, machine, solved, tiny_machine
 

@@ -9,10 +9,11 @@ from optimisers.multi_component.search.actor_critic import Learner
 from optimisers.multi_component.search.operators import quick_operator, rule_operator
 from optimisers.multi_component.search.options import SearchOptions
 from optimisers.multi_component.search.policies import RulePolicy
-from optimisers.multi_component.search.rule import baseline_rules, one_of_each_kind, threshold_rule
-from optimisers.multi_component.search.wear import Wear
-from optimisers.multi_component.simulator import Simulation, operator_of, simulate
+from optimisers.multi_component.search.rule import baseline_rules, threshold_rule
+from optimisers.multi_component.simulation.simulator import Simulation
+from optimisers.multi_component.simulation.wear import Wear
 from tests.expected import reference_cases
+from tests.multi_component.asking import operator_of, simulate
 from tests.multi_component.brute_force import BruteForce
 from tests.multi_component.machines import tiny_machine
 from tests.multi_component.search.machines import machine, odd_machine, part
@@ -77,7 +78,7 @@ def test_the_quick_operators_do_what_the_policies_advise(own):
     learner = Learner(wear, SearchOptions(training_rounds=25, batch_size=16), [0], None)
     for _ in range(25):
         learner.learn()
-    alarms = np.maximum(own.failure_level[one_of_each_kind(own)] - 1, 1).tolist()
+    alarms = np.maximum(own.failure_level[own.one_of_each_kind] - 1, 1).tolist()
     rule = replace(threshold_rule(own, 5), period_limit=70, alarm_level=alarms, ship_chance=0.437)
     stretches = wear.draw(random.integers(own.defect_level, size=(30, own.size)), random)
     for policy in (learner.policy(), RulePolicy(own, rule)):

@@ -1,18 +1,34 @@
 """A progress bar on standard error, where that is a terminal."""
 
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
+from typing import Self
 
 
-@contextmanager
-def progress_bar(title: str, wanted: bool = True) -> Iterator[Callable[[float], None] | None]:
-    if not (wanted and sys.stderr.isatty()):
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
+class ProgressBar:
+    def __init__(self, title: str) -> None:
+        from rich.console import Console
+        from rich.progress import Progress
 
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        task = bar.add_task(title, total=1.0)
-        yield lambda share: bar.update(task, completed=share)
+        console = Console(stderr=True)
+        hidden = not (sys.stderr.isatty() and console.is_interactive)
+        self._bar = Progress(console=console, transient=True, redirect_stdout=False, disable=hidden)
+        self._task = self._bar.add_task(title, total=1.0)
+
+    def __enter__(self) -> Self:
+        self._bar.start()
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._bar.stop()
+
+    def show(self, share: float) -> None:
+        self._bar.update(self._task, completed=share)
+
+    @contextmanager
+    def aside(self) -> Iterator[None]:
+        """Takes the bar away while something else is printed, which would tear it."""
+        self._bar.stop()
+        yield
+        self._bar.start()

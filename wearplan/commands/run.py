@@ -2,13 +2,12 @@
 
 import sys
 from collections.abc import Iterable, Iterator
-from itertools import chain
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-from wearplan.commands.progress import progress_bar
+from wearplan.commands.progress import ProgressBar
 from wearplan.files import write_whole
 
 
@@ -45,17 +44,16 @@ def run(
         from wearplan.fitting import load_fleet
 
         document["scenarios"] = load_fleet(str(document.get("model")), fleet)
-    # Rows on the same terminal would tear the bar.
-    with_bar = bool(out) or not sys.stdout.isatty()
-    content = _solved_there(document, ending, server) if server else _solved_here(document, ending, with_bar)
+    content = _solved_there(document, ending, server) if server else _solved_here(document, ending)
     if out:
         write_whole(out, content)
-    else:
-        sys.stdout.buffer.writelines(content)
+        return
+    for piece in content:
+        sys.stdout.buffer.write(piece)
         sys.stdout.flush()
 
 
-def _solved_here(document: dict[str, Any], ending: str, with_bar: bool) -> Iterator[bytes]:
+def _solved_here(document: dict[str, Any], ending: str) -> Iterator[bytes]:
     from optimisers.registry import MODELS
     from optimisers.sweeps.chunks import Chunk
     from optimisers.sweeps.explaining import explain_row
@@ -65,25 +63,20 @@ def _solved_here(document: dict[str, Any], ending: str, with_bar: bool) -> Itera
     from wearplan.local import solve_chunks
 
     job = check_job(document, MODELS)
-    plan, errors, sentences = plan_job(job), 0, []
+    plan, errors, sentence = plan_job(job), 0, ""
 
     def tables(chunks: Iterable[Chunk]) -> Iterator[Any]:
-        nonlocal errors
+        nonlocal errors, sentence
         for chunk in chunks:
             errors += chunk.errors
-            if plan.cells == 1:
-                sentences.append(explain_row(job, chunk, 0).sentence)
+            sentence = explain_row(job, chunk, 0).sentence if plan.cells == 1 else ""
             yield chunk.with_axes(job.grid)
 
-    with progress_bar(f"Solving {plan.cells:,} cells", with_bar or plan.chunks == 1) as on_progress:
-        chunks = solve_chunks(job, plan, on_progress)
-        content = table_bytes(ending, tables(chunks), job.grid, plan.cells)
-        # A single chunk is solved before the bar goes, and printed after.
-        held = list(content) if plan.chunks == 1 else []
-        yield from content
-    yield from held
-    for line in chain(sentences, _error_note(errors)):
-        print(line, file=sys.stderr)
+    with ProgressBar(f"Solving {plan.cells:,} cell{'s' * (plan.cells > 1)}") as bar:
+        for content in table_bytes(ending, tables(solve_chunks(job, plan, bar.show)), job.grid, plan.cells):
+            with bar.aside():
+                yield content
+    _say(sentence, errors)
 
 
 def _solved_there(document: dict[str, Any], ending: str, server: str) -> Iterator[bytes]:
@@ -91,12 +84,15 @@ def _solved_there(document: dict[str, Any], ending: str, server: str) -> Iterato
 
     job = Client(server).submit(document)
     print(f"Running at {job.url}", file=sys.stderr)
-    with progress_bar("Solving") as on_progress:
-        job._await_success(None, on_progress)
+    with ProgressBar("Solving") as bar:
+        job._await_success(None, bar.show)
     yield from job._file(ending)
-    for line in _error_note(job.status()["errors"]):
-        print(line, file=sys.stderr)
+    status = job.status()
+    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"])
 
 
-def _error_note(errors: int) -> list[str]:
-    return [f"Rows without an answer: {errors:,}. The column 'error' says why."] if errors else []
+def _say(sentence: str, errors: int) -> None:
+    if sentence:
+        print(sentence, file=sys.stderr)
+    if errors:
+        print(f"Rows without an answer: {errors:,}. The column 'error' says why.", file=sys.stderr)

@@ -11,6 +11,7 @@ from optimisers.multi_component.exact.kinds import Kind, kinds_of, multiset_coun
 from optimisers.multi_component.machine import Machine
 
 MOST_SECONDS, MOST_BYTES = 3600, 2e9
+_QUICK_SECONDS = 120
 
 _IDLE_BYTES, _IDLE_SECONDS = 2.8e8, 0.04
 _WITH_BASELINES = 4.0
@@ -26,6 +27,11 @@ class Effort:
     @property
     def feasible(self) -> bool:
         return self.seconds <= MOST_SECONDS and self.memory_bytes <= MOST_BYTES
+
+    @property
+    def quick(self) -> bool:
+        """Whether `auto` solves exactly, and a search reports its gap to the optimum."""
+        return self.feasible and self.seconds <= _QUICK_SECONDS
 
 
 def exact_effort(machine: Machine, tolerance: float, baselines: bool) -> Effort:

@@ -4,12 +4,12 @@ from functools import cached_property
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.multi_component.exact.horizon import ROUGH, Horizon
 from optimisers.multi_component.exact.krylov import Krylov
 from optimisers.multi_component.exact.problem import Problem
 from optimisers.multi_component.exact.replacement import Replaced
 from optimisers.multi_component.exact.stopping import Stopping
-from optimisers.multi_component.machine import Flags, Floats, Integers
 
 _MOST_REFINEMENTS = 12
 

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.multi_component.exact.kinds import Kind
-from optimisers.multi_component.machine import Flags, Floats
 
 BLOCK = 16
 """So many yellow periods are worked on side by side."""

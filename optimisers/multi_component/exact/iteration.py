@@ -15,14 +15,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import Unsolvable
 from optimisers.multi_component.exact.evaluation import Evaluation
 from optimisers.multi_component.exact.horizon import MARGIN, ROUGH, Horizon
-from optimisers.multi_component.exact.kernels import SHIPPING_TIE, VISITING_TIE
+from optimisers.multi_component.exact.kernel import SHIPPING_TIE, VISITING_TIE
 from optimisers.multi_component.exact.problem import Problem
 from optimisers.multi_component.exact.rules import OPTIMAL, Rules
 from optimisers.multi_component.exact.stopping import HiddenStopping, ObservedStopping
-from optimisers.multi_component.machine import Floats
 
 _MOST_ITERATIONS = 300
 _PATIENCE = 8

@@ -11,7 +11,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from optimisers.multi_component.machine import Floats, Integers, Machine
+from optimisers.core.arrays import Floats, Integers
+from optimisers.multi_component.machine import Machine
 
 
 @dataclass(frozen=True, eq=False)

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from optimisers.multi_component.machine import Floats
+from optimisers.core.arrays import Floats
 
 _MOST_DIRECTIONS = 400
 _MOST_STORED_VALUES = 20_000_000

@@ -6,8 +6,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from optimisers.core.arrays import Floats, Integers
 from optimisers.multi_component.exact.kinds import multiset_count, multiset_numbers
-from optimisers.multi_component.machine import Floats, Integers
 
 
 class Moves(NamedTuple):

@@ -6,10 +6,11 @@ from functools import lru_cache
 import numpy as np
 from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.packing import State
 from optimisers.multi_component.beliefs import History
 from optimisers.multi_component.exact.kinds import kinds_of, state_count, state_numbers
-from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
+from optimisers.multi_component.machine import Machine
 from optimisers.multi_component.policy import Policy
 
 Codes = NDArray[np.uint16]

@@ -5,13 +5,14 @@ from functools import cache, cached_property
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.multi_component.exact.horizon import Horizon, Survival
 from optimisers.multi_component.exact.kinds import kinds_of
 from optimisers.multi_component.exact.replacement import Replacement
 from optimisers.multi_component.exact.rules import BASELINES, Rules
 from optimisers.multi_component.exact.space import GREEN, RED, YELLOW, Space
 from optimisers.multi_component.exact.stopping import HiddenStopping, Nodes, ObservedStopping, Tick
-from optimisers.multi_component.machine import Flags, Floats, Machine
+from optimisers.multi_component.machine import Machine
 
 
 class Problem:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from optimisers.multi_component.exact.kernels import cheapest
+from optimisers.core.arrays import Floats, Integers
+from optimisers.multi_component.exact.kernel import cheapest
 from optimisers.multi_component.exact.kinds import Kind, multiset_count
 from optimisers.multi_component.exact.lumping import Moves, lumped_choices
 from optimisers.multi_component.exact.rules import Rules
 from optimisers.multi_component.exact.space import Space
-from optimisers.multi_component.machine import Floats, Integers, Machine
+from optimisers.multi_component.machine import Machine
 
 
 @dataclass(frozen=True)

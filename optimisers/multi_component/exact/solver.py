@@ -1,5 +1,6 @@
 """The optimum and the baselines of one machine, as a row and its attachment."""
 
+from optimisers.core.arrays import Floats
 from optimisers.core.model import Row
 from optimisers.core.packing import State
 from optimisers.core.run import Run
@@ -9,7 +10,7 @@ from optimisers.multi_component.exact.iteration import Iteration, Solution
 from optimisers.multi_component.exact.problem import Problem
 from optimisers.multi_component.exact.rules import BASELINES, OPTIMAL, Rules
 from optimisers.multi_component.exact.tabulation import policy_of
-from optimisers.multi_component.machine import Floats, Machine
+from optimisers.multi_component.machine import Machine
 from optimisers.multi_component.policy import policy_state
 
 _SHARES_OF_TIME = {"optimal": 0.35, "myopic": 0.3, "threshold": 0.15, "preventive": 0.05, "corrective": 0.15}

@@ -7,10 +7,10 @@ from functools import cached_property, lru_cache
 
 import numpy as np
 
-from optimisers.multi_component.exact.kernels import Wear
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.multi_component.exact.kernel import Wear
 from optimisers.multi_component.exact.kinds import Kind, multiset_count, multiset_numbers
 from optimisers.multi_component.exact.lumping import Moves, lumped_chances, multisets
-from optimisers.multi_component.machine import Flags, Floats, Integers
 
 GREEN, YELLOW, RED = range(3)
 

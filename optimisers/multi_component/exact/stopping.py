@@ -12,13 +12,13 @@ from typing import Protocol
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import Unsolvable
-from optimisers.multi_component.exact import kernels
+from optimisers.multi_component.exact import kernel
 from optimisers.multi_component.exact.horizon import BLOCK, Horizon
-from optimisers.multi_component.exact.kernels import Shipping
+from optimisers.multi_component.exact.kernel import Shipping
 from optimisers.multi_component.exact.rules import Rules
 from optimisers.multi_component.exact.space import GREEN, RED, YELLOW, Space
-from optimisers.multi_component.machine import Flags, Floats, Integers
 
 Tick = Callable[[], None]
 """Called often, so that a job can be cancelled."""
@@ -51,7 +51,7 @@ class ObservedStopping:
 
     def _waits(self, costs: Floats, rent: float, choose: bool) -> Floats:
         self._tick()
-        waits = kernels.observed_waits(self._wear, self._discount, rent, costs, self.failed, self.visits, choose)
+        waits = kernel.observed_waits(self._wear, self._discount, rent, costs, self.failed, self.visits, choose)
         return np.asarray(waits[~self.failed])
 
 
@@ -102,7 +102,7 @@ class Nodes:
 class Block:
     """The choices at green nodes, for one block of yellow periods."""
 
-    ships: kernels.Shipments
+    ships: kernel.Shipments
     """[green periods, node, (phase, yellow period, visit now or red next)]"""
     visits: Flags
     """[green periods, phase, node, yellow period]"""
@@ -155,14 +155,14 @@ class HiddenStopping:
             (nodes.starts_green, green_costs, self.green_visits, nodes.sensor_colour == GREEN),
             (~nodes.starts_green, yellow_costs, self.yellow_visits, working),
         ):
-            settled = kernels.settle(own_costs, visits, choose_visits, nodes.sensor_wear, goes_on)
+            settled = kernel.settle(own_costs, visits, choose_visits, nodes.sensor_wear, goes_on)
             values[starts] = settled.reshape(-1, len(working))
         return values[:, working].ravel()
 
     def _through_yellow(self, costs: Floats, blocks: int, choose_ships: bool) -> tuple[Floats, Floats]:
         nodes = self.nodes
         on_red = costs * nodes.red
-        kernels.expect(nodes.wear, on_red)
+        kernel.expect(nodes.wear, on_red)
         lanes = [lane.reshape(-1, nodes.sensor_pairs)[nodes.working_pairs] for lane in (costs, on_red)]
         values = np.stack(lanes, axis=2).reshape(len(nodes.working_pairs), -1)
         masked = np.zeros((len(nodes.green_rows), values.shape[1]))
@@ -173,7 +173,7 @@ class HiddenStopping:
             self._tick()
             periods = slice(number * BLOCK, (number + 1) * BLOCK)
             ships = self.yellow_ships[periods]
-            kernels.through_yellow(
+            kernel.through_yellow(
                 *layout, number == 0, values, masked, ships, choose_ships, yellow_costs[periods], stack
             )
         return yellow_costs, stacks
@@ -184,7 +184,7 @@ class HiddenStopping:
         values, costs = np.zeros((rows[0], nodes.phases, nodes.green_count)), np.empty((rows[0], nodes.green_count, 2))
         for number in reversed(range(len(rows))):
             self._tick()
-            kernels.through_green(
+            kernel.through_green(
                 nodes.green_wear,
                 stacks[number].ravel(),
                 nodes.green_shipping,

@@ -4,12 +4,13 @@ from collections.abc import Iterable
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Integers
 from optimisers.multi_component.exact.horizon import BLOCK
 from optimisers.multi_component.exact.iteration import Solution
-from optimisers.multi_component.exact.kernels import Shipments
+from optimisers.multi_component.exact.kernel import Shipments
 from optimisers.multi_component.exact.policy import Codes, ExactPolicy, ObservedPolicy, TabulatedPolicy, history_key
 from optimisers.multi_component.exact.stopping import HiddenStopping, ObservedStopping
-from optimisers.multi_component.machine import Flags, Integers, Machine
+from optimisers.multi_component.machine import Machine
 
 
 def policy_of(machine: Machine, solution: Solution, money: float) -> ExactPolicy:

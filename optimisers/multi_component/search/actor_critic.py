@@ -10,10 +10,10 @@ from dataclasses import replace
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import Unsolvable
 from optimisers.core.packing import State
-from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
-from optimisers.multi_component.search.lives import cost_of_rate, discounting, remaining_life, typical_phases
+from optimisers.multi_component.machine import Machine
 from optimisers.multi_component.search.networks import (
     DEPOT_OUTPUTS,
     FLAGS,
@@ -29,9 +29,10 @@ from optimisers.multi_component.search.networks import (
 from optimisers.multi_component.search.operators import review, rule_operator
 from optimisers.multi_component.search.options import SearchOptions
 from optimisers.multi_component.search.policies import NetworkPolicy
-from optimisers.multi_component.search.rule import baseline_rules, one_of_each_kind, threshold_rule
-from optimisers.multi_component.search.wear import Moments, Wear
-from optimisers.multi_component.simulator import Visits, first_of_each
+from optimisers.multi_component.search.rule import baseline_rules, threshold_rule
+from optimisers.multi_component.simulation.lives import cost_of_rate, discounting, remaining_life, typical_phases
+from optimisers.multi_component.simulation.simulator import Visits, first_of_each
+from optimisers.multi_component.simulation.wear import Moments, Wear
 
 _FIRST_REGRET, _LAST_REGRET = 1.0, 0.01
 """The weight of the term in `_ascent` that lets an actor which is sure and wrong change its mind."""
@@ -223,7 +224,7 @@ def _sample(logits: Array, random: np.random.Generator) -> Flags:
 def _cost_of_a_visit(wear: Wear, seed: list[int]) -> float:
     """The unit of money in training: all that a visit costs under the best of a few plain rules."""
     machine, trials = wear.machine, []
-    last_working = np.maximum(machine.failure_level[one_of_each_kind(machine)] - 1, 1).tolist()
+    last_working = np.maximum(machine.failure_level[machine.one_of_each_kind] - 1, 1).tolist()
     anxious = replace(threshold_rule(machine, 1), period_limit=1, replace_level=last_working, rush_level=last_working)
     for rule in (*baseline_rules(machine).values(), anxious):
         operator, random = rule_operator(wear, rule), np.random.default_rng([*seed, 0, 1])
@@ -263,7 +264,7 @@ def _traits(machine: Machine) -> Array:
         price - price.mean(),
         machine.sensor[:, None],
     )
-    kinds = one_of_each_kind(machine)
+    kinds = machine.one_of_each_kind
     traits = np.zeros((len(kinds), len(levels) + FLAGS, len(by_level) + FLAGS), np.float32)
     traits[:, :-FLAGS, :-FLAGS] = np.stack(by_level, axis=2)[kinds]
     traits[:, -FLAGS:, -FLAGS:] = np.eye(FLAGS)

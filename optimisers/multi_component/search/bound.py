@@ -11,8 +11,9 @@ The components are then separate problems, each solved exactly.
 
 import numpy as np
 
-from optimisers.multi_component.machine import Floats, Machine
-from optimisers.multi_component.search.lives import cost_of_rate, leaving_chances, remaining_life
+from optimisers.core.arrays import Floats
+from optimisers.multi_component.machine import Machine
+from optimisers.multi_component.simulation.lives import cost_of_rate, leaving_chances, remaining_life
 
 _BISECTIONS = 100
 

@@ -6,8 +6,8 @@ from optimisers.core.errors import InputError
 from optimisers.core.model import Estimate
 from optimisers.multi_component.inputs import Options
 from optimisers.multi_component.machine import Machine
-from optimisers.multi_component.search.lives import remaining_life, settling_time, typical_phases
 from optimisers.multi_component.search.policies import REVIEWS
+from optimisers.multi_component.simulation.lives import remaining_life, settling_time, typical_phases
 
 HEAT_STEPS, FINAL_STEPS, FINALISTS = 20, 200, 6
 """The visits to each copy by which a rule is judged while breeding, and in the final among so many rules."""

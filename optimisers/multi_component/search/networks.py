@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimisers.multi_component.machine import Flags, Integers
+from optimisers.core.arrays import Flags, Integers
 
 Array = NDArray[np.floating[Any]]
 Weights = dict[str, Array]

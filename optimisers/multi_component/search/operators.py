@@ -4,19 +4,20 @@ from dataclasses import replace
 
 import numpy as np
 
-from optimisers.multi_component.machine import Integers
+from optimisers.core.arrays import Integers
 from optimisers.multi_component.policy import Policy
 from optimisers.multi_component.search.networks import FLAGS, ActorPass, depot_logits
 from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, RulePolicy, as_last_reviewed
 from optimisers.multi_component.search.rule import Rule
-from optimisers.multi_component.search.wear import Moments, Stretches, Wear, ragged
-from optimisers.multi_component.simulator import Operator, Visits, first_of_each, operator_of
+from optimisers.multi_component.simulation.simulator import Operator, Visits, first_of_each
+from optimisers.multi_component.simulation.wear import Moments, Stretches, Wear, ragged
 
 
 def quick_operator(wear: Wear, policy: Policy) -> Operator:
-    if isinstance(policy, NetworkPolicy):
-        return network_operator(wear, policy)
-    return rule_operator(wear, policy._rule) if isinstance(policy, RulePolicy) else operator_of(policy)
+    if isinstance(policy, RulePolicy):
+        return rule_operator(wear, policy._rule)
+    assert isinstance(policy, NetworkPolicy), "a search finds no other kind"
+    return network_operator(wear, policy)
 
 
 def rule_operator(wear: Wear, rule: Rule) -> Operator:

@@ -6,9 +6,10 @@ from typing import Self
 
 import numpy as np
 
+from optimisers.core.arrays import Flags, Integers
 from optimisers.core.packing import State
 from optimisers.multi_component.beliefs import History, many_level_chances
-from optimisers.multi_component.machine import Flags, Integers, Machine
+from optimisers.multi_component.machine import Machine
 from optimisers.multi_component.policy import Policy
 from optimisers.multi_component.search.networks import (
     DEPOT_OUTPUTS,

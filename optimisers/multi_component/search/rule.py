@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from optimisers.multi_component.machine import Flags, Integers, Machine
+from optimisers.core.arrays import Flags, Integers
+from optimisers.multi_component.machine import Machine
 
 
 @dataclass(frozen=True)
@@ -37,14 +38,14 @@ class Rule:
 
     def check(self, machine: Machine) -> None:
         levels = np.array([self.alarm_level, self.replace_level, self.rush_level])
-        failure = machine.failure_level[one_of_each_kind(machine)]
+        failure = machine.failure_level[machine.one_of_each_kind]
         limits = [limit for limit in (self.yellow_limit, self.period_limit) if limit is not None]
         fits = levels.shape == (3, len(failure)) and ((levels >= 1) & (levels <= failure)).all()
         if not (fits and 0 <= self.ship_chance <= 1 and all(limit >= 1 for limit in limits)):
             raise ValueError("the rule does not fit the machine")
 
     def in_words(self, machine: Machine) -> list[str]:
-        first = one_of_each_kind(machine)
+        first = machine.one_of_each_kind
         failure = machine.failure_level[first]
         triggers = ["on red"]
         if self.yellow_limit:
@@ -72,7 +73,7 @@ class Rule:
 
 def threshold_rule(machine: Machine, yellow_limit: int | None) -> Rule:
     """Replaces what is defective, and ships in the best way for that: the preventive and corrective baselines."""
-    first = one_of_each_kind(machine)
+    first = machine.one_of_each_kind
     defect, stakes = machine.defect_level[first].tolist(), machine.return_cost + machine.emergency_cost
     chance = machine.return_cost / stakes if stakes else 0.5
     return Rule(yellow_limit, None, machine.failure_level[first].tolist(), chance, defect, defect)
@@ -80,10 +81,6 @@ def threshold_rule(machine: Machine, yellow_limit: int | None) -> Rule:
 
 def baseline_rules(machine: Machine) -> dict[str, Rule]:
     return {"preventive": threshold_rule(machine, 1), "corrective": threshold_rule(machine, None)}
-
-
-def one_of_each_kind(machine: Machine) -> Integers:
-    return np.unique(machine.kind, return_index=True)[1]
 
 
 def _from_level(level: int, failure_level: int) -> str:

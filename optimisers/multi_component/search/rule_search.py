@@ -11,16 +11,17 @@ from pymoo.operators.crossover.ux import UX
 from pymoo.operators.mutation.pm import PM
 from pymoo.operators.repair.rounding import RoundingRepair
 
+from optimisers.core.arrays import Integers
 from optimisers.core.packing import State
-from optimisers.multi_component.machine import Integers, Machine
+from optimisers.multi_component.machine import Machine
 from optimisers.multi_component.search.effort import FINAL_STEPS, FINALISTS, HEAT_STEPS, copies_per_rule
-from optimisers.multi_component.search.lives import typical_phases
 from optimisers.multi_component.search.operators import rule_operator
 from optimisers.multi_component.search.options import SearchOptions
 from optimisers.multi_component.search.policies import RulePolicy
-from optimisers.multi_component.search.rule import Rule, baseline_rules, one_of_each_kind
-from optimisers.multi_component.search.wear import Wear
-from optimisers.multi_component.simulator import Simulation
+from optimisers.multi_component.search.rule import Rule, baseline_rules
+from optimisers.multi_component.simulation.lives import typical_phases
+from optimisers.multi_component.simulation.simulator import Simulation
+from optimisers.multi_component.simulation.wear import Wear
 
 _CHANCE_STEPS = 20
 _COST_OF_A_CLAUSE = 3e-4
@@ -31,7 +32,7 @@ class Genes:
     """A rule as whole numbers: its two limits, its chance, then its levels by kind."""
 
     def __init__(self, machine: Machine) -> None:
-        first = one_of_each_kind(machine)
+        first = machine.one_of_each_kind
         self._defect, self._failure, self._sensor = (
             trait[first] for trait in (machine.defect_level, machine.failure_level, machine.sensor)
         )

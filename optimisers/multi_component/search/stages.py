@@ -21,8 +21,8 @@ from optimisers.multi_component.search.operators import quick_operator
 from optimisers.multi_component.search.policies import RulePolicy
 from optimisers.multi_component.search.report import NAMES, Curve, learning_curves
 from optimisers.multi_component.search.rule import baseline_rules
-from optimisers.multi_component.search.wear import Wear
-from optimisers.multi_component.simulator import Simulation
+from optimisers.multi_component.simulation.simulator import Simulation
+from optimisers.multi_component.simulation.wear import Wear
 
 _TRAINING, _BREEDING, _CHOOSING, _REPORTING = range(1, 5)
 _CURVE_POINTS = 40
@@ -39,6 +39,7 @@ class Search:
         return Wear(self._machine)
 
     def answer(self, run: Run, exact: Part | None) -> Answer:
+        """`exact` gives the exact method's row, where that is quick. It is only ever compared with."""
         options = self._options
         seconds = seconds_by_task(self._machine, options)
         entrants = {

@@ -11,18 +11,17 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import stdtrit
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.packing import State
-from optimisers.multi_component.beliefs import History
-from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
-from optimisers.multi_component.policy import Policy
-from optimisers.multi_component.search.lives import (
+from optimisers.multi_component.machine import Machine
+from optimisers.multi_component.simulation.lives import (
     cost_of_rate,
     discounting,
     periods_until,
     remaining_life,
     settling_time,
 )
-from optimisers.multi_component.search.wear import Stretches, Wear
+from optimisers.multi_component.simulation.wear import Stretches, Wear
 
 _COPIES = 256
 _FEWEST_SETTLING_STEPS = 12
@@ -151,55 +150,7 @@ class Simulation:
         return Simulated(cost, float(plain * error * stdtrit(freedom, 0.975)), split, visits)
 
 
-def simulate(policy: Policy, seed: int = 0, precision: float = 0.002) -> Simulated:
-    """The cost of any policy, to a 95% interval of `precision` either side, as a share of the cost."""
-    simulation = Simulation(Wear(policy._machine), operator_of(policy), [seed])
-    while simulation.share_done(precision) < 1:
-        simulation.step()
-    return simulation.result()
-
-
-def operator_of(policy: Policy) -> Operator:
-    """Asks the policy about every period, as a user would, and remembers its answers."""
-    machine = policy._machine
-    size = machine.size
-
-    def decide(rows: Integers) -> Flags:
-        histories = [
-            History(tuple(row[4 : 4 + size]), row[0], row[1], bool(row[2]), tuple(row[4 + size :]), bool(row[3]))
-            for row in rows.tolist()
-        ]
-        return np.column_stack(policy._decide(histories))
-
-    def replace(rows: Integers) -> Flags:
-        return np.array([policy._replace(row[:size], row[size:].astype(bool)) for row in rows])
-
-    decided, replaced = _remembering(decide), _remembering(replace)
-
-    def operate(stretches: Stretches) -> Visits:
-        now = stretches.every_period()
-        seen = [now.green, now.yellow, now.red, now.masked, stretches.left[now.copy], now.levels[:, machine.sensor]]
-        answers = decided(np.column_stack(seen))
-        chosen = first_of_each(now.copy, answers[:, 0] | now.red)
-        found, shipped = now.levels[chosen], answers[chosen, 1:]
-        return Visits(now.period[chosen], now.red[chosen], found, shipped, replaced(np.hstack([found, shipped])))
-
-    return operate
-
-
 def first_of_each(copy: Integers, wanted: Flags) -> Integers:
     """The first wanted moment of each copy."""
     moments = np.flatnonzero(wanted)
     return moments[np.diff(copy[moments], prepend=-1) > 0]
-
-
-def _remembering(answer: Callable[[Integers], Flags]) -> Callable[[Integers], Flags]:
-    known: dict[bytes, bytes] = {}
-
-    def recall(rows: Integers) -> Flags:
-        keys = np.ascontiguousarray(rows).view(f"V{rows.shape[1] * rows.itemsize}").ravel().tolist()
-        if new := {key: row for row, key in enumerate(keys) if key not in known}:
-            known.update(zip(new, map(np.ndarray.tobytes, answer(rows[list(new.values())]).astype(bool)), strict=True))
-        return np.frombuffer(b"".join(map(known.__getitem__, keys)), bool).reshape(len(rows), -1)
-
-    return recall

@@ -11,7 +11,8 @@ from optimisers.consecutive.inputs import Options
 from optimisers.consecutive.methods import MOST_STATES_DRAWN
 from optimisers.consecutive.simulation import simulate
 from optimisers.consecutive.survival import follow, take_steps
-from optimisers.consecutive.system import Floats, System, queue_count
+from optimisers.consecutive.system import System, queue_count
+from optimisers.core.arrays import Floats
 from optimisers.core.compiled import kernel
 from optimisers.core.packing import State
 from optimisers.core.run import Run

@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from optimisers.consecutive.cells import NEVER_STOPS, Cells, Found, solve_by_simulation, solve_chains
 from optimisers.consecutive.inputs import METHODS, MOST_UNITS, Options, Parameters
 from optimisers.consecutive.methods import LIGHT_LOAD, Case
 from optimisers.consecutive.simulation import TooRare
-from optimisers.consecutive.solver import NEVER_STOPS, Cells, Found, solve_by_simulation, solve_chains
-from optimisers.consecutive.system import Floats, System
+from optimisers.consecutive.system import System
+from optimisers.core.arrays import Floats
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.packing import State
 from optimisers.core.run import Run
@@ -22,7 +23,7 @@ _ASKED = ("auto", *METHODS)
 _BEYOND_FLOATS = "the system all but never fails: its mean time to first failure is too large to hold in a number"
 
 
-def solve_sweep(batch: Batch[Parameters, Options], run: Run) -> Solved:
+def solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return _Sweep(batch).solve(run)
 
 

@@ -1,6 +1,6 @@
 """The compiled loops.
 
-Indices are unsigned wherever that lets a loop use vector instructions.
+Integers are unsigned wherever that lets a loop use vector instructions.
 """
 
 from typing import NamedTuple
@@ -9,9 +9,9 @@ import numpy as np
 from numpy import uint64
 from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.compiled import fused, kernel
 from optimisers.multi_component.exact.horizon import BLOCK
-from optimisers.multi_component.machine import Flags, Floats, Integers
 
 Shipments = NDArray[np.uint8 | np.uint16]
 

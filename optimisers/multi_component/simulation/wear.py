@@ -9,10 +9,11 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.compiled import inlined, kernel
 from optimisers.multi_component.beliefs import RED_CAUSE, YELLOW_CAUSE
-from optimisers.multi_component.machine import Flags, Floats, Integers, Machine
-from optimisers.multi_component.search.lives import leaving_chances
+from optimisers.multi_component.machine import Machine
+from optimisers.multi_component.simulation.lives import leaving_chances
 
 Singles = NDArray[np.float32]
 
@@ -71,7 +72,7 @@ class Wear:
         onward = np.triu(machine.transitions, 1).cumsum(axis=2)
         self._next_level = onward / np.where(leaving > 0, onward[..., -1], 1)[..., None]
         self._skips = bool(np.triu(machine.transitions, 2).any())
-        powers = [machine.transitions[np.unique(machine.kind, return_index=True)[1]]]
+        powers = [machine.transitions[machine.one_of_each_kind]]
         while len(powers) < _TIME_BITS:
             powers.append(powers[-1] @ powers[-1])
         self._powers = np.stack(powers, axis=1)

@@ -2,7 +2,8 @@
 
 import numpy as np
 
-from optimisers.multi_component.machine import Floats, Integers, Machine
+from optimisers.core.arrays import Floats, Integers
+from optimisers.multi_component.machine import Machine
 
 
 def leaving_chances(machine: Machine) -> Floats:

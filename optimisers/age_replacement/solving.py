@@ -8,11 +8,12 @@ from optimisers.age_replacement.inputs import Parameters
 from optimisers.age_replacement.kernel import best_log_hazards
 from optimisers.age_replacement.model import REGIMES
 from optimisers.core.model import NoOptions
+from optimisers.core.run import Run
 from optimisers.sweeps.batch import Batch, Coded, Solved
 
 
 @np.errstate(all="ignore")
-def solve_sweep(batch: Batch[Parameters, NoOptions]) -> Solved:
+def solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
     shape, scale, preventive, corrective, given_age = map(
         batch.values, ("shape", "scale", "preventive_cost", "corrective_cost", "age")
     )

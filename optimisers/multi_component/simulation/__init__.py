@@ -1,0 +1,1 @@
+"""Many copies of the machine at once, to price a policy or to learn one."""
