@@ -1,5 +1,6 @@
 """The searched policies at work in the simulator, far quicker than by asking them about every period."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -11,6 +12,8 @@ from optimisers.multi_component.search.policies import REVIEWS, NetworkPolicy, R
 from optimisers.multi_component.search.rule import Rule
 from optimisers.multi_component.simulation.simulator import Operator, Visits, first_of_each
 from optimisers.multi_component.simulation.wear import Moments, Stretches, Wear, ragged
+
+_FIRST_MOMENTS = 16
 
 
 def quick_operator(wear: Wear, policy: Policy) -> Operator:
@@ -42,21 +45,48 @@ def rule_operator(wear: Wear, rule: Rule) -> Operator:
 
 def network_operator(wear: Wear, policy: NetworkPolicy) -> Operator:
     def operate(stretches: Stretches) -> Visits:
-        now, depot = review(wear, policy, stretches)
-        visit, ship = depot_logits(depot)
-        chosen = first_of_each(now.copy, (visit > 0).all(axis=1) | now.red)
-        found, shipped = now.levels[chosen], ship[chosen] > 0
-        return Visits(now.period[chosen], now.red[chosen], found, shipped, policy._replace_many(found, shipped))
+        # Moments after the visit need no answer, so the network is asked about a few more of each copy's at a time.
+        copy, period = _review_times(stretches)
+        place = np.arange(len(copy)) - np.flatnonzero(np.diff(copy, prepend=-1))[copy]
+        visit_period, shipped = np.zeros(len(stretches.left), np.int64), np.zeros(stretches.left.shape, bool)
+        start, stop = 0, _FIRST_MOMENTS
+        while (asked := np.flatnonzero((start <= place) & (place < stop) & (visit_period[copy] == 0))).size:
+            now = stretches.at(copy[asked], period[asked])
+            distinct, same = _distinct_histories(stretches, now)
+            visit, ship = depot_logits(_at_depot(wear, policy, stretches, now.only(distinct)))
+            chosen = first_of_each(now.copy, (visit > 0).all(axis=1)[same] | now.red)
+            visit_period[now.copy[chosen]], shipped[now.copy[chosen]] = now.period[chosen], ship[same[chosen]] > 0
+            start, stop = stop, 2 * stop
+        now = stretches.at(np.arange(len(visit_period)), visit_period)
+        return Visits(visit_period, now.red, now.levels, shipped, policy._replace_many(now.levels, shipped))
 
     return operate
+
+
+def _distinct_histories(stretches: Stretches, now: Moments) -> tuple[Integers, Integers]:
+    """The first moment with each history, in order, and for every moment which of those it is like."""
+    machine = stretches.machine
+    counts = np.column_stack([now.green, now.yellow, now.red, now.masked, now.levels[:, machine.sensor]])
+    sizes = [*machine.failure_level.tolist(), *(counts.max(axis=0) + 1).tolist()]
+    if math.prod(sizes) > 2**62:  # A machine this large hardly ever repeats itself.
+        return np.arange(len(counts)), np.arange(len(counts))
+    steps = np.cumprod([1, *sizes[:-1]])
+    keys = (stretches.left @ steps[: machine.size])[now.copy] + counts @ steps[machine.size :]
+    _, first, same = np.unique(keys, return_index=True, return_inverse=True)
+    order = np.argsort(first)
+    return first[order], np.argsort(order)[same]
 
 
 def review(wear: Wear, policy: NetworkPolicy, stretches: Stretches) -> tuple[Moments, ActorPass]:
     """Every moment at which the depot's answer can change, and the answers."""
     now = stretches.at(*_review_times(stretches))
+    return now, _at_depot(wear, policy, stretches, now)
+
+
+def _at_depot(wear: Wear, policy: NetworkPolicy, stretches: Stretches, now: Moments) -> ActorPass:
     green, yellow = as_last_reviewed(now.green, now.yellow, now.red)
     beliefs = wear.beliefs(stretches.left, replace(now, green=green, yellow=yellow), FLAGS)
-    return now, policy._at_depot(beliefs, green, yellow, now.red)
+    return policy._at_depot(beliefs, green, yellow, now.red)
 
 
 def _review_times(stretches: Stretches) -> tuple[Integers, Integers]:
