@@ -20,7 +20,7 @@ def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "
     An episode is truncated after `periods`. Raises ValueError for bad parameters, and ImportError without Gymnasium.
     """
     if find_spec("gymnasium") is None:
-        raise ImportError("make_environment needs Gymnasium; install it with: pip install 'wearplan[gym]'")
+        raise ImportError("make_environment needs Gymnasium; install it with: pip install gymnasium")
     from gymnasium.envs.registration import EnvSpec
 
     from optimisers.multi_component.environment import MachineEnvironment

@@ -15,8 +15,8 @@ from optimisers.tables.table import Reading
 File = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 
-def fit(kind: str, file: File, **options: Any) -> dict[str, Any]:
-    """Fit a log of `events`, `lifetimes` or `inspections`, here, by maximum likelihood.
+def fit(kind: str | None, file: File, **options: Any) -> dict[str, Any]:
+    """Fit a log of `events`, `lifetimes` or `inspections`, here, by maximum likelihood. None guesses the kind.
 
     `file` is CSV, xlsx or JSON: a path, its content as bytes, or an open file. The options are those of
     `wearplan fit`, with underscores. Returns what that prints: `parameters`, `intervals`, `log_likelihood`,

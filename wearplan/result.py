@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -69,6 +70,8 @@ class Result:
 
     def to_pandas(self) -> pd.DataFrame:
         """The table as a DataFrame. Needs pandas."""
+        if find_spec("pandas") is None:
+            raise ImportError("to_pandas needs pandas; install it with: pip install pandas")
         return self.table.to_pandas()
 
     def summary(self, row: int = 0) -> str:

@@ -8,7 +8,7 @@ from typing import Any
 from optimisers.core.errors import InputError, Problem
 from optimisers.fitting.log import Log, is_heading
 from optimisers.fitting.report import Fit
-from optimisers.fitting.settings import SETTINGS, checked_settings
+from optimisers.fitting.settings import SETTINGS, Settings, checked_settings
 from optimisers.fitting.vocabulary import GRADE_WORDS
 from optimisers.tables.reading import read_table
 from optimisers.tables.table import BadRows, Table
@@ -24,7 +24,9 @@ class Attempt:
         self.kind, self._options, self._pulse = kind, options, pulse
         self.table: Table | None = None
         self.log: Log[Any] | None = None
-        self.settings = checked_settings(kind, options)
+        # The options of one kind wait until the kind has been guessed.
+        common = {name: value for name, value in options.items() if kind or name in Settings.model_fields}
+        self.settings = checked_settings(kind, common)
 
     def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
         """The fit and its public report. Raises InputError."""

@@ -1,6 +1,7 @@
 """Job documents as JSON or TOML, and the examples that come with wearplan."""
 
 import json
+import re
 import tomllib
 from functools import cache
 from pathlib import Path
@@ -11,6 +12,9 @@ from optimisers.tables.text import decode_text
 
 LARGEST_DOCUMENT = 16 * 2**20
 MOST_VALUES = 500_000
+_BARE_NUMBER = re.compile(
+    r'^ *[\w."]{1,100} *[=:] *(\d[\d.]{0,20}(?: ?/ ?\d[\d.]{0,20}|,\d{1,20}|%)),? *\r?$', re.MULTILINE
+)
 
 
 def read_document(content: bytes, syntax: str = "", largest_toml: int = LARGEST_DOCUMENT) -> Any:
@@ -34,7 +38,12 @@ def read_document(content: bytes, syntax: str = "", largest_toml: int = LARGEST_
     except RecursionError:
         raise InputError("", "the job is nested too deeply") from None
     except ValueError as error:
-        raise InputError("", f"this is not valid {syntax.upper()}: {error}") from None
+        raise InputError("", f"this is not valid {syntax.upper()}: {error}{_advice(text)}") from None
+
+
+def _advice(text: str) -> str:
+    bare = _BARE_NUMBER.search(text[:100_000])
+    return f'. Put {bare[1]} in quotes: "{bare[1]}"' if bare else ""
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
@@ -51,7 +60,7 @@ def example_files() -> dict[str, Path]:
     root = Path(__file__).parents[2]
     installed = root / "wearplan" / "example_jobs"
     folder = installed if installed.is_dir() else root / "examples"
-    return {path.stem: path for path in sorted(folder.iterdir()) if path.suffix in (".toml", ".json")}
+    return {path.stem: path for path in sorted(folder.rglob("*.toml"), key=lambda path: path.stem)}
 
 
 def example_file(name: str) -> Path:

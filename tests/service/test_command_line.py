@@ -1,14 +1,17 @@
 import csv
 import json
+import os
+import pty
 import subprocess
 import sys
+from contextlib import suppress
 
 import pytest
 from pyarrow import parquet
 
 import wearplan
 from tests.jobs import changed, grid
-from tests.processes import WEARPLAN, command_line, free_port
+from tests.processes import WEARPLAN, command_line, environment, free_port
 
 
 @pytest.fixture
@@ -42,6 +45,15 @@ def test_bad_input_exits_2_with_one_line(service, job_file, tmp_path):
             ["run", job_file, "--out", "grid.txt"],
             "cannot tell the format of 'grid.txt': end it in .csv, .parquet, .xlsx, .json",
         ),
+        (
+            ["run", job_file, "-o", "job.json"],
+            "--out job.json would overwrite an input of this command; choose another name",
+        ),
+        (
+            ["run", "relay"],
+            "relay: No such file or directory. For the example: wearplan examples relay | wearplan run -",
+        ),
+        (["fit", "events"], "give the log's file too: wearplan fit events FILE"),
         (["examples", "rely"], "rely: unknown example; did you mean 'relay'?"),
     ]:
         refused = command_line(*arguments, cwd=tmp_path)
@@ -52,6 +64,23 @@ def test_an_absent_server_is_named(job_file):
     failed = command_line("run", job_file, "--server", url := f"http://127.0.0.1:{free_port()}")
     assert failed.returncode == 1
     assert failed.stderr.startswith(f"wearplan: no answer from {url}")
+
+
+def test_a_terminal_gets_a_bar_that_leaves_the_rows_whole(job_file):
+    ours, theirs = pty.openpty()
+    shown = b""
+    with subprocess.Popen(
+        [*WEARPLAN, "run", job_file], stdout=theirs, stderr=theirs, env=environment() | {"TERM": "xterm"}
+    ):
+        os.close(theirs)
+        with os.fdopen(ours, "rb", buffering=0) as terminal, suppress(OSError):  # Linux ends a terminal with an error.
+            while piece := terminal.read(4096):
+                shown += piece
+    assert b"Solving 12 cells" in shown
+    # What is left of a line is whatever follows the last order to erase it.
+    lines = [line.rpartition(b"\x1b[2K")[2].decode() for line in shown.split(b"\r\n")]
+    header, *rows = csv.reader(line for line in lines if line and "Solving" not in line)
+    assert (header[0], [len(row) for row in rows]) == ("replace_cost", [len(header)] * 12)
 
 
 def test_a_reader_that_stops_early_is_no_error(tmp_path):

@@ -153,8 +153,14 @@ def test_job_files_in_any_encoding(tmp_path, encoding, ending):
 
 @pytest.mark.parametrize(
     ("text", "cause"),
-    [('{"model": 1,\n}', "line 2"), ('{"a": 1, "a": 2}', "a: is given twice"), ("", "empty"), ("[" * 10**5, "nested")],
-    ids=["syntax", "repeat", "empty", "deep"],
+    [
+        ('{"model": 1,\n}', "line 2"),
+        ('{"a": 1, "a": 2}', "a: is given twice"),
+        ("", "empty"),
+        ("[" * 10**5, "nested"),
+        ('{\n"wear_rate": 1/90,\n}', 'in quotes: "1/90"'),
+    ],
+    ids=["syntax", "repeat", "empty", "deep", "fraction"],
 )
 def test_a_broken_job_file_says_why(tmp_path, text, cause):
     (path := tmp_path / "job.json").write_text(text)

@@ -15,7 +15,13 @@ from wearplan.errors import JobFailed, ServerError
 
 BAD_INPUT, FAILED = 2, 1
 
-app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False, rich_markup_mode=None)
+app = typer.Typer(
+    context_settings={"help_option_names": ["-h", "--help"]},
+    add_completion=False,
+    no_args_is_help=True,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+)
 for command in (serve, run, fit, examples, web, worker):
     app.command()(command)
 

@@ -17,8 +17,8 @@ def _option(metavar: str, help: str) -> Any:
 
 def fit(
     context: typer.Context,
-    kind: Annotated[str, typer.Argument(help="events, lifetimes or inspections.")],
-    file: Annotated[Path, typer.Argument(help="CSV, xlsx or JSON; - reads standard input.")],
+    kind: Annotated[str, typer.Argument(help="events, lifetimes or inspections. Left out, it is guessed.")],
+    file: Annotated[Path | None, typer.Argument(help="CSV, xlsx or JSON; - reads standard input.")] = None,
     unit: Annotated[Text, _option("COLUMN", "events, inspections: which unit a row is about.")] = None,
     time: Annotated[Text, _option("COLUMN", "When it happened; for lifetimes, the age.")] = None,
     event: Annotated[Text, _option("COLUMN", "events: failure or repair. lifetimes: failed or running.")] = None,
@@ -67,10 +67,11 @@ def fit(
     \b
     Examples:
       wearplan fit events faults.csv --units 400
-      wearplan fit lifetimes bearings.xlsx
+      wearplan fit bearings.xlsx
       wearplan fit inspections pumps.csv --cuts 70,40 --time-unit months
     """
     from optimisers.core.errors import InputError, Problem
+    from optimisers.fitting.settings import SETTINGS
     from wearplan.fitting import fit as fit_file
 
     options = {name: value for name, value in context.params.items() if name not in ("kind", "file")}
@@ -80,8 +81,11 @@ def fit(
             r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-") if name[1] in options else name[1], text
         )
 
+    if file is None and kind in SETTINGS:
+        raise ValueError(f"give the log's file too: wearplan fit {kind} FILE")
+    named, file = (kind, file) if file else (None, Path(kind))
     try:
-        report = fit_file(kind, sys.stdin.buffer if str(file) == "-" else file, **options)
+        report = fit_file(named, sys.stdin.buffer if str(file) == "-" else file, **options)
     except InputError as error:
         problems = [
             Problem(str(file) if field == "file" else as_typed(f"`{field.partition('.')[0]}`"), as_typed(message))

@@ -14,7 +14,7 @@ from wearplan.files import write_whole
 def run(
     job: Annotated[Path, typer.Argument(help="A job as JSON or TOML; - reads standard input.")],
     out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="A .csv, .parquet, .json or .xlsx file to write.")
+        Path | None, typer.Option("--out", "-o", metavar="FILE", help="A .csv, .parquet, .json or .xlsx file to write.")
     ] = None,
     server: Annotated[
         str | None, typer.Option(metavar="URL", help="Solve there, with WEARPLAN_TOKEN if it wants one.")
@@ -34,9 +34,13 @@ def run(
     """
     from optimisers.sweeps.documents import read_document
     from optimisers.tables.writing import format_of
-    from wearplan.jobfiles import load_job
+    from wearplan.jobfiles import examples, load_job
 
     ending = format_of(out) if out else "csv"
+    if out and out.exists() and any(given and given.exists() and out.samefile(given) for given in (job, fleet)):
+        raise ValueError(f"--out {out} would overwrite an input of this command; choose another name")
+    if not job.exists() and str(job) in examples():
+        raise ValueError(f"{job}: No such file or directory. For the example: wearplan examples {job} | wearplan run -")
     document = read_document(sys.stdin.buffer.read()) if str(job) == "-" else load_job(job)
     if not isinstance(document, dict):
         raise ValueError("a job is a table of names and values, with at least 'model' and 'parameters'")
@@ -47,6 +51,7 @@ def run(
     content = _solved_there(document, ending, server) if server else _solved_here(document, ending)
     if out:
         write_whole(out, content)
+        print(f"Wrote {out}", file=sys.stderr)
         return
     for piece in content:
         sys.stdout.buffer.write(piece)

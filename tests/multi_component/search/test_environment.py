@@ -60,5 +60,5 @@ def test_mistakes_are_explained(monkeypatch):
     with pytest.raises(Exception, match="3 flags"):
         environment.step([0, 0])
     monkeypatch.setitem(sys.modules, "gymnasium", None)
-    with pytest.raises(ImportError, match=r"wearplan\[gym\]"):
+    with pytest.raises(ImportError, match="pip install gymnasium"):
         wearplan.make_environment(parameters())
