@@ -7,6 +7,7 @@ from typing import Any
 from flask import Blueprint, Response, abort, current_app, request, url_for
 
 from optimisers.core.errors import InputError
+from optimisers.core.fields import RATE, TIME
 from optimisers.registry import MODELS
 from optimisers.sweeps.documents import LARGEST_DOCUMENT, read_document
 from optimisers.sweeps.job import Job
@@ -39,6 +40,7 @@ class JobEstimate:
     cells: int
     seconds: float
     job: dict[str, Any]
+    units: dict[str, str]
 
 
 @dataclass(frozen=True)
@@ -93,7 +95,8 @@ def estimate_job() -> Response:
     job = _submitted_job()
     plan = store().plan(job)
     seconds = plan.seconds / min(plan.chunks, max(1, store().slots()))
-    return json_response(JobEstimate(plan.cells, seconds, job.document))
+    units = {"time": job.time_unit.named_in(TIME), "rate": job.time_unit.named_in(RATE)}
+    return json_response(JobEstimate(plan.cells, seconds, job.document, units))
 
 
 @blueprint.get("/api/v1/jobs")

@@ -66,7 +66,7 @@ def _sent_file(most_bytes: int) -> tuple[bytes, dict[str, str]]:
 def _submit(name: str, file: dict[str, Any], kind: str | None, options: dict[str, Any]) -> Response:
     job = {"model": "fit", "name": name[:200], "parameters": file | {"kind": kind, "settings": options}}
     status = store().submit(check_job(job, RUNNABLE), request.headers.get("Idempotency-Key", ""))
-    response = json_response(_fit_status(status), 202)
+    response = json_response(fit_status_of(status), 202)
     response.headers["Location"] = url_for(".fit_status", id=status.id)
     return response
 
@@ -88,7 +88,7 @@ def _outcome(status: JobStatus) -> State:
     return {"fit": None, "errors": [{"field": "", "message": message}] if message else []}
 
 
-def _fit_status(status: JobStatus) -> FitStatus:
+def fit_status_of(status: JobStatus) -> FitStatus:
     outcome = _outcome(status)
     errors = [FieldError(**error) for error in outcome["errors"]]
     return FitStatus(status.id, Status.FAILED if errors else status.status, outcome["fit"], errors)
@@ -121,7 +121,7 @@ def submit_fit() -> Response:
 @documented(FitStatus)
 def fit_status(id: str) -> Response:
     """A fit's status, and then its report in `fit`. If the file cannot be fitted, `errors` says why."""
-    return json_response(_fit_status(_job_status(id)))
+    return json_response(fit_status_of(_job_status(id)))
 
 
 @blueprint.post("/api/page/fits/<id>/again")

@@ -111,6 +111,7 @@ def _job_schema(name: str, describe: Callable[[Any, str], Schema]) -> Schema:
             "model": {"const": name},
             "name": {"type": "string"},
             "description": {"type": "string"},
+            "time_unit": {"type": "string", "description": "Such as days. It changes only the words of an answer."},
             "parameters": parameters,
             "options": describe(model.options, f"{name}."),
             "sweep": {"type": "object", "additionalProperties": axis},

@@ -9,7 +9,6 @@ from typing import Any
 from flask import Blueprint, Response, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
-from optimisers.core.paths import hint
 from optimisers.registry import MODELS
 from optimisers.sweeps.documents import example_files, read_example
 from optimisers.sweeps.job import Job
@@ -19,6 +18,7 @@ from optimisers.tables.workbook import MOST_ROWS
 from tasks.status import JobStatus
 from web.api import describe_model
 from web.context import paging, store
+from web.fits import fit_status_of
 
 blueprint = Blueprint("pages", __name__)
 
@@ -32,13 +32,15 @@ def home() -> str:
 
 
 @cache
-def _examples() -> dict[str, dict[str, Any]]:
-    return {name: read_example(name) for name in example_files()}
+def _examples(maps: bool) -> dict[str, dict[str, Any]]:
+    """The published maps, or all the others. The one that fills a model's form comes first."""
+    jobs = {name: read_example(name) for name, path in example_files().items() if (path.parent.name == "maps") == maps}
+    return dict(sorted(jobs.items(), key=lambda pair: pair[1]["name"] != MODELS[pair[1]["model"]].example["name"]))
 
 
 @blueprint.get("/examples")
 def gallery() -> str:
-    return render_template("gallery.html", models=MODELS.values(), examples=_examples())
+    return render_template("gallery.html", models=MODELS.values(), examples=_examples(False), maps=_examples(True))
 
 
 @blueprint.post("/examples/<name>")
@@ -66,6 +68,9 @@ def form(model: str) -> str:
 def jobs() -> str:
     offset, limit = paging(25, 200)
     listed, total = store().page(offset, limit)
+    listed = [
+        job if job.model in MODELS else job.model_copy(update={"status": fit_status_of(job).status}) for job in listed
+    ]
     return render_template("jobs.html", jobs=listed, total=total, offset=offset, limit=limit, models=MODELS)
 
 
@@ -81,19 +86,14 @@ def _job_data(status: JobStatus) -> dict[str, Any]:
     stored = store().document(status.id)
     job = Job(MODELS[status.model], stored["job"])
     declared = job.model.parameters.model_fields | job.model.options.model_fields
-    axes = [axis.name for axis in job.grid.axes]
+    axes, described = [axis.name for axis in job.grid.axes], describe_model(status.model)
     return {
         "status": status.model_dump(mode="json"),
         "columns": stored["columns"],
         "axes": axes,
         "shape": job.grid.shape,
         "labels": {name: input_label(job, name) for name in (*declared, *axes)},
-        # The report leaves out a folded setting that the user left alone.
-        "unremarkable": {
-            name: field.default
-            for name, field in declared.items()
-            if hint(field, "x-advanced") and isinstance(field.default, str | int | float)
-        },
+        "schemas": {"parameters": described.parameters, "options": described.options},
     }
 
 

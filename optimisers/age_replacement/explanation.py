@@ -17,14 +17,14 @@ _NEARLY_BEST = 0.01
 
 @np.errstate(all="ignore")
 def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
-    row, part = shown.row, shown.cell.parameters
-    plan = "Run to failure" if row["regime"] == "never" else f"Replace at age {rounded(row['age'], 3)}, or on failure"
+    row, part, span = shown.row, shown.cell.parameters, shown.time_unit.span
+    plan = "Run to failure" if row["regime"] == "never" else f"Replace at age {span(row['age'])}, or on failure"
     mean_life = part.scale * math.gamma(1 + 1 / part.shape)
     ages = _ages(part, row["age"])
     costs = formulas.cost_rate(part.shape, part.scale, part.preventive_cost, part.corrective_cost, mean_life, ages)
     return Explanation(
         f"{plan}; {rounded(row['cost_rate'])} per unit time",
-        [*_notes(part, row, ages, costs), f"Left alone, a part lasts {rounded(mean_life, 3)} on average."],
+        [*_notes(part, row, ages, costs), f"Left alone, a part lasts {span(mean_life)} on average."],
         [_cost_curve(row, ages, costs), _survival_curve(part, row, ages)] if np.isfinite(2 * costs).all() else [],
     )
 

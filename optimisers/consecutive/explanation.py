@@ -12,6 +12,7 @@ from optimisers.core.figures import Explanation, Lines, Series
 from optimisers.core.model import Row, Shown
 from optimisers.core.numbers import percent, rounded
 from optimisers.core.run import Run
+from optimisers.core.units import TimeUnit
 
 _MOST_STEPS = 4_000
 _TIME_AXIS = "Time from new (time units)"
@@ -25,15 +26,16 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     share = f"up {percent(row['availability'])}" if down > 1e-9 else f"down a share of {rounded(down, 3)}"
     sentence = f"First stop after {rounded(row['mttff'])} time units on average; {share} of the time"
     drawn = Curve.read(shown.attachment) if shown.attachment else _curve(system, given, row)
-    return Explanation(sentence, [*_notes(given, row), *_caveats(system, row)], _figures(drawn, given.time, row))
+    return Explanation(
+        sentence, [*_notes(given, row, shown.time_unit), *_caveats(system, row)], _figures(drawn, given.time, row)
+    )
 
 
-def _notes(given: Parameters, row: Row) -> list[str]:
+def _notes(given: Parameters, row: Row, time_unit: TimeUnit) -> list[str]:
     if row["failure_frequency"] > 0:
         every, lasting = 1 / row["failure_frequency"], row["unavailability"] / row["failure_frequency"]
-        notes = [
-            f"In the long run it stops once in {rounded(every, 3)} time units, and a stop lasts {rounded(lasting, 3)}."
-        ]
+        lasts = time_unit.span(lasting)
+        notes = [f"In the long run it stops once in {rounded(every, 3)} time units, and a stop lasts {lasts}."]
     else:
         notes = ["Nothing is repaired, so the first stop is the last."]
     if given.time is not None:
@@ -41,7 +43,7 @@ def _notes(given: Parameters, row: Row) -> list[str]:
         chance = percent(risk) if risk > 1e-4 else rounded(risk, 3)
         if row["method"] == "simulation" and risk == 0:
             chance = f"below {percent(row['unreliability_high'])}"
-        notes.append(f"From new, the chance of a stop by time {rounded(given.time)} is {chance}.")
+        notes.append(f"From new, the chance of a stop by time {time_unit.span(given.time, 4)} is {chance}.")
     return notes
 
 

@@ -33,9 +33,8 @@ class Case(NamedTuple):
     light: bool
 
     def check(self) -> None:
-        n, k, _ = self.system
-        if k > n:
-            raise InputError("parameters.k", f"must be at most n, which is {n}, not {k}")
+        n = self.system.n
+        self.system.check("parameters.k")
         if self.listed not in (0, n):
             message = f"lists {self.listed} rates for {n} units; give one for each unit, or a single number"
             raise InputError("parameters.failure_rate", message)

@@ -8,7 +8,6 @@ from optimisers.consecutive.cells import LONGEST_MTTFF, Cells
 from optimisers.consecutive.inputs import Parameters
 from optimisers.consecutive.system import MOST_QUEUES, System, queue_count
 from optimisers.core.arrays import Floats
-from optimisers.core.errors import InputError
 from optimisers.core.messages import checked
 from optimisers.core.run import Run
 
@@ -21,9 +20,8 @@ def mean_time_to_first_failure(
     It is infinite where no unit fails, or a float cannot hold it.
     """
     checked(Parameters, {"n": n, "k": k, "layout": layout, "failure_rate": 0, "repair_rate": 0})
-    if k > n:
-        raise InputError("k", f"must be at most n, which is {n}, not {k}")
     system = System(n, k, layout == "circular")
+    system.check("k")
     method = "exact" if queue_count(system) <= MOST_QUEUES else "lumped"
     failure, repair = np.broadcast_arrays(np.asarray(failure_rate, np.float64), np.asarray(repair_rate, np.float64))
     fails, values = failure > 0, np.full(failure.shape, np.inf)

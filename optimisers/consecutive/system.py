@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.core.arrays import Flags, Floats
+from optimisers.core.errors import InputError
 
 Indices = NDArray[np.uint32]
 """Unsigned, which spares compiled code the test for a negative index."""
@@ -20,6 +21,10 @@ class System(NamedTuple):
     n: int
     k: int
     circular: bool
+
+    def check(self, field: str) -> None:
+        if self.k > self.n:
+            raise InputError(field, f"must be at most n, the number of units, which is {self.n}, not {self.k}")
 
     def windows(self) -> Flags:
         """A row for each run of k neighbours, marking its units."""

@@ -10,6 +10,7 @@ from optimisers.core.fields import Inputs
 from optimisers.core.figures import Explanation
 from optimisers.core.packing import State
 from optimisers.core.run import Run
+from optimisers.core.units import TimeUnit
 
 if TYPE_CHECKING:
     from optimisers.sweeps.batch import Batch, Solved
@@ -43,7 +44,7 @@ class Column:
     role: Literal["", "headline", "choice", "note"] = ""
     """How a sweep is drawn: `headline` as lines or a heat map, `choice` as a map's colour, `note` in its cells."""
     words: Mapping[str, str] = field(default_factory=dict)
-    """A choice's values, as text, in words and in the legend's order. The key "" stands for no value."""
+    """Values, as text, in words; a choice's are in the legend's order. The key "" stands for no value."""
 
 
 @dataclass(frozen=True)
@@ -71,6 +72,7 @@ class Shown(Generic[P, O]):
     rows: Sequence[Row]
     selected: int = 0
     attachment: State | None = None
+    time_unit: TimeUnit = field(default_factory=TimeUnit)
 
     @property
     def row(self) -> Row:

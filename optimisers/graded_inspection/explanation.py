@@ -7,6 +7,7 @@ from optimisers.core.arrays import Floats
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
 from optimisers.core.model import Row, Shown
 from optimisers.core.numbers import percent, rounded
+from optimisers.core.units import TimeUnit
 from optimisers.graded_inspection.inputs import WAITING, Options, Parameters
 from optimisers.inspection_plans.reporting import upkeep_note, with_analyses
 
@@ -14,22 +15,22 @@ from optimisers.inspection_plans.reporting import upkeep_note, with_analyses
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
     row, details, parameters = shown.row, shown.attachment or {}, shown.cell.parameters
     periods = [period for grade in parameters.grades if (period := row[f"period_{grade}"]) not in (None, math.inf)]
-    figures: list[Figure] = [_instructions(parameters, row)] if row["policy"] else []
+    figures: list[Figure] = [_instructions(parameters, row, shown.time_unit)] if row["policy"] else []
     if "curve" in details and len(shown.rows) == 1:
         figures.append(_curve(details["curve"], row, periods))
     notes = [upkeep_note(row), *_schedule_notes(shown)]
-    return with_analyses(Explanation(_sentence(row, periods), notes, figures), shown)
+    return with_analyses(Explanation(_sentence(row, periods, shown.time_unit), notes, figures), shown)
 
 
-def _sentence(row: Row, periods: list[float]) -> str:
+def _sentence(row: Row, periods: list[float], time_unit: TimeUnit) -> str:
     if row["regime"] == "never":
         when = "Never inspect"
     elif row["regime"] == "continuous":
         when = "Watch the unit constantly"
-    elif (shortest := rounded(min(periods), 3)) == (longest := rounded(max(periods), 3)):
-        when = f"Inspect every {shortest}"
+    elif (shortest := rounded(min(periods), 3)) == rounded(max(periods), 3):
+        when = f"Inspect every {time_unit.span(min(periods))}"
     else:
-        when = f"Inspect after {shortest} to {longest}, by grade"
+        when = f"Inspect after {shortest} to {time_unit.span(max(periods))}, by grade"
     return "; ".join(filter(None, [when, row["policy"], f"{rounded(row['cost_rate'])} per unit time"]))
 
 
@@ -45,7 +46,7 @@ def _schedule_notes(shown: Shown[Parameters, Options]) -> Iterator[str]:
     yield f"A period for each grade {verb} {rounded(saving, 3)} per unit time ({share}) over one period for all."
 
 
-def _instructions(parameters: Parameters, row: Row) -> Table:
+def _instructions(parameters: Parameters, row: Row, time_unit: TimeUnit) -> Table:
     steps = []
     for grade in parameters.grades:
         action, period = row[f"action_{grade}"], row[f"period_{grade}"]
@@ -56,7 +57,7 @@ def _instructions(parameters: Parameters, row: Row) -> Table:
             steps.append([grade, action[0].upper() + action[1:], then])
         else:
             ends = {0.0: "Watch it constantly", math.inf: "No more inspections"}
-            steps.append([grade, "Nothing", ends.get(period) or f"Inspect again after {rounded(period, 3)}"])
+            steps.append([grade, "Wait", ends.get(period) or f"Inspect again after {time_unit.span(period)}"])
     return Table("What to do after an inspection", ["Grade found", "Do", "Then"], steps)
 
 

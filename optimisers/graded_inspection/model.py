@@ -9,7 +9,7 @@ from optimisers.core.run import Run
 from optimisers.graded_inspection.explanation import explain
 from optimisers.graded_inspection.inputs import Options, Parameters
 from optimisers.graded_inspection.question import question_of
-from optimisers.inspection_plans.columns import REGIMES, analysis_columns
+from optimisers.inspection_plans.columns import PERIODS, REGIMES, analysis_columns
 from optimisers.inspection_plans.question import check_plans
 from optimisers.sweeps.batch import Batch, Solved
 from optimisers.sweeps.job import Job
@@ -22,8 +22,8 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
         Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
         Column("availability", "Availability", unit="share"),
         *(Column(f"action_{grade}", f"Action when {grade}", "text") for grade in grades),
-        Column(f"period_{grades[0]}", f"Period when {grades[0]}", unit=TIME, role="note"),
-        *(Column(f"period_{grade}", f"Period when {grade}", unit=TIME) for grade in grades[1:]),
+        Column(f"period_{grades[0]}", f"Period when {grades[0]}", unit=TIME, role="note", words=PERIODS),
+        *(Column(f"period_{grade}", f"Period when {grade}", unit=TIME, words=PERIODS) for grade in grades[1:]),
         Column("policy", "Policy", "text", role="choice", words={"": "Never inspect"}),
         Column("saving_by_grade", "Saved by a period for each grade", unit=MONEY_RATE),
         *analysis_columns(job),

@@ -7,6 +7,7 @@ import numpy as np
 from optimisers.core.figures import Explanation, Lines, Series
 from optimisers.core.model import Row, Shown
 from optimisers.core.numbers import rounded
+from optimisers.core.units import TimeUnit
 from optimisers.inspection.formulas import performance
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.unit import Unit, unit_of
@@ -19,14 +20,16 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     if published:
         notes.append("This is the published accounting, which undercounts downtime.")
     curves = _cost_curves(unit_of(shown.cell.parameters), row, published)
-    return with_analyses(Explanation(_sentence(row), notes, [curves]), shown, lambda n: f"{n}: {POLICIES[n]}")
+    return with_analyses(
+        Explanation(_sentence(row, shown.time_unit), notes, [curves]), shown, lambda n: f"{n}: {POLICIES[n]}"
+    )
 
 
-def _sentence(row: Row) -> str:
+def _sentence(row: Row, time_unit: TimeUnit) -> str:
     cost = f"{rounded(row['cost_rate'])} per unit time"
     if row["regime"] == "never":
         return f"Never inspect; {cost}"
-    when = f"Inspect every {rounded(row['period'], 3)}" if row["period"] else "Watch the unit constantly"
+    when = f"Inspect every {time_unit.span(row['period'])}" if row["period"] else "Watch the unit constantly"
     return f"{when}; {POLICIES[row['policy']]}; {cost}"
 
 
@@ -51,6 +54,8 @@ def _cost_curves(unit: Unit, row: Row, published: bool) -> Lines:
     series.append(Series("Never inspect", ends, [unit.downtime_cost] * 2, "dashed"))
     if 0 < period < math.inf:
         series.append(Series("This plan", [period], [row["cost_rate"]], "best"))
+    elif period == 0:
+        series.append(Series("This plan: a constant watch", ends, [row["cost_rate"]] * 2, "dashed"))
     # The curves soar at both ends, so the frame is set by their dips.
     dips = [float(curve.min()) for curve in costs.values()]
     bottom = min(row["cost_rate"], *dips)

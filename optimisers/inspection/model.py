@@ -7,7 +7,7 @@ from optimisers.core.run import Run
 from optimisers.inspection.explanation import explain
 from optimisers.inspection.inputs import POLICIES, Options, Parameters
 from optimisers.inspection.question import ONLY_CHEAPEST, asks_for_analysis, question_of
-from optimisers.inspection_plans.columns import REGIMES, analysis_columns
+from optimisers.inspection_plans.columns import PERIODS, REGIMES, analysis_columns
 from optimisers.inspection_plans.question import check_plans
 from optimisers.sweeps.batch import Batch, Solved
 from optimisers.sweeps.job import Job
@@ -18,7 +18,7 @@ def _columns(job: Job[Parameters, Options]) -> list[Column]:
     columns = [
         Column("regime", "Regime", "text", words=REGIMES),
         Column("policy", "Policy", "integer", role="choice", words=policies | {"": "Never inspect"}),
-        Column("period", "Inspection period", unit=TIME, role="note"),
+        Column("period", "Inspection period", unit=TIME, role="note", words=PERIODS),
         Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
         Column("availability", "Availability", unit="share"),
     ]

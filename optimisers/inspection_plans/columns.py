@@ -7,6 +7,7 @@ from optimisers.core.model import Column
 from optimisers.sweeps.job import Job
 
 REGIMES = {"continuous": "Constant watch", "periodic": "Periodic inspection", "never": "Never inspect"}
+PERIODS = {"0": "constant watch"}
 PERCENTILES = (5, 50, 95)
 SIMULATED = {"horizon_cost": ("Cost", MONEY), "horizon_downtime": ("Downtime", TIME)}
 

@@ -52,7 +52,7 @@ class LookingCosts(Inputs):
     )
     monitoring_cost: NonNegative = field(
         "Cost of constant watch",
-        "What it would cost to watch the unit all the time.",
+        "Every plan pays some of it, and less as the period grows. Enter 0 if you pay only for each inspection.",
         default=0.0,
         unit=MONEY_RATE,
         group=LOOKING,

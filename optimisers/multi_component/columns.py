@@ -23,7 +23,7 @@ COSTS = [
 ]
 COMPARISONS = [
     *(Column(f"cost_{name}", words, unit=MONEY) for name, words in BASELINES.items()),
-    *(Column(f"excess_{name}", f"{name.capitalize()}: dearer by", unit="share") for name in BASELINES),
+    *(Column(f"excess_{name}", f"{words}: dearer by", unit="share") for name, words in BASELINES.items()),
 ]
 SEARCHES = [
     Column("cost_exact", "Exact optimum", unit=MONEY),

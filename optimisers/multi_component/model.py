@@ -1,6 +1,9 @@
 """The declaration of `multi_component`."""
 
+from dataclasses import replace
+
 from optimisers.core.errors import InputError
+from optimisers.core.fields import MONEY
 from optimisers.core.model import Cell, Column, Estimate, Model
 from optimisers.core.numbers import rounded
 from optimisers.core.run import Run
@@ -18,12 +21,15 @@ from optimisers.sweeps.job import Job
 def _columns(job: Job[Parameters, Options]) -> list[Column]:
     first = job.first.options
     may_search = "method" in job.varied or (first.method != "exact" and not job.uses("sensor_budget"))
-    return [
+    columns = [
         *(PLACEMENTS if job.uses("sensor_budget") else ()),
         *COSTS,
         *(COMPARISONS if first.baselines else ()),
         *(SEARCHES if may_search else ()),
     ]
+    if "discount" in job.varied or job.first.parameters.discount < 1:
+        return columns
+    return [replace(column, unit=f"{MONEY} per period") if column.unit == MONEY else column for column in columns]
 
 
 def _check(cell: Cell[Parameters, Options]) -> None:

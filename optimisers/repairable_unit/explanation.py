@@ -22,7 +22,8 @@ def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
         notes = ["It is never repaired, so once down it stays down."]
     figures: list[Figure] = list(_curves(unit, row))
     if unit.time is not None:
-        sentence += f"; if up now, {percent(row['p_up_up'])} likely to be up at time {rounded(unit.time)}"
+        then = shown.time_unit.span(unit.time, 4)
+        sentence += f"; if up now, {percent(row['p_up_up'])} likely to be up at time {then}"
         figures.append(_outlook(unit.time, row))
     return Explanation(sentence, notes, figures)
 

@@ -25,4 +25,5 @@ def explain_row(job: Job[Any, Any], chunk: Chunk, row: int) -> Explanation:
     if error := rows[row - siblings.start][ERROR_COLUMN.name]:
         return Explanation(f"No answer: {error}")
     attachment = unpack(chunk.attachments[row]) if row in chunk.attachments else None
-    return job.model.explain(Shown(job.cell(cell), rows, row - siblings.start, attachment))
+    shown = Shown(job.cell(cell), rows, row - siblings.start, attachment, job.time_unit)
+    return job.time_unit.explained(job.model.explain(shown))

@@ -1,7 +1,7 @@
 """A job that has been checked."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any, Generic
 
@@ -11,6 +11,7 @@ from optimisers.core.errors import InputError, Problem
 from optimisers.core.messages import problems_in
 from optimisers.core.model import Cell, Column, Model, O, P
 from optimisers.core.paths import with_value
+from optimisers.core.units import TimeUnit
 from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid
 
 ERROR_COLUMN = Column("error", "Error", "text")
@@ -25,6 +26,10 @@ class Job(Generic[P, O]):
     @cached_property
     def grid(self) -> Grid:
         return Grid.of(self.document)
+
+    @property
+    def time_unit(self) -> TimeUnit:
+        return TimeUnit(self.document.get("time_unit", ""))
 
     @cached_property
     def first(self) -> Cell[P, O]:
@@ -43,7 +48,8 @@ class Job(Generic[P, O]):
     @cached_property
     def columns(self) -> list[Column]:
         """The model's columns, and `error`."""
-        return [*self.model.columns(self), ERROR_COLUMN]
+        own = [replace(column, unit=self.time_unit.named_in(column.unit)) for column in self.model.columns(self)]
+        return [*own, ERROR_COLUMN]
 
     def cell(self, number: int) -> Cell[P, O]:
         return checked_cell(self.model, self.inputs(number))

@@ -63,7 +63,7 @@ def input_label(job: Job[Any, Any], path: str) -> tuple[str, str]:
         label = f"{label} ({_item_name(job, steps)})"
     elif sum(other.title == label for other in inputs.model_fields.values()) > 1:
         label = f"{(hint(declaration, 'x-group') or path).partition(',')[0]} {label.lower()}"
-    return label, hint(declaration, "x-unit") or ""
+    return label, job.time_unit.named_in(hint(declaration, "x-unit") or "")
 
 
 def _item_name(job: Job[Any, Any], steps: Sequence[str]) -> str:

@@ -4,6 +4,7 @@ import json
 import math
 from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
+from os import PathLike
 from typing import Annotated, Any
 
 import numpy as np
@@ -33,6 +34,7 @@ class JobDocument(Inputs):
     model: str
     name: Annotated[str, Field(max_length=200)] = ""
     description: Annotated[str, Field(max_length=2000)] = ""
+    time_unit: Annotated[str, Field(max_length=20)] = ""
     parameters: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     sweep: Annotated[dict[str, Any], Field(max_length=MOST_AXES)] = Field(default_factory=dict)
@@ -42,7 +44,9 @@ class JobDocument(Inputs):
 def check_job(given: object, models: Mapping[str, AnyModel]) -> Job[Any, Any]:
     """Raises InputError, naming each bad field."""
     if not isinstance(given, Mapping):
-        raise InputError("", "a job is a table of names and values, with at least 'model' and 'parameters'")
+        advice = "; `load_job` reads one from a file" if isinstance(given, str | PathLike) else ""
+        raise InputError("", f"a job is a table of names and values, with at least 'model' and 'parameters'{advice}")
+    _check_layout(given, models)
     document = checked(JobDocument, plain(given))
     if document.model not in models:
         raise InputError("model", unknown_name(document.model, models, "model"))
@@ -53,6 +57,16 @@ def check_job(given: object, models: Mapping[str, AnyModel]) -> Job[Any, Any]:
         except InputError as error:
             raise InputError.of(_traced(problem, job, number) for problem in error.problems) from None
     return job
+
+
+def _check_layout(given: Mapping[Any, Any], models: Mapping[str, AnyModel]) -> None:
+    """Two mistakes that would otherwise get a puzzling message for every key."""
+    if "model" not in given and "log_likelihood" in given:
+        raise InputError("", "this is a fit, not a job: put the rates in its 'jobs' and your costs under 'parameters'")
+    if isinstance(name := given.get("model"), str) and name in models:
+        for section in ("parameters", "options"):
+            if strays := [key for key in getattr(models[name], section).model_fields if key in given]:
+                raise InputError.of(Problem(key, f"belongs under '{section}'") for key in strays)
 
 
 def _traced(problem: Problem, job: Job[Any, Any], cell: int) -> Problem:
@@ -84,6 +98,8 @@ class _Reader:
         if self.problems:
             raise InputError.of(self.problems[:_MOST_PROBLEMS])
         words = {"model": self.model.name, "name": self.document.name, "description": self.document.description}
+        if time_unit := self.document.time_unit.strip():
+            words["time_unit"] = time_unit
         return words | common | {"sweep": sweep, "scenarios": scenarios}
 
     @contextmanager

@@ -2,6 +2,7 @@
 
 import inspect
 import json
+import re
 import time
 
 import numpy as np
@@ -33,8 +34,8 @@ def test_the_command_has_every_option():
     assert inspect.signature(fit).parameters.keys() - {"context", "kind", "file"} == declared
 
 
-def test_the_command_prints_the_report():
-    done = command_line("fit", "events", FAULTS, "--units", 9, "--time-unit", "hours")
+def test_the_command_guesses_the_kind_and_prints_the_report():
+    done = command_line("fit", FAULTS, "--units", 9, "--time-unit", "hours")
     printed, expected = json.loads(done.stdout), wearplan.fit("events", FAULTS, units=9, time_unit="hours")
     assert printed | {"notes": []} == expected | {"notes": []}
 
@@ -63,6 +64,8 @@ def test_one_post_and_polling_give_what_python_gives(service):
 def test_a_file_that_cannot_be_fitted_fails_with_its_errors(service):
     status = finished(service, service.http("POST", "/api/v1/fits", UNCLEAR))
     assert (status["status"], status["fit"], status["errors"][0]["field"]) == ("failed", None, "date_order")
+    listed = service.http("GET", "/jobs").body.decode().partition(status["id"])[2].partition("</tr>")[0]
+    assert '"badge failed"' in listed
 
 
 @pytest.mark.parametrize(
@@ -97,10 +100,12 @@ def test_from_an_inspection_log_to_a_policy_without_typing_a_rate(service, page)
     expect(page.locator("#answer .plot .main-svg").first).to_be_visible()
     page.get_by_role("button", name="Use in a job").click()
     page.wait_for_url("**/new/inspection*")
+    expect(page.get_by_label("Good turns poor", exact=True)).to_have_value(re.compile(r"^0\.00\d{1,6}$"))
     sentence = run_the_form(page)
-    expect(sentence).to_contain_text("Inspect every")
+    expect(sentence).to_contain_text(re.compile(r"Inspect every [\d.]+ days"))
 
     job = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/document").json()
+    assert job["parameters"]["monitoring_cost"] == 0
     fitted = wearplan.fit("inspections", log)["jobs"]["inspection"]
     assert job["parameters"]["uncertainty"]["joint"] == fitted.pop("uncertainty")["joint"]
     assert {name: job["parameters"][name] for name in fitted} == pytest.approx(fitted, rel=1e-12)

@@ -1,5 +1,6 @@
 import csv
 
+import pytest
 from playwright.sync_api import expect
 
 import wearplan
@@ -53,6 +54,9 @@ def test_from_the_first_page_to_a_downloaded_grid(service, page):
     area = page.locator("#sweep .nsewdrag").first.bounding_box()
     page.mouse.click(area["x"] + area["width"] * 7.5 / 8, area["y"] + area["height"] / 6)
     expect(page.locator("#answer .sentence")).to_have_text(result.summary(23))
+    expect(page.locator("#rows [aria-current]")).to_have_attribute("data-row", "23")
+    outline = page.locator("#sweep .plot").first.locator(".shapelayer path").last.bounding_box()
+    assert outline["x"] + outline["width"] / 2 == pytest.approx(area["x"] + area["width"] * 7.5 / 8, abs=3)
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()
@@ -82,6 +86,16 @@ def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(service, page
         "Inspect every 34.1; minor repair when poor, major repair when failed; 404.2 per unit time"
     )
     expect(page.locator("#answer .legend li")).to_have_count(7)
+
+
+def test_any_number_can_become_a_range_that_runs(service, page):
+    page.goto(f"{service.url}/new/inspection")
+    control(page, "time_unit").fill("days")
+    control(page, "wear_rate").fill("1/90")
+    for label in ("Good turns poor", "Cost of one inspection"):
+        field(page, label).locator(".mode").select_option("range")
+    expect(page.locator("#estimate")).to_contain_text("110 cells")
+    expect(field(page, "Poor fails").locator(".unit")).to_have_text("per day")
 
 
 def test_edit_and_run_again_gives_the_same_job(service, page):

@@ -34,9 +34,13 @@ def test_three_axes_are_sliced(service, page):
     page.locator("[name=up]").select_option(label="Nothing: draw lines")
     expect(page.locator("#sweep .heatmaplayer image")).to_have_count(0)
     expect(page.locator("#sweep .scatterlayer")).to_have_count(2)
+    page.get_by_label("Page").fill("1")
+    page.get_by_label("Page").press("Enter")
+    expect(page.get_by_role("button", name="Previous")).to_be_disabled()
     page.get_by_role("button", name="Next").click()
     page.get_by_role("button", name="Show row 13").press("Enter")
     expect(page.locator("#answer .sentence")).to_have_text(result.summary(13))
+    expect(page.locator("#answer")).to_be_focused()
 
 
 def test_names_and_ids_stay_text(service, page):

@@ -51,7 +51,11 @@ function lines(figure, onRow) {
     yaxis: axis(figure.y_label, { ...scale(figure.log_y, "y", 9), range, tickformat: figure.column?.unit === "share" ? ".6~%" : "" }),
   });
   const clicked = (point) => point.customdata != null && onRow?.(point.customdata);
-  return frame(figure.title, plot(figure.title, (width) => ({ traces, layout: layout(width) }), clicked), legend.length > 1 ? legend : [], figure.caption);
+  function upright(row) {
+    const series = figure.series.find(({ rows }) => rows?.includes(row)), at = series?.rows.indexOf(row), x = named ? at : series?.x[at];
+    return series ? [{ type: "line", x0: x, x1: x, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1, dash: "dot" } }] : [];
+  }
+  return frame(figure.title, plot(figure.title, (width) => ({ traces, layout: layout(width) }), clicked, upright), legend.length > 1 ? legend : [], figure.caption);
 }
 
 function bars(figure) {
@@ -71,6 +75,7 @@ function bars(figure) {
     return { traces, layout: { barmode: base === null ? "stack" : "overlay", xaxis: axis(figure.value_label), yaxis, shapes } };
   };
   const node = plot(figure.title, build);
+  node.classList.add("bars");
   node.style.height = `${Math.max(10, 4.5 + 2.2 * names.length)}rem`;
   const legend = figure.series.map(({ name }, at) => ({ words: name, colour: fillColour(at) }));
   return frame(figure.title, node, legend.length > 1 ? legend : [], figure.caption);

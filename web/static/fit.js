@@ -9,6 +9,9 @@ const { schemas, models, mostBytes } = pageData();
 const form = byId("settings"), answer = byId("answer"), state = byId("state"), opened = new Set();
 let shown, turn = 0;
 
+// That model's own example pays for a constant watch, which few who keep a log of inspections do.
+const STARTS = { inspection: "pump" };
+
 const schemaOf = (view) => schemas[view?.kind ?? ""];
 
 function showErrors(errors) {
@@ -30,9 +33,9 @@ function withActions(parameters, example) {
 function useButton({ name, fit }, model, first) {
   const { question, example } = models[model];
   const parameters = fit.jobs[model].grades ? withActions(fit.jobs[model], example) : fit.jobs[model];
-  const title = `${name}${fit.time_unit ? `, in ${fit.time_unit}` : ""}`.slice(-200);
+  const job = { name: name.slice(-200), time_unit: fit.time_unit ?? "", parameters };
   const words = first ? `Use in a job: ${question}` : `Or: ${question}`;
-  return el(first ? "button.primary" : "button", { type: "button", onclick: () => openForm(model, { name: title, parameters }) }, words);
+  return el(first ? "button.primary" : "button", { type: "button", onclick: () => openForm(model, job, STARTS[model]) }, words);
 }
 
 function drawAnswer(id, view) {

@@ -1,10 +1,10 @@
 // Carrying inputs from one page, such as a fit, into a model's form.
 const KEY = "wearplan handoff";
 
-/** Open a model's form with these {name, parameters, options} laid over its example. */
-export function openForm(model, partial) {
+/** Open a model's form with these {name, parameters, options} laid over its own example, or a named one. */
+export function openForm(model, partial, example) {
   sessionStorage.setItem(KEY, JSON.stringify(partial));
-  location.assign(`/new/${model}?carried`);
+  location.assign(`/new/${model}?carried${example ? `&example=${example}` : ""}`);
 }
 
 export function carried() {

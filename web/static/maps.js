@@ -8,7 +8,7 @@ function placed({ label, values, scale = "list" }, room) {
   if (scale === "list" || values.length < 2) {
     const every = Math.ceil(values.length / room), tickvals = values.map((_, at) => at).filter((at) => at % every === 0);
     const ticktext = tickvals.map((at) => plain(format.value(values[at]).slice(0, 24)));
-    return { edges: values.map((_, at) => at), axis: axis(label, { ...look, tickvals, ticktext }) };
+    return { edges: [-0.5, ...values.map((_, at) => at + 0.5)], axis: axis(label, { ...look, tickvals, ticktext }) };
   }
   const [there, back] = scale === "log" ? [Math.log, Math.exp] : [Number, Number];
   const centres = values.map(there), last = centres.length - 1;
@@ -17,7 +17,7 @@ function placed({ label, values, scale = "list" }, room) {
   return { edges, axis: axis(label, { ...look, type: scale, ...(scale === "log" && logTicks(values, room)) }) };
 }
 
-function heatmap(title, { x, y, describe, onPick }, style) {
+function heatmap(title, { x, y, describe, onPick, placeOf }, style) {
   const build = (width, height) => {
     const across = placed(x, width / (20 + 7 * Math.min(8, ...x.values.slice(-1).map((last) => format.value(last).length))) - 1), up = placed(y, height / 24);
     const hovertext = y.values.map((high, row) => x.values.map((wide, column) =>
@@ -27,7 +27,13 @@ function heatmap(title, { x, y, describe, onPick }, style) {
     const trace = { type: "heatmap", x: across.edges, y: up.edges, xgap: gap, ygap: gap, hovertext, hovertemplate: "%{hovertext}<extra></extra>", hoverongaps: false };
     return { traces: [{ ...trace, ...style(cell) }], layout: { xaxis: across.axis, yaxis: up.axis } };
   };
-  return plot(title, build, onPick && ((point) => onPick(...point.pointIndex)));
+  function outline(shown) {
+    const [row, column] = placeOf?.(shown) ?? [];
+    if (row === undefined) return [];
+    const [x0, x1] = placed(x, 1).edges.slice(column), [y0, y1] = placed(y, 1).edges.slice(row);
+    return [["#fff", 5], [INK, 2]].map(([color, width]) => ({ type: "rect", x0, x1, y0, y1, line: { color, width } }));
+  }
+  return plot(title, build, onPick && ((point) => onPick(...point.pointIndex)), outline);
 }
 
 /** `choice[row][column]` indexes `legend`, a list of {words, colour}. `notes` are printed where they fit. */

@@ -48,10 +48,17 @@ export function frame(title, body, legend = [], caption = "") {
   return el("figure", {}, el("h3", {}, title), body, entries.length > 0 && el("ul.legend", {}, entries), !!caption && el("figcaption", {}, caption));
 }
 
-/** A node that draws itself once it is on the page, and again whenever its size changes. */
-export function plot(description, build, onClick) {
+/**
+ * A node that draws itself once it is on the page, and again whenever its size changes.
+ * `node.mark(row)` outlines the shapes that `shapesOf` gives for a row of the result.
+ */
+export function plot(description, build, onClick, shapesOf = () => []) {
   const node = el("div.plot", { role: "img", "aria-label": description });
-  let drawn = false, size = "";
+  let drawn = false, size = "", marks = [];
+  node.mark = (row) => {
+    marks = shapesOf(row);
+    if (drawn) window.Plotly.relayout(node, { shapes: marks });
+  };
   node.redraw = async () => {
     const Plotly = await plotly();
     if (!node.isConnected) return drawn && Plotly.purge(node);
@@ -63,7 +70,9 @@ export function plot(description, build, onClick) {
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     };
     const buttons = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
-    await Plotly.react(node, traces, { ...look, ...layout }, buttons);
+    const shapes = marks;
+    await Plotly.react(node, traces, { ...look, shapes, ...layout }, buttons);
+    if (shapes !== marks) Plotly.relayout(node, { shapes: marks });
     if (onClick && !drawn) node.on("plotly_click", (event) => onClick(event.points[0]));
     drawn = true;
   };

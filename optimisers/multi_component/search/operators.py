@@ -54,7 +54,7 @@ def network_operator(wear: Wear, policy: NetworkPolicy) -> Operator:
             now = stretches.at(copy[asked], period[asked])
             distinct, same = _distinct_histories(stretches, now)
             visit, ship = depot_logits(_at_depot(wear, policy, stretches, now.only(distinct)))
-            chosen = first_of_each(now.copy, (visit > 0).all(axis=1)[same] | now.red)
+            chosen = first_of_each(now.copy, np.all(visit[same] > 0, axis=1) | now.red)
             visit_period[now.copy[chosen]], shipped[now.copy[chosen]] = now.period[chosen], ship[same[chosen]] > 0
             start, stop = stop, 2 * stop
         now = stretches.at(np.arange(len(visit_period)), visit_period)

@@ -130,7 +130,8 @@ def _condition(
     scale = 1 / (free, of_yellow, of_red, of_both)[unexplained]
     done, open_yellow = scale * (unexplained == 0), scale * (unexplained == YELLOW_CAUSE)
     open_red, open_both = scale * (unexplained == RED_CAUSE), scale * (unexplained == YELLOW_CAUSE + RED_CAUSE)
-    for part in range(uint64(len(weights))):
+    for forth in range(len(weights)):
+        part = uint64(forth)
         if tracker.sensor[part]:
             continue
         own, kept, top = weights[part], room[part], uint64(tracker.failure[part])

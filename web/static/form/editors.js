@@ -5,23 +5,12 @@
 // A script in ../widgets/ exports a function of the same shape as its default.
 import { el, fill, select } from "../dom.js";
 import { capital } from "../format.js";
+import { isNumber, resolved } from "../schema.js";
 import { field, splitList, textInput, typed } from "./field.js";
 import { sweepable } from "./sweeping.js";
 
-const isNumber = (schema) => schema?.type === "number" || schema?.type === "integer";
 const below = (context, step) => ({ ...context, path: context.path ? `${context.path}.${step}` : `${step}` });
 const join = (path, step) => (path ? `${path}.${step}` : `${step}`);
-
-/** The schema without references, and with "or null" and "or a list" as flags. */
-export function resolved(schema, definitions) {
-  const { $ref, anyOf, ...own } = schema;
-  if ($ref) return resolved({ ...definitions[$ref.split("/").pop()], ...own }, definitions);
-  if (!anyOf) return schema;
-  const shapes = anyOf.filter(({ type }) => type !== "null").map((shape) => resolved(shape, definitions));
-  const orList = shapes.length === 2 && shapes.some(isNumber) && shapes.some(({ items }) => isNumber(items));
-  const shape = orList ? shapes.find(isNumber) : shapes.length === 1 ? shapes[0] : {};
-  return { ...shape, ...own, optional: shapes.length < anyOf.length, orList };
-}
 
 /** An editor that cannot be swept: `entry` in a field, and `value()` for what it holds. */
 export function simple(schema, entry, value, options) {

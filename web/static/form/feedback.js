@@ -25,7 +25,7 @@ export function showErrors(errors, anchors) {
     error.textContent += `${error.textContent && "\n"}${place ? `${place}: ${message}` : format.capital(message)}`;
     node.classList.add("invalid");
     node.querySelector(".entry :is(input, select, textarea)")?.setAttribute("aria-invalid", "true");
-    fields.push(node);
+    if (!fields.includes(node)) fields.push(node);
   }
   return { fields, homeless };
 }
@@ -43,6 +43,11 @@ export function showReadings(sent, understood, anchors) {
       reading.textContent = `= ${format.number(at(understood, path), 6)}`;
     }
   }
+}
+
+/** Beside each field, "days" and "per day" in place of "time units" and "per unit time". */
+export function showUnits(form, { time: plural, rate }) {
+  for (const node of form.querySelectorAll("[data-unit]")) node.textContent = node.dataset.unit.replace("time units", plural).replace("per unit time", rate);
 }
 
 export function focusField(node) {

@@ -1,5 +1,6 @@
 // The frame round one input: its label, unit, help and error.
 import { el, uniqueId } from "../dom.js";
+import * as format from "../format.js";
 
 /** `entry` holds the controls; the first of them gets the label. `beside` stands at the label's right. */
 export function field(schema, entry, { beside = null, wide = false } = {}) {
@@ -8,7 +9,7 @@ export function field(schema, entry, { beside = null, wide = false } = {}) {
   const node = el(wide ? "div.field.wide" : "div.field", {},
     el("div.heading", {}, label, beside),
     el("div.entry", {}, entry),
-    unit && el("span.unit", { id: `${id}-unit` }, unit),
+    unit && el("span.unit", { id: `${id}-unit`, "data-unit": unit }, unit),
     el("p.reading"),
     el("p.error", { id: `${id}-error` }),
     schema.description && el("p.help", { id: `${id}-help` }, schema.description));
@@ -22,10 +23,21 @@ export function field(schema, entry, { beside = null, wide = false } = {}) {
   return node;
 }
 
-export const textInput = (given, attributes = {}) => el("input", { type: "text", value: given ?? "", spellcheck: "false", ...attributes });
+const shortened = new WeakMap();
 
-/** What was typed, or undefined. Numbers stay text: the service reads them, so there is one rule for all. */
-export const typed = (input) => input.value.trim() || undefined;
+/** A number with many digits, such as a fitted rate, is shown with six. */
+export function textInput(given, attributes = {}) {
+  const isLong = typeof given === "number" && Number(given.toPrecision(10)) !== given;
+  const input = el("input", { type: "text", value: isLong ? format.number(given, 6) : given ?? "", spellcheck: "false", ...attributes });
+  if (isLong) shortened.set(input, { shown: input.value, whole: `${given}` });
+  return input;
+}
+
+/**
+ * What was typed, or undefined; a shortened number that was left alone keeps all its digits.
+ * Numbers stay text: the service reads them, so there is one rule for all.
+ */
+export const typed = (input) => (input.value === shortened.get(input)?.shown ? shortened.get(input).whole : input.value.trim() || undefined);
 
 /**
  * Values parted by semicolons; failing those, by spaces; failing those, by commas that cannot be decimal ones.

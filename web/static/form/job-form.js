@@ -46,6 +46,11 @@ function otherAxes(context) {
   };
 }
 
+function timeUnitEditor(given, context) {
+  const description = "Such as days, hours or cycles. It names the unit in the answer, and converts nothing.";
+  return editor({ type: "string", title: "Unit of time", description }, given, { ...context, path: "time_unit" });
+}
+
 /** Returns {nodes, read}; `read()` gives the job, and the anchors for its errors. */
 export async function jobForm(model, job, onChange) {
   const listeners = [];
@@ -63,6 +68,7 @@ export async function jobForm(model, job, onChange) {
   parameters = section("parameters");
   const options = section("options");
   const name = editor({ type: "string", title: "Name of this job" }, job.name, { ...context, path: "name" });
+  const timeUnit = JSON.stringify(model.parameters).includes('"x-unit":"time units"') && timeUnitEditor(job.time_unit, context);
   const nested = axes.size > 0 || parameters.some(({ schema }) => schema.type === "array");
   const others = otherAxes(context);
   const fleet = fleetSection(model, job.scenarios ?? [], onChange);
@@ -72,6 +78,7 @@ export async function jobForm(model, job, onChange) {
     const document = {
       model: model.name,
       name: name.read("name", reading) ?? "",
+      time_unit: (timeUnit && timeUnit.read("time_unit", reading)) || "",
       parameters: readAll(parameters, "", reading),
       options: readAll(options, "", reading),
       scenarios: fleet.read(),
@@ -80,5 +87,5 @@ export async function jobForm(model, job, onChange) {
     document.sweep = Object.fromEntries(reading.axes.sort((a, b) => a.order - b.order || 0).map(({ path, axis }) => [path, axis]));
     return { document, anchors: reading.anchors };
   }
-  return { nodes: [el("div.card", {}, name.node), groups([...parameters, ...options], job), nested && others.node, fleet.node], read, changed: form.changed };
+  return { nodes: [el("div.card", {}, el("div.fields", {}, name.node, timeUnit && timeUnit.node)), groups([...parameters, ...options], job), nested && others.node, fleet.node], read, changed: form.changed };
 }

@@ -2,7 +2,7 @@ import { request } from "../api.js";
 import { byId, el, fill, notice, pageData } from "../dom.js";
 import * as format from "../format.js";
 import { carried } from "../handoff.js";
-import { clearFeedback, focusField, showErrors, showReadings } from "./feedback.js";
+import { clearFeedback, focusField, showErrors, showReadings, showUnits } from "./feedback.js";
 import { jobForm } from "./job-form.js";
 
 const { model, job: example } = pageData(), brought = carried();
@@ -41,10 +41,11 @@ function readAndKeep() {
 async function check() {
   const mine = ++turn, { document, anchors } = readAndKeep();
   try {
-    const { cells, seconds, job } = await request("POST", "/api/v1/estimates", document);
+    const { cells, seconds, job, units } = await request("POST", "/api/v1/estimates", document);
     if (mine !== turn) return;
     clearFeedback(element);
     showReadings(document, job, anchors);
+    showUnits(element, units);
     estimate.textContent = `${format.count(cells, "cell")}, ${format.duration(seconds)}`;
   } catch (problem) {
     if (mine !== turn) return;

@@ -7,9 +7,11 @@ let lastSwitched = 0;
 
 /** A range to start from, round the value that was there. */
 function rangeRound(given, schema) {
-  const centre = Number(`${given}`.replace(",", ".")), low = schema.minimum ?? -Infinity, high = schema.maximum ?? Infinity;
+  const [top, bottom = 1] = `${given}`.replace(",", ".").replace(/%$/, "/100").split("/");
+  const centre = top / bottom, low = schema.minimum ?? -Infinity, high = schema.maximum ?? Infinity;
   if (schema.type === "integer") return centre ? { start: centre, stop: Math.min(high, centre + 3), step: 1 } : { step: 1 };
-  if (!centre) return { count: 10 };
+  if (centre === 0) return { start: 0, stop: Math.min(high, schema["x-unit"]?.startsWith("money") ? 100 : 1), count: 11 };
+  if (!Number.isFinite(centre)) return { count: 10 };
   return { start: format.number(Math.max(low, centre / 2)), stop: format.number(Math.min(high, centre * 2)), count: 10 };
 }
 

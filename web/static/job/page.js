@@ -3,7 +3,7 @@ import { byId, el, fill, notice, pageData } from "../dom.js";
 import * as format from "../format.js";
 import { answerView } from "./answer.js";
 import { showProgress } from "./progress.js";
-import { showRows } from "./rows.js";
+import { rowsView } from "./rows.js";
 import { showSweep } from "./sweep.js";
 
 const job = pageData(), path = `/api/v1/jobs/${job.status.id}`;
@@ -24,14 +24,20 @@ function showFacts(status) {
 
 async function showResult() {
   const sweep = job.status.cells > 1 && el("section.card", { id: "sweep" }), answer = el("div");
-  const rows = el("section.card.screen-only", { id: "rows" }), show = answerView(answer, job);
+  const rows = el("section.card.screen-only", { id: "rows" });
   fill(byId("result"), sweep, answer, rows);
-  const pick = (row) => {
+  const plotted = sweep ? await showSweep(sweep, job, pick) : null;
+  const views = [answerView(answer, job, pick), rowsView(rows, job, pick), plotted?.mark].filter(Boolean);
+  const show = (row) => Promise.all(views.map((view) => view(row)));
+
+  function pick(row) {
     history.replaceState(null, "", `#row=${row}`);
-    show(row).then(() => answer.querySelector(".sentence").scrollIntoView({ block: "nearest", behavior: "smooth" }), report);
-  };
-  const middle = sweep ? await showSweep(sweep, job, pick) : 0;
-  await Promise.all([show(Number(location.hash.match(/^#row=(\d+)$/)?.[1] ?? middle)), showRows(rows, job, pick)]);
+    show(row).then(() => {
+      byId("answer").focus({ preventScroll: true });
+      answer.querySelector(".sentence").scrollIntoView({ block: "nearest", behavior: "smooth" });
+    }, report);
+  }
+  await show(Number(location.hash.match(/^#row=(\d+)$/)?.[1] ?? plotted?.middle ?? 0));
 }
 
 byId("print").onclick = () => print();

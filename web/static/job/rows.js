@@ -2,31 +2,75 @@
 import { get } from "../api.js";
 import { el, fill } from "../dom.js";
 import * as format from "../format.js";
-import { labelOf } from "./answer.js";
+import { inOwnWords, labelOf } from "./answer.js";
 
-const PAGE = 12;
+const PAGE = 12, PRINTED_COLUMNS = 6;
 
-export async function showRows(container, job, onRow, offset = 0, focus = "") {
-  const { rows, total } = await get(`/api/page/jobs/${job.status.id}/rows?offset=${offset}&limit=${PAGE}`);
-  const columns = Object.keys(rows[0])
-    .filter((name) => rows.some((row) => row[name] != null))
-    .map((name) => job.columns.find((column) => column.name === name) ?? { name, label: labelOf(job, name)[0] })
-    .map((column) => ({ ...column, words: column.kind === "text" ? column.words : {}, tag: rows.some((row) => typeof row[column.name] === "number") ? ".number" : "" }));
-  if (total === 1) {
-    const entries = columns.map((column) => [column.label, format.value(rows[0][column.name], column)]);
-    const listed = entries.map(([label, text]) => el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label), el("dd", {}, text)));
-    return fill(container, el("h3", {}, "All the figures"), el("dl.inputs", {}, listed));
+/** The axes, then what a plot would show, then the rest where it has any value. */
+function columnsOf(job, rows) {
+  const rank = ({ name, role }) => (job.axes.includes(name) ? 0 : role || name === "error" ? 1 : 2);
+  return Object.keys(rows[0])
+    .map((name) => job.columns.find((column) => column.name === name) ?? { name, label: labelOf(job, name)[0], unit: labelOf(job, name)[1] })
+    .filter(({ name, role }) => (role && job.status.rows > 1) || rows.some((row) => row[name] != null))
+    .sort((a, b) => rank(a) - rank(b));
+}
+
+function figuresOfOneRow(job, row) {
+  const entries = columnsOf(job, [row]).map((column) => [column.label, format.value(row[column.name], column)]);
+  return el("dl.inputs", {}, entries.map(([label, text]) => el(text.length > 30 ? "div.wide" : "div", {}, el("dt", {}, label), el("dd", {}, text))));
+}
+
+function table(job, rows, offset, onRow) {
+  // A numbered choice stays a number, and its words go below the table.
+  const isKeyed = ({ kind, role }) => kind === "integer" && role === "choice";
+  const columns = columnsOf(job, rows).map((column, at) => ({
+    ...column, shown: isKeyed(column) ? {} : column,
+    look: (rows.some((row) => typeof row[column.name] === "number") ? ".number" : "") + (at < PRINTED_COLUMNS ? "" : ".screen-only"),
+  }));
+  const cell = ({ name, shown, look }, row) => el(`td${look}`, {}, name === "error" && row.error ? inOwnWords(job, row.error) : format.value(row[name], shown));
+  const line = (row, at) => el("tr", { "data-row": offset + at },
+    el("td.screen-only", {}, el("button.link", { onclick: () => onRow(offset + at), "aria-label": `Show row ${offset + at}` }, "Show")),
+    columns.map((column) => cell(column, row)));
+  const heading = ({ look, name, label, unit }) => el(`th${look}`, { title: name }, el("div", { style: `min-width: ${Math.min(11, label.length / 3.5)}rem` }, label), !!unit && unit !== "share" && el("div.unit", {}, unit));
+  const key = columns.filter(isKeyed).map(({ name, label, words }) => {
+    const used = Object.entries(words).filter(([code]) => code && rows.some((row) => `${row[name]}` === code));
+    return used.length > 0 && el("p.muted", {}, `${label} ${used.map(([, meaning]) => meaning).join(" · ")}`);
+  });
+  return [el("div.scroll", {}, el("table", {}, el("thead", {}, el("tr", {}, el("td.screen-only"), columns.map(heading))), el("tbody", {}, rows.map(line)))), key];
+}
+
+function pager(offset, total, turnTo) {
+  const page = offset / PAGE + 1, pages = Math.ceil(total / PAGE);
+  const go = (wanted, focus) => turnTo((Math.min(pages, Math.max(1, Math.round(wanted) || page)) - 1) * PAGE, focus);
+  const turn = (words, to) => el("button", { name: words, disabled: to < 1 || to > pages, onclick: () => go(to, words) }, words);
+  const box = el("input.page", { name: "page", type: "number", min: 1, max: pages, value: page, onchange: () => go(box.value, "page") });
+  return el("p.actions", {}, turn("Previous", page - 1), turn("Next", page + 1),
+    el("label.muted", {}, "Page ", box, ` of ${pages.toLocaleString("en")}; ${format.count(total, "row")}`));
+}
+
+/** Returns a function that marks a row, on the page that has it. */
+export function rowsView(container, job, onRow) {
+  let offset, marked, turn = 0;
+
+  function highlight() {
+    for (const line of container.querySelectorAll("tr[data-row]")) line.ariaCurrent = Number(line.dataset.row) === marked ? "true" : null;
   }
-  const line = (row, at) => el("tr", {},
-    el("td", {}, el("button.link", { onclick: () => onRow(offset + at), "aria-label": `Show row ${offset + at}` }, "Show")),
-    columns.map((column) => el(`td${column.tag}`, {}, format.value(row[column.name], column))));
-  const turn = (words, to) => el("button", { name: words, disabled: to < 0 || to >= total, onclick: () => showRows(container, job, onRow, to, words) }, words);
-  fill(container,
-    el("h3", {}, "The table"),
-    el("div.scroll", {}, el("table", {},
-      el("thead", {}, el("tr", {}, el("td"), columns.map(({ tag, name, label }) => el(`th${tag}`, { title: name }, label)))),
-      el("tbody", {}, rows.map(line)))),
-    total > PAGE && el("p.actions", {}, turn("Previous", offset - PAGE), turn("Next", offset + PAGE),
-      el("span.muted", {}, `${(offset + 1).toLocaleString("en")} to ${(offset + rows.length).toLocaleString("en")} of ${format.count(total, "row")}`)));
-  if (focus) container.querySelector(`[name=${focus}]`)?.focus();
+
+  async function turnTo(wanted, focus) {
+    const mine = ++turn, { rows, total } = await get(`/api/page/jobs/${job.status.id}/rows?offset=${wanted}&limit=${PAGE}`);
+    if (mine !== turn) return;
+    offset = wanted;
+    // A table of one page, such as a small fleet's, belongs in the printed report.
+    container.classList.toggle("screen-only", total === 1 || total > PAGE || job.status.cells === 1);
+    if (total === 1) return fill(container, el("h3", {}, "All the figures"), figuresOfOneRow(job, rows[0]));
+    fill(container, el("h3", {}, "The table"), table(job, rows, offset, onRow), total > PAGE && pager(offset, total, turnTo));
+    highlight();
+    if (focus) (container.querySelector(`[name=${focus}]:enabled`) ?? container.querySelector("[name=page]")).focus();
+  }
+
+  return async function mark(row) {
+    marked = row;
+    const wanted = row - (row % PAGE);
+    return wanted === offset ? highlight() : turnTo(wanted);
+  };
 }

@@ -53,13 +53,15 @@ function overTwoAxes({ grid, x, y, shown, choice, note, onRow }) {
     x: { ...x, label: titled(x) }, y: { ...y, label: titled(y) },
     describe: (row, at) => described.map((column) => `${column.label}: ${format.value(grid.columns[column.name][cell(row, at)], column)}`),
     onPick: (row, at) => onRow(grid.rows[cell(row, at)]),
+    placeOf: (row) => (grid.rows.includes(row) ? [Math.floor(grid.rows.indexOf(row) / width), grid.rows.indexOf(row) % width] : null),
   };
   const [column] = shown, amounts = folded(grid.columns[column.name]);
   const figures = [amountMap({ title: titled(column), amounts, column, ...common })];
   if (choice) {
     const { legend, places } = choices(choice, grid.columns);
-    const notes = note && folded(grid.columns[note.name].map((given) => (given == null ? "" : format.value(given, note, given >= 100 ? 3 : 2))));
-    const caption = note ? `${note.label}: in the cell where it fits, and on hover.` : "";
+    const notes = note && folded(grid.columns[note.name].map((given) => (given == null ? "" : format.value(given, { unit: note.unit }, given >= 100 ? 3 : 2))));
+    const special = Object.entries(note?.words ?? {}).filter(([given]) => notes.flat().includes(given)).map(([given, words]) => ` ${given} stands for a ${words}.`);
+    const caption = note ? `${titled(note)}: in the cell where it fits, and on hover.${special.join("")}` : "";
     figures.unshift(choiceMap({ title: choice.label, choice: folded(places), legend, notes, caption, ...common }));
   } else if (y.values.length <= MOST_LINES) {
     const rows = folded(grid.rows);
@@ -69,7 +71,7 @@ function overTwoAxes({ grid, x, y, shown, choice, note, onRow }) {
   return figures;
 }
 
-/** Draw the sweep in `container`, calling `onRow` for a clicked cell. Returns the row in the middle of the plot. */
+/** Draw the sweep in `container`, calling `onRow` for a clicked cell. Returns its `middle` row, and a way to `mark` one. */
 export async function showSweep(container, job, onRow, { withControls = true } = {}) {
   const role = (name) => job.columns.find((column) => column.role === name);
   const amounts = job.columns.filter(({ kind, role }) => (kind === "number" || kind === "integer") && role !== "choice");
@@ -78,18 +80,24 @@ export async function showSweep(container, job, onRow, { withControls = true } =
   const [across, up = NONE] = longest.slice(0, 2).sort((a, b) => b - a);
   const view = { across, up, at: job.axes.map(() => 0), column: role("headline") ?? amounts[0] };
   const controls = el("div.controls"), figures = el("div.figures"), hint = el("p.muted.screen-only"), held = el("p.muted");
-  let grid, turn = 0;
+  let grid, marked, turn = 0;
   const filled = (column) => column === view.column || grid.columns[column.name].some((amount) => amount != null);
 
   function draw() {
     const x = grid.axes[view.across], y = grid.axes[view.up], choice = role("choice"), note = role("note");
-    const second = [note, role("headline"), ...amounts].find((column) => amounts.includes(column) && column !== view.column && filled(column));
+    const second = [note, role("headline"), ...amounts.filter(({ name }) => !/_(low|high)$/.test(name))].find((column) => amounts.includes(column) && column !== view.column && filled(column));
     const drawn = y ? overTwoAxes({ grid, x, y, shown: [view.column], choice, note, onRow })
       : overOneAxis({ grid, x, shown: [view.column, second].filter(Boolean), choice, onRow });
     fill(figures, withControls ? drawn : drawn[0]);
+    mark(marked);
     const thinned = [x, y].filter((side) => side && side.values.length < side.size);
     hint.textContent = thinned.map((side) => `${side.label}: ${side.values.length} of ${format.count(side.size, "value")} are drawn. `).join("") + "Click a point to see its answer.";
     held.textContent = grid.axes.flatMap((side, axis) => (side === x || side === y ? [] : `${side.label}: ${format.value(valueAt(axis))}`)).join(" · ");
+  }
+
+  function mark(row) {
+    marked = row;
+    for (const node of figures.querySelectorAll(".plot")) node.mark(row);
   }
 
   const placeOf = (axis) => Math.max(0, grid.axes[axis].positions.findLastIndex((position) => position <= view.at[axis]));
@@ -136,5 +144,5 @@ export async function showSweep(container, job, onRow, { withControls = true } =
   drawControls();
   fill(container, withControls && controls, figures, held, hint);
   const width = grid.axes[view.across].values.length;
-  return grid.rows[Math.floor(grid.rows.length / width / 2) * width + Math.floor(width / 2)];
+  return { mark, middle: grid.rows[Math.floor(grid.rows.length / width / 2) * width + Math.floor(width / 2)] };
 }

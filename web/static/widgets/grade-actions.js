@@ -1,6 +1,7 @@
 // The actions: for each, where it is allowed and where it leads, grade by grade.
 import { el, notice } from "../dom.js";
-import { itemList, propertyEditors, readAll, resolved, simple } from "../form/editors.js";
+import { itemList, propertyEditors, readAll, simple } from "../form/editors.js";
+import { resolved } from "../schema.js";
 import { byGrade, entry, following, gradeNames, kept, labelled, newKey, unitOf } from "./graded-unit.js";
 
 const REFITTED = "The example's actions and running costs were spread over your grades. Check where each action is allowed, and where it leads.";

@@ -1,0 +1,44 @@
+// The inputs of one row, under the form's own labels.
+import { el } from "../dom.js";
+import * as format from "../format.js";
+import { resolved } from "../schema.js";
+
+const isGiven = (value) => value != null && value !== "" && value !== false && !(typeof value === "object" && Object.keys(value).length === 0);
+const isMatrix = (value) => Array.isArray(value) && Array.isArray(value[0]);
+const wordsOf = (schema) => ({ words: Object.fromEntries(schema["x-choices"] ?? []) });
+
+function table(headings, rows) {
+  const head = el("tr", {}, headings.map((words) => el("th", {}, words)));
+  return el("table", {}, head, rows.map((row) => el("tr", {}, row.map((value) => el("td", {}, format.value(value, {}, 6))))));
+}
+
+/** A list of like items. */
+function itemTable(items, { properties }) {
+  const keys = Object.keys(properties).filter((key) => items.some((item) => isGiven(item[key])));
+  return table(keys.map((key) => properties[key].title), items.map((item) => keys.map((key) => item[key])));
+}
+
+/** Each entry is [label, what stands beside it]. */
+function entriesOf(job, name, value, schema, { grades = [] }) {
+  const [label, unit] = job.labels[name];
+  if (name === "uncertainty") {
+    const labelAt = (path) => job.labels[path]?.[0] ?? path;
+    const ranges = Object.entries(value.intervals).map(([path, ends]) => [`${labelAt(path)}, uncertain`, ends.map((end) => format.number(end)).join(" to ")]);
+    return [...ranges, ...(value.joint ? [["Uncertain together, as fitted", value.joint.names.map(labelAt).join("; ")]] : [])];
+  }
+  if (isMatrix(value)) return [[format.withUnit(label, unit), table(["from ↓ to →", ...grades], value.map((row, at) => [grades[at], ...row]))]];
+  if (schema.items?.properties) return [[label, itemTable(value, schema.items)]];
+  const text = format.value(value, wordsOf(schema), 6);
+  return [[label, text, unit?.replace(/^money ?/, "")]];
+}
+
+export function inputList(job, inputs) {
+  const entries = ["parameters", "options"].flatMap((section) => Object.keys(job.schemas[section].properties).flatMap((name) => {
+    const { properties, $defs } = job.schemas[section], value = inputs[section][name], schema = resolved(properties[name], $defs);
+    // A folded setting that was left alone says nothing.
+    if (!isGiven(value) || (schema["x-advanced"] && value === schema.default)) return [];
+    return entriesOf(job, name, value, { ...schema, items: schema.items && resolved(schema.items, $defs) }, inputs.parameters);
+  }));
+  return el("dl.inputs", {}, entries.map(([label, shown, unit]) => el(typeof shown !== "string" || shown.length > 30 ? "div.wide" : "div", {},
+    el("dt", {}, label), el(typeof shown === "string" ? "dd" : "dd.scroll", {}, shown, !!unit && el("span.unit", {}, ` ${unit}`)))));
+}
