@@ -1,5 +1,6 @@
 import re
 
+import pytest
 from playwright.sync_api import expect
 
 import wearplan
@@ -54,13 +55,20 @@ def test_names_and_ids_stay_text(service, page):
         assert page.locator("main img, main [*|href*='other.example']").count() == 0
 
 
-def test_a_result_prints_on_one_page_with_its_inputs_and_version(service, page):
-    page.goto(service.client.submit(wearplan.example("inspection-fast-unit")).url)
+CROWDED = wearplan.example("pump-grades") | {"sweep": {"downtime_cost": {"start": 100, "stop": 1200, "step": 100}}}
+
+
+@pytest.mark.parametrize(("job", "has_table"), [(wearplan.example("inspection-fast-unit"), False), (CROWDED, True)])
+def test_a_result_prints_on_one_page_with_its_inputs_and_version(service, page, job, has_table):
+    page.goto(service.client.submit(job).url)
     expect(page.locator(".plot .cartesianlayer")).to_have_count(3)
+    expect(page.locator("#rows tbody tr")).to_have_count(12)
+    for paper in ("A4", "Letter"):
+        assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format=paper))) == 1
     page.emulate_media(media="print")
     expect(page.locator(".inputs")).to_be_visible()
     expect(page.locator("footer")).to_contain_text(wearplan.__version__)
-    assert len(re.findall(rb"/Type\s*/Page\b", page.pdf(format="A4"))) == 1
+    assert page.locator("#rows").is_visible() == has_table
 
 
 def test_the_gallery_runs_an_example_in_one_click_on_a_phone(service, page):

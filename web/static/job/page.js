@@ -2,6 +2,7 @@ import { request } from "../api.js";
 import { byId, el, fill, notice, pageData } from "../dom.js";
 import * as format from "../format.js";
 import { answerView } from "./answer.js";
+import "./paper.js";
 import { showProgress } from "./progress.js";
 import { rowsView } from "./rows.js";
 import { showSweep } from "./sweep.js";
