@@ -12,7 +12,7 @@ serve: $(VENV)/.runtime  ## Start everything; pass flags as ARGS="--port 8080"
 	@exec $(BIN)/wearplan serve $(ARGS)
 
 test: $(VENV)/.dev
-	$(BIN)/pytest --numprocesses 2 --dist loadfile $(ARGS)
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder $(ARGS)
 
 test-wheel: $(VENV)/.dev
 	$(BIN)/pytest -m wheel tests/test_wheel.py

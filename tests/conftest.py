@@ -5,7 +5,8 @@ import pytest
 
 from tests.processes import PATIENCE, Service
 
-_BROWSERS = ("chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
+# The headless shell is Chromium without its window, and takes half the time.
+_BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
 
 
 def program(*names):
@@ -13,6 +14,20 @@ def program(*names):
     if not (found := next(filter(None, map(shutil.which, names)), None)):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"{names[0]} is not installed, or not on PATH")
     return found
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """One process takes all the tests that share the service, and the longest groups start first."""
+
+    def shares(item):
+        return "service" in item.fixturenames
+
+    for item in items:
+        item.add_marker(
+            pytest.mark.xdist_group("shared" if shares(item) else str(item.path.relative_to(item.config.rootpath)))
+        )
+    items.sort(key=lambda item: (not shares(item), item.path.parent.name != "service"))
 
 
 @pytest.fixture(scope="session")
@@ -23,22 +38,28 @@ def service(tmp_path_factory):
 
 
 @pytest.fixture(scope="session")
-def browser():
+def context(tmp_path_factory):
+    """One browser profile for all the tests. As a user's does, it keeps the plotting script compiled."""
     path = program(*_BROWSERS)
     from playwright.sync_api import expect, sync_playwright
 
     expect.set_options(timeout=PATIENCE * 1000 / 2)
     with sync_playwright() as playwright:
-        chromium = playwright.chromium.launch(executable_path=path, args=["--disable-gpu", "--disable-quic"])
-        yield chromium
-        chromium.close()
+        profile = playwright.chromium.launch_persistent_context(
+            tmp_path_factory.mktemp("profile"),
+            executable_path=path,
+            args=["--disable-gpu", "--disable-quic"],
+            viewport={"width": 1280, "height": 900},
+        )
+        profile.set_default_timeout(PATIENCE * 1000 / 2)
+        yield profile
+        profile.close()
 
 
 @pytest.fixture
-def page(browser):
+def page(context):
     """A fresh page. The test fails if a script does, or if anything is fetched from another host."""
-    context = browser.new_context(viewport={"width": 1280, "height": 900})
-    context.set_default_timeout(PATIENCE * 1000 / 2)
+    context.clear_cookies()
     page, faults = context.new_page(), []
 
     def on_console(message):
@@ -53,5 +74,5 @@ def page(browser):
         "request", lambda sent: sent.url.startswith(("http://127.0.0.1", "blob:", "data:")) or faults.append(sent.url)
     )
     yield page
-    context.close()
+    page.close()
     assert faults == []

@@ -23,7 +23,7 @@ from wearplan.launcher.embedded import server_command
 from wearplan.launcher.network import await_store
 
 WEARPLAN = (sys.executable, "-m", "wearplan")
-PATIENCE = 240
+PATIENCE = 100
 """Seconds. Generous, because a fresh checkout compiles its kernels first."""
 
 

@@ -10,6 +10,7 @@ import pytest
 import wearplan
 from optimisers.core.errors import InputError
 from optimisers.fitting.fits import Attempt
+from tests.depth import draws
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS, as_csv
 from tests.tables.test_reading import FORMS
@@ -122,4 +123,5 @@ def fuzz(seed, rounds):
 
 @pytest.mark.filterwarnings("error")
 def test_a_damaged_file_gives_a_fit_or_a_message():
-    assert 30 < fuzz(seed=0, rounds=250) < 220
+    rounds = draws(75, 250)
+    assert 0.12 * rounds < fuzz(seed=0, rounds=rounds) < 0.88 * rounds

@@ -11,6 +11,7 @@ from scipy.optimize import approx_fprime, minimize
 from optimisers.fitting import rates as rates_module
 from optimisers.fitting.panel import Chain, Likelihood, Pairs
 from optimisers.fitting.rates import fit_rates
+from tests.depth import draws
 from tests.fitting.simulated import inspections
 
 THREE = Chain(3, np.array([0, 0, 1]), np.array([1, 2, 2]))
@@ -50,7 +51,7 @@ def test_equal_rates_and_rare_moves_keep_their_digits(gap):
     assert value == pytest.approx(float(mpmath.log(mpmath.exp(-gap) * gap**4 / 24)), rel=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.parametrize("seed", range(draws(2, 6)))
 def test_no_other_start_finds_a_higher_likelihood(seed):
     rng = np.random.default_rng(seed)
     chain = Chain(3, np.array([0, 0, 1, 1]), np.array([1, 2, 0, 2]), exact_failures=bool(seed % 2))

@@ -8,6 +8,7 @@ import pytest
 import wearplan
 from optimisers.graded_inspection import reference
 from optimisers.inspection_plans.search import Planner
+from tests.depth import draws
 from tests.expected import reference_cases
 from tests.graded_inspection.units import (
     PUMP,
@@ -58,7 +59,7 @@ def test_three_states_give_the_answer_of_inspection_or_the_sixth_policy():
     assert regimes == {"periodic", "continuous", "never", "sixth"}
 
 
-@pytest.mark.parametrize("seed", range(3))
+@pytest.mark.parametrize("seed", range(draws(1, 3)))
 def test_scipy_enumeration_finds_the_same_plan(seed):
     unit = random_unit(seed, 4)
     asked, plan = question(unit), cheapest(unit, "periodic")
@@ -69,7 +70,7 @@ def test_scipy_enumeration_finds_the_same_plan(seed):
 
 def test_no_enumerated_plan_beats_the_optimum_of_an_awkward_unit():
     random = np.random.default_rng(0)
-    for seed in range(60):
+    for seed in range(draws(12, 60)):
         count = 2 + seed % 4
         unit = random_unit(seed, count, awkward=True)
         periodic, by_grade = (cheapest(unit, schedule) for schedule in SCHEDULES)

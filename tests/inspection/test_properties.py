@@ -7,6 +7,7 @@ import pytest
 from optimisers.inspection.formulas import performance
 from optimisers.inspection.reference import best_period
 from optimisers.inspection.unit import Unit
+from tests.depth import draws
 from tests.inspection.units import BASE, random_units, solve, solve_all
 
 POLICIES = range(1, 6)
@@ -14,7 +15,7 @@ POLICIES = range(1, 6)
 
 @pytest.mark.parametrize("accounting", ["exact", "published"])
 def test_never_loses_to_a_dense_scan(accounting):
-    units, published = random_units(1, 150), accounting == "published"
+    units, published = random_units(1, draws(70, 150)), accounting == "published"
     periods = np.geomspace(1e-9, 1e9, 3000)
     best, each = (
         solve_all(units, accounting=accounting),
@@ -33,7 +34,7 @@ def test_never_loses_to_a_dense_scan(accounting):
 
 
 def test_the_kernel_agrees_with_scipy():
-    units = random_units(2, 25)
+    units = random_units(2, draws(8, 25))
     for unit, row in zip(units, solve_all(units, all_policies=True), strict=True):
         for number in POLICIES:
             expected = best_period(Unit(**unit), number)

@@ -6,6 +6,7 @@ import pytest
 import wearplan
 from optimisers.graded_inspection import reference
 from optimisers.inspection_plans import target
+from tests.depth import draws
 from tests.graded_inspection.units import PUMP, every_plan, question, random_unit, run, solve
 from tests.inspection.units import BASE, random_units, solve_all
 from tests.inspection_plans.enumeration import enumerated, front_shares
@@ -32,7 +33,7 @@ def test_no_three_state_plan_meets_a_target_for_less():
     assert binding > 15
 
 
-@pytest.mark.parametrize("seed", range(12))
+@pytest.mark.parametrize("seed", range(0, 12, draws(3, 1)))
 def test_no_graded_plan_meets_a_target_for_less(seed):
     unit = random_unit(seed, 5, awkward=seed > 7)
     costs, availabilities = every_plan(question(unit), PERIODS[::6])

@@ -2,6 +2,7 @@ import math
 
 import pytest
 
+from tests.depth import draws
 from tests.multi_component.asking import simulate
 from tests.multi_component.brute_force import BruteForce
 from tests.multi_component.machines import BASELINES, COSTS, SPLIT, component, machine, solved, tiny_machine
@@ -10,7 +11,7 @@ BRUTE_FORCE_ERROR = 1e-8
 UNLIKE = [component(0.3), component(0.2, failure_level=4, replace_cost=40), component(0.25, defect_level=1)]
 
 
-@pytest.mark.parametrize("seed", range(16))
+@pytest.mark.parametrize("seed", range(draws(8, 16)))
 def test_tiny_machines_equal_brute_force_over_beliefs(seed):
     parameters = tiny_machine(seed)
     (row, _), brute = solved(parameters), BruteForce(parameters)

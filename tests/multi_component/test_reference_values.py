@@ -1,6 +1,7 @@
 import pytest
 
 import wearplan
+from tests.depth import draws
 from tests.expected import reference_cases, reference_rows
 from tests.multi_component.machines import BASELINES, SPLIT
 
@@ -24,7 +25,7 @@ def test_reference_machines_with_default_options(case):
         assert row[f"excess_{name}"] == pytest.approx(row[f"cost_{name}"] / row["cost"] - 1)
 
 
-@pytest.mark.parametrize("expected", reference_rows("multi_component_study.csv")[::13])
+@pytest.mark.parametrize("expected", reference_rows("multi_component_study.csv")[:: draws(37, 13)])
 def test_a_spread_of_the_study(expected):
     """`benchmarks.multi_component --full` checks all 108."""
     sweep = {axis: [expected[column]] for axis, column in STUDY_AXES.items()}

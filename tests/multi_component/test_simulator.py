@@ -12,6 +12,7 @@ from optimisers.multi_component.search.policies import RulePolicy
 from optimisers.multi_component.search.rule import baseline_rules, threshold_rule
 from optimisers.multi_component.simulation.simulator import Simulation
 from optimisers.multi_component.simulation.wear import Wear
+from tests.depth import draws
 from tests.expected import reference_cases
 from tests.multi_component.asking import operator_of, simulate
 from tests.multi_component.brute_force import BruteForce
@@ -38,7 +39,7 @@ def test_the_baselines_cost_their_reference_values(case):
         assert result.cost == pytest.approx(case["expect"][f"cost_{name}"], abs=2 * result.half_width)
 
 
-@pytest.mark.parametrize("seed", range(8))
+@pytest.mark.parametrize("seed", range(draws(4, 8)))
 def test_cost_and_split_equal_those_by_brute_force(seed):
     own = machine_from_state(parameters := tiny_machine(seed))
     # The brute force merges histories with the same belief, so the rule must not count periods.

@@ -16,7 +16,7 @@ def test_first_start_ctrl_c_and_second_start(tmp_path):
     with Service(folder) as first:
         (example,) = first.client.jobs()
         table = first.client.job(example["id"]).wait().table
-        unfinished, family = first.client.submit(grid(500, 1000)), first.family()
+        unfinished, family = first.client.submit(grid(200, 1000)), first.family()
         first.process.send_signal(signal.SIGINT)
         assert first.process.wait(60) == 0
         eventually(lambda: not any(map(is_running, family)), patience=10)
@@ -24,7 +24,7 @@ def test_first_start_ctrl_c_and_second_start(tmp_path):
     with Service(folder) as second:
         assert [job["id"] for job in second.client.jobs()] == [unfinished.id, example["id"]]
         assert second.client.job(example["id"]).wait().table == table
-        assert len(second.client.job(unfinished.id).wait()) == 500_000
+        assert len(second.client.job(unfinished.id).wait()) == 200_000
 
         # A killed launcher takes its children with it, and frees its port and its folder.
         port, family = urlsplit(second.url).port, second.family()

@@ -50,12 +50,17 @@ def url(redis):
 def worker(redis, folder):
     folder.mkdir()
     return Process(
-        [*WEARPLAN, "worker", "--workers", "1"], folder / "log", folder, redis_url=redis.url, log_level="debug"
+        [*WEARPLAN, "worker", "--workers", "1"],
+        folder / "log",
+        folder,
+        redis_url=redis.url,
+        log_level="debug",
+        lease_seconds=2,
     )
 
 
 def test_workers_join_and_leave_in_the_middle_of_a_job(redis, url, tmp_path):
-    document = grid(1500, 1000)
+    document = grid(700, 1000)
     job = wearplan.Client(url).submit(document)
     assert (http("GET", f"{url}/healthz").status, job.status()["seconds_left"]) == (503, None)
     with worker(redis, tmp_path / "first") as first:

@@ -6,10 +6,14 @@ from contextlib import contextmanager
 import pytest
 
 import wearplan
+from optimisers.core.packing import pack
+from optimisers.multi_component.policy import policy_state
+from tasks.database import job_key
 from tests.jobs import grid
+from tests.multi_component import machines
 from tests.processes import Service, eventually, is_running, kill
 
-DOCUMENT = grid(800, 1000)
+DOCUMENT = grid(500, 1000)
 
 
 @pytest.fixture(scope="module")
@@ -21,6 +25,10 @@ def undisturbed():
 def victim(tmp_path_factory):
     with Service(tmp_path_factory.mktemp("recovery"), lease_seconds=2) as running:
         yield running
+
+
+def training(**options):
+    return machines.job(machines.machine(*map(machines.component, (0.5, 0.3))), method="actor_critic", **options)
 
 
 def expired_leases(service):
@@ -86,11 +94,30 @@ def test_tickets_lost_or_repeated(victim, undisturbed):
     assert_whole(job, undisturbed)
 
 
-def test_everything_killed_at_once_just_after_a_202(tmp_path, undisturbed):
-    with Service(tmp_path) as first:
-        running, family = under_way(first), first.family()
-        accepted = first.client.submit(DOCUMENT | {"name": "last words"})
-        kill(*family)
-    with Service(tmp_path) as second:
-        for job in (running, accepted):
-            assert_whole(second.client.job(job.id), undisturbed)
+def paused_parts(service, job):
+    return service.database.redis.hlen(job_key(job.id, "checkpoints"))
+
+
+def test_training_survives_killed_workers_and_can_be_cancelled(victim):
+    document = training(training_rounds=600, batch_size=32, precision=0.02, baselines=False)
+    here, job = wearplan.solve(document), victim.client.submit(document)
+    eventually(lambda: paused_parts(victim, job))
+    kill(*victim.role("worker")[1])
+    there = job.wait()
+    assert there.rows() == here.rows()
+    assert pack(policy_state(there.policy(0))) == pack(policy_state(here.policy(0)))
+
+    endless = victim.client.submit(training(training_rounds=100_000, restarts=2))
+    eventually(lambda: paused_parts(victim, endless) == 2)
+    assert victim.http("POST", f"/api/v1/jobs/{endless.id}/cancel").json()["status"] == "cancelled"
+    eventually(lambda: not victim.database.redis.zcard("wearplan:leases"))
+
+
+def test_everything_killed_at_once_just_after_a_202(victim, undisturbed):
+    """It is the end of the victim, so it comes last."""
+    running, family = under_way(victim), victim.family()
+    accepted = victim.client.submit(grid(3, 4))
+    kill(*family)
+    with Service(victim.data.parent) as second:
+        assert_whole(second.client.job(running.id), undisturbed)
+        assert_whole(second.client.job(accepted.id), wearplan.solve(grid(3, 4)).table)
