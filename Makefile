@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/uv pip install --quiet --python $(BIN)/python
+BOOTSTRAP := install --quiet --no-compile --disable-pip-version-check --requirement requirements/installer.txt
 
 # uv installs no bytecode, so with this set every process would compile its imports afresh, for seconds.
 unexport PYTHONDONTWRITEBYTECODE
@@ -36,8 +37,9 @@ lock: $(BIN)/uv
 $(BIN)/uv:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "wearplan needs Python 3.11 or newer: try make PYTHON=python3.11")'
 	@echo "Creating $(VENV) (first run only)"
-	@$(PYTHON) -m venv $(VENV)
-	@$(BIN)/python -m pip install --quiet --disable-pip-version-check --requirement requirements/installer.txt
+	@$(PYTHON) -m venv --without-pip $(VENV)
+	@# The environment's own pip takes ten seconds to set up, so it is only the second choice.
+	@$(PYTHON) -m pip --python $(VENV) $(BOOTSTRAP) 2>/dev/null || { $(PYTHON) -m venv $(VENV) && $(BIN)/python -m pip $(BOOTSTRAP); }
 
 $(VENV)/.runtime: requirements/runtime.txt pyproject.toml | $(BIN)/uv
 	@$(INSTALL) --requirement $< --editable .

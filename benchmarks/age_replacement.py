@@ -12,6 +12,7 @@ from relife.lifetime_models import Weibull
 from relife.policies import AgeReplacementPolicy
 
 import wearplan
+from benchmarks.report import figure
 from benchmarks.timing import cpu_time
 
 SHAPE, SCALE = 2.5, 1000.0
@@ -44,13 +45,13 @@ def speed(name: str, peer: Any, cells: int) -> float:
     seconds, (ages, costs) = cpu_time(peer, SHAPE, SCALE, corrective)
     our_ages, our_costs = ours(SHAPE, SCALE, {"start": 2, "stop": 50, "count": cells})
     apart, cheaper = np.sum(np.abs(ages / our_ages - 1) > 1e-3), np.sum(costs < our_costs * (1 - 1e-9))
-    print(f"{name:12} {cells:9,} {cells / seconds:14,.1f} {apart:18} {cheaper:18}")
+    figure(f"{name}, {cells:,} cells: {apart} ages 0.1% from ours, {cheaper} cheaper", f"{cells / seconds:,.1f}")
     return cells / seconds
 
 
 def main() -> None:
     warnings.simplefilter("ignore")
-    print("                 cells  a CPU second  ages 0.1% from ours  cheaper than ours")
+    print("Cells a second of CPU time")
     fastest = max(
         *(speed("relife", with_relife, cells) for cells in (100, 1_000, 10_000)),
         speed("reliability", with_reliability, 3),
@@ -58,19 +59,18 @@ def main() -> None:
     for cells in (10_000, 100_000, 1_000_000):
         axis = {"start": 2, "stop": 50, "count": cells}
         rate = cells / cpu_time(ours, SHAPE, SCALE, axis)[0]
-        print(
-            f"{'wearplan':12} {cells:9,} {rate:14,.0f}   {rate / fastest:.0f} times the fastest peer; target {TARGET}"
-        )
+        figure(f"wearplan, {cells:,} cells", f"{rate:,.0f}")
+        figure("  times the faster peer", f"{rate / fastest:.0f}", f"{TARGET}", rate / fastest >= TARGET)
 
-    print("\nThe best age at costs 1 and 5\nshape  scale     wearplan       relife  reliability")
+    print("The best age at costs 1 and 5: wearplan, relife, reliability")
     for shape, scale in ((2.5, 1000), (2.5, 1), (1, 1000), (0.8, 1000)):
         answers = []
         for solver in (ours, with_relife, with_reliability):
             try:
-                answers.append(f"{np.ravel(solver(shape, scale, [5])[0])[0]:12.6g}")
+                answers.append(f"{np.ravel(solver(shape, scale, [5])[0])[0]:.6g}")
             except (RuntimeError, ValueError) as error:
-                answers.append(f"{type(error).__name__:>12}")
-        print(f"{shape:5} {scale:6}", *answers)
+                answers.append(type(error).__name__)
+        figure(f"shape {shape}, scale {scale}", ", ".join(answers))
 
 
 if __name__ == "__main__":

@@ -15,6 +15,7 @@ from stormpy.environments import EquationSolverType
 from stormpy.models import SparseCtmc, SparseModelComponents, StateLabeling
 
 import wearplan
+from benchmarks.report import figure
 from benchmarks.timing import cpu_time
 from optimisers.consecutive.kernel import stop_rates
 from optimisers.consecutive.queues import all_queues
@@ -23,6 +24,7 @@ from optimisers.consecutive.system import System
 SOLVERS = ("default", "gmmxx", "eigen", "native")
 MEAN_TIME = stormpy.parse_property('T=? [F "down"]')
 LOWEST, HIGHEST = 0.01, 1.0
+TARGET = 10
 
 
 def job(n: int, k: int, rates: Any, method: str = "exact", **more: float) -> dict[str, Any]:
@@ -81,39 +83,39 @@ def compare(n: int, k: int, cells: int) -> None:
         tried.append((solving, float(np.abs(theirs / ours - 1).max()), solver))
     solving, gap, solver = min(trial for trial in tried if trial[1] < 1e-6)
     row, alone, storm = 1e6 * seconds / cells, 1e6 * alone / len(sample), 1e6 * (building + solving) / len(sample)
-    print(
-        f"{n:3} {k:2} {len(queues.pattern):7,} {storm:9,.0f} {row:9,.1f} {storm / row:6.1f} "
-        f"{alone:13,.1f} {storm / alone:6.1f} {gap:11.0e}  {solver}"
-    )
+    figure(f"n = {n}, k = {k}, {len(queues.pattern):,} queues: stormpy, {solver}, {gap:.0e} apart", f"{storm:,.0f} µs")
+    for what, own in (("whole row", row), ("MTTFF alone", alone)):
+        figure(f"  wearplan, {what}", f"{own:,.1f} µs, {storm / own:.0f}×", f"{TARGET}×", storm / own >= TARGET)
 
 
 def single_cells() -> None:
-    print("\nOne cell at k = 2 with a mission time, structure included")
+    print("One cell at k = 2 with a mission time, structure included")
     wearplan.solve(job(4, 2, [0.1], "simulation"))
     wearplan.solve(job(4, 2, [0.1], time=10))
     for method, n, rate in (("exact", 15, 0.01), ("lumped", 1000, 1e-4), ("simulation", 100, 3e-3)):
         seconds, _ = cpu_time(wearplan.solve, job(n, 2, [rate], method, time=100), repeats=1)
-        print(f"{method:>10}, n = {n}, failure rate {rate}: {seconds:.2f} s")
+        figure(f"{method}, n = {n}, failure rate {rate}", f"{seconds:.2f} s")
 
 
 def lumping_error() -> None:
-    print("\nLumped against exact, n = 12, k = 2\n  load    MTTFF  unavailability")
+    print("Lumped against exact at n = 12, k = 2: MTTFF, unavailability")
     for load in (0.01, 0.1, 1):
         exact, lumped = (wearplan.solve(job(12, 2, [load / 12], method)).rows()[0] for method in ("exact", "lumped"))
-        print(f"{load:6} {lumped['mttff'] / exact['mttff'] - 1:8.2%}", end="")
-        print(f"{lumped['unavailability'] / exact['unavailability'] - 1:16.2%}")
+        figure(
+            f"load {load}", ", ".join(f"{lumped[name] / exact[name] - 1:.2%}" for name in ("mttff", "unavailability"))
+        )
 
 
 def main() -> None:
-    print(f"CPU microseconds a cell, failure rate / repair rate from {LOWEST} to {HIGHEST}; the target ratio is 10")
-    print("  n  k  states   stormpy  wearplan  ratio   MTTFF alone  ratio  difference  solver")
+    print(f"CPU time a cell, failure rate / repair rate from {LOWEST} to {HIGHEST}")
     for n, k, cells in ((4, 2, 20_000), (6, 2, 20_000), (8, 2, 5_000), (10, 2, 1_000), (7, 3, 1_000)):
         compare(n, k, cells)
     ours = wearplan.solve(job(5, 3, [1e-7])).rows()[0]["mttff"]
-    print(f"\nn = 5, k = 3, ratio 1e-7, where the MTTFF is 5.555557284e+19:\n{'wearplan':>22} {ours:.9e}")
+    print("n = 5, k = 3, ratio 1e-7, where the MTTFF is 5.555557284e+19")
+    figure("wearplan", f"{ours:.9e}")
     # The default solver is left out: it iterates until it has proved bounds, and this chain is very stiff.
     for solver in SOLVERS[1:]:
-        print(f"{'stormpy, ' + solver:>22} {storm_times([storm_builder(5, 3)(1e-7)], solver)[0]:.9e}")
+        figure(f"stormpy, {solver}", f"{storm_times([storm_builder(5, 3)(1e-7)], solver)[0]:.9e}")
     single_cells()
     lumping_error()
 

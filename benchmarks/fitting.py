@@ -10,7 +10,6 @@ import sys
 import warnings
 from collections.abc import Callable
 from pathlib import Path
-from time import process_time
 from typing import Any
 
 import numpy as np
@@ -19,6 +18,7 @@ from surpyval.multistate import PanelMultiState
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.timing import cpu_time
 from optimisers.fitting.panel import Chain, Pairs
 from optimisers.fitting.rates import fit_rates
 from optimisers.fitting.weibull import Lifetimes, fit_weibull
@@ -32,22 +32,12 @@ def columns(content: bytes, *names: str) -> Any:
     return np.array([[float(row[name]) for name in names] for row in csv.DictReader(io.StringIO(content.decode()))]).T
 
 
-def cpu_time(function: Callable[[], float]) -> tuple[float, float]:
-    """The best of up to ten runs, stopping after five seconds; and what they return."""
-    times: list[float] = []
-    while len(times) < 10 and sum(times) < 5:
-        start = process_time()
-        value = function()
-        times.append(process_time() - start)
-    return min(times), value
-
-
 def compare(peer: str, theirs: Callable[[], float], ours: dict[str, Callable[[], float]], target: float) -> None:
     """Each function returns its log-likelihood."""
-    their_seconds, their_value = cpu_time(theirs)
+    their_seconds, their_value = cpu_time(theirs, repeats=10)
     figure(f"{peer}: log-likelihood {their_value:.5f}", f"{1000 * their_seconds:.1f} ms")
     for name, function in ours.items():
-        seconds, value = cpu_time(function)
+        seconds, value = cpu_time(function, repeats=10)
         ratio = their_seconds / seconds
         met = ratio >= target and value > their_value - 1e-4
         figure(f"wearplan {name}: {value:.5f}", f"{1000 * seconds:.1f} ms, {ratio:.1f}×", f"{target}×, as likely", met)

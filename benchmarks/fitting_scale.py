@@ -1,11 +1,8 @@
 """The fits on large logs, and how often their intervals hold: `python -m benchmarks.fitting_scale [--full]`."""
 
-import resource
 import sys
 import time
 from collections import Counter
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
@@ -13,6 +10,7 @@ import numpy as np
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.timing import in_own_process, own_peak_megabytes
 from tests.fitting import simulated
 from tests.fitting.simulated import as_csv
 
@@ -36,14 +34,10 @@ def log_of(kind: str, rows: int, rng: np.random.Generator) -> bytes:
 
 def measured(kind: str, small: Path, large: Path) -> tuple[int, float, float]:
     """In a process of its own: the rows, the seconds, and the megabytes beyond what a small fit takes."""
-
-    def peak() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3)
-
     wearplan.fit(kind, small)
-    before, start = peak(), time.process_time()
+    before, start = own_peak_megabytes(), time.process_time()
     rows = wearplan.fit(kind, large)["counts"]["rows"]
-    return rows, time.process_time() - start, peak() - before
+    return rows, time.process_time() - start, own_peak_megabytes() - before
 
 
 def write_log(path: Path, kind: str, rows: int) -> None:
@@ -52,13 +46,13 @@ def write_log(path: Path, kind: str, rows: int) -> None:
 
 def scale(sizes: list[int]) -> None:
     print("From the file to the report, in CPU time")
-    with TemporaryDirectory() as folder, ProcessPoolExecutor(1, get_context("spawn"), max_tasks_per_child=1) as pool:
+    with TemporaryDirectory() as folder:
         small, large = Path(folder, "small.csv"), Path(folder, "large.csv")
         for kind in KINDS:
             write_log(small, kind, 200)
             for size in sizes:
-                pool.submit(write_log, large, kind, size).result()
-                rows, seconds, megabytes = pool.submit(measured, kind, small, large).result()
+                in_own_process(write_log, large, kind, size)
+                rows, seconds, megabytes = in_own_process(measured, kind, small, large)
                 figure(f"{kind}, {rows:,} rows", f"{seconds:.1f} s, {megabytes:.0f} MB")
 
 

@@ -1,7 +1,5 @@
 """The exact solver: its speed targets and, with --full, how time and memory grow, and the 108-instance study."""
 
-import multiprocessing
-import resource
 import sys
 import tempfile
 import time
@@ -10,10 +8,12 @@ import numpy as np
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.timing import in_own_process, own_peak_megabytes
 from optimisers.multi_component.exact.effort import exact_effort
 from optimisers.multi_component.inputs import Parameters
 from optimisers.multi_component.machine import machine_of
 from tests.expected import reference_rows
+from tests.multi_component import machines
 from tests.processes import Service
 
 ROUNDS = 5
@@ -23,11 +23,8 @@ BASELINES = ("myopic", "threshold", "preventive", "corrective", "simple")
 
 def job(wears, sensors=0, baselines=False):
     """Components of four levels, at the study's middle prices. The first `sensors` of them have one."""
-    common = {"defect_level": 2, "failure_level": 3, "replace_cost": 100}
-    components = [{"wear_probability": wear, "sensor": index < sensors} | common for index, wear in enumerate(wears)]
-    costs = {"preventive_cost": 100, "corrective_cost": 300, "emergency_cost": 60, "return_cost": 30}
-    options = {"method": "exact", "baselines": baselines}
-    return {"model": "multi_component", "parameters": {"components": components} | costs, "options": options}
+    components = (machines.component(wear, sensor=index < sensors) for index, wear in enumerate(wears))
+    return machines.job(machines.machine(*components), baselines=baselines)
 
 
 def two_kinds(count):
@@ -47,21 +44,19 @@ def _timed(document, rounds):
         seconds.append(time.process_time() - started)
         if row["error"] or row["cost_high"] > row["cost_low"] * (1 + 1e-6):
             raise RuntimeError(f"not solved to the tolerance: {row}")
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return float(np.median(seconds)), peak / 1e6
+    return float(np.median(seconds)), own_peak_megabytes()
 
 
 def measured(document, rounds=1):
     """CPU seconds, with the kernels already compiled, and the peak megabytes of a process of its own."""
-    with multiprocessing.get_context("spawn").Pool(1) as pool:
-        return pool.apply(_timed, (document, rounds))
+    return in_own_process(_timed, document, rounds)
 
 
 def targets():
     wearplan.solve(job([0.5, 0.4]))
     for what, wears in (("of two kinds, as in the study", two_kinds(5)), ("all unlike", unlike(5))):
         seconds, _ = measured(job(wears), ROUNDS)
-        figure(f"five components {what}", f"{seconds:.2f} s", "about 0.5 s", seconds <= 0.6)
+        figure(f"five components {what}", f"{seconds:.2f} s", "about 0.5 s", seconds <= 0.55)
     for what, document in (
         ("of two kinds", job(two_kinds(7))),
         ("all unlike", job(unlike(7))),

@@ -3,8 +3,6 @@
 By default a taste of each. --full runs everything; --study, --others, --large and --growth each run one part whole.
 """
 
-import multiprocessing
-import resource
 import sys
 import time
 
@@ -12,9 +10,10 @@ import numpy as np
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.timing import in_own_process, own_peak_megabytes
 from optimisers.multi_component.machine import machine_from_state
 from optimisers.multi_component.search.actor_critic import Learner
-from optimisers.multi_component.search.operators import network_operator
+from optimisers.multi_component.search.operators import review
 from optimisers.multi_component.search.options import SearchOptions
 from optimisers.multi_component.simulation.wear import Wear
 from tests.expected import reference_rows
@@ -79,8 +78,7 @@ def search(parameters, method="actor_critic", **options):
     (row,) = wearplan.solve(job).rows()
     if row["error"]:
         raise RuntimeError(row["error"])
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
-    return row | {"seconds": time.process_time() - started, "megabytes": peak / 1e6}
+    return row | {"seconds": time.process_time() - started, "megabytes": own_peak_megabytes()}
 
 
 def gaps(title, machines):
@@ -110,8 +108,7 @@ def others(whole):
 def large(whole):
     machines = {f"{size} of two kinds": two_kinds(size) for size in ((10, 20, 30) if whole else (10,))}
     for name, parameters in (machines | ({"30 unlike": unlike(30)} if whole else {})).items():
-        with multiprocessing.get_context("spawn").Pool(1, maxtasksperchild=1) as pool:
-            learned, rule = (pool.apply(search, (parameters, method)) for method in ("actor_critic", "rule_search"))
+        learned, rule = (in_own_process(search, parameters, method) for method in ("actor_critic", "rule_search"))
         print(f"{name}: {rule['rule']}")
         costs = ", ".join(f"{learned[key]:.1f}" for key in ("cost_preventive", "cost_corrective", "lower_bound"))
         figure("preventive, corrective, lower bound", costs)
@@ -125,17 +122,17 @@ def large(whole):
 
 
 def growth(whole):
-    """A network looks at every period until red here, whether or not it visits, so training makes no difference."""
+    """As in training, a network looks at every period until red, so what it has learned makes no difference."""
     print("Time per simulated period, with a network deciding")
     sizes, each = (10, 20, 30, 60, 120) if whole else (10, 30), []
     for size in sizes:
         wear, random = Wear(machine_from_state(two_kinds(size))), np.random.default_rng(0)
-        operate = network_operator(wear, Learner(wear, SearchOptions(), [0], None).policy())
+        policy = Learner(wear, SearchOptions(), [0], None).policy()
         times = []
         for _ in range(15):
             started = time.process_time()
             stretches = wear.draw(np.zeros((64, size), np.int64), random)
-            operate(stretches)
+            review(wear, policy, stretches)
             times.append((time.process_time() - started) / stretches.first_red.sum())
         each.append(np.median(times))
         figure(f"{size} components", f"{1e6 * each[-1]:.1f} µs")

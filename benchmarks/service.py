@@ -4,10 +4,10 @@ import multiprocessing
 import statistics
 import tempfile
 import time
-from pathlib import Path
 from urllib.request import urlopen
 
 from benchmarks.report import figure
+from benchmarks.timing import peak_megabytes
 from benchmarks.workloads import sweep
 from optimisers.core.run import Run
 from optimisers.registry import MODELS
@@ -51,16 +51,10 @@ def download(service, job, ending):
     return f"{time.perf_counter() - started:.1f} s, {size / 1e6:,.0f} MB"
 
 
-def peak_megabytes(service, role):
-    main, pool = service.role(role)
-    statuses = [Path(f"/proc/{process.pid}/status").read_text() for process in (main, *pool)]
-    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) / 1000
-
-
 def redis_traffic(service):
     stats = service.database.redis.info("stats")
     calls = service.database.redis.info("commandstats")
-    scripts = sum(calls.get(name, {}).get("calls", 0) for name in ("cmdstat_evalsha",))
+    scripts = calls["cmdstat_evalsha"]["calls"]
     cpu = service.database.redis.info("cpu")
     chunks = int(service.database.redis.hget("wearplan:totals", "chunks"))
     busy = cpu["used_cpu_sys"] + cpu["used_cpu_user"]
@@ -96,7 +90,8 @@ def main() -> None:
             "1,000,000 rows as xlsx, with matrix sheets", download(service, served_seconds(service, million)[1], "xlsx")
         )
         for role in ("web", "worker"):
-            peak = peak_megabytes(service, role)
+            main_process, pool = service.role(role)
+            peak = peak_megabytes([main_process, *pool])
             figure(f"peak memory of any {role} process", f"{peak:.0f} MB", "at most 500", peak <= 500)
 
 

@@ -10,19 +10,31 @@ from pathlib import Path
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.timing import peak_megabytes
+from optimisers.registry import MODELS
 from tests.processes import Process
 
 
-def first_result(clone, data, cache):
-    """Seconds until the address is printed, and until the example's result is there."""
+def start(clone, data, cache, when):
     started = time.perf_counter()
     command = ["make", "serve", f"ARGS=--port 0 --data {data}", f"PYTHON={sys._base_executable}"]
-    with Process(command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache)}) as make:
+    with Process(command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache), "MAKEFLAGS": ""}) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
         ready = time.perf_counter() - started
         while not client.jobs()[0]["finished_at"]:
             time.sleep(0.05)
-        return f"{ready:.1f}, {time.perf_counter() - started:.1f} s"
+        figure(f"make serve to address, to result: {when}", f"{ready:.1f}, {time.perf_counter() - started:.1f} s")
+        seconds = {name: first_job(client, name) for name in MODELS}
+        slowest = max(seconds, key=seconds.get)
+        figure(f"  the slowest first job of a model: {slowest}", f"{seconds[slowest]:.1f} s")
+        peak = peak_megabytes(make.family())
+        figure("  peak memory of any process", f"{peak:.0f} MB", "at most 500", peak <= 500)
+
+
+def first_job(client, model):
+    started = time.perf_counter()
+    client.submit({"model": model, **MODELS[model].example}).wait()
+    return time.perf_counter() - started
 
 
 def main() -> None:
@@ -30,8 +42,7 @@ def main() -> None:
         folder = Path(name)
         subprocess.run(["git", "clone", "--quiet", Path(__file__).parents[1], clone := folder / "clone"], check=True)
         for when in ("fresh clone, downloads included", "later start, empty store"):
-            measured = first_result(clone, folder / when.split()[0], folder / "cache")
-            figure(f"make serve to address, to result: {when}", measured)
+            start(clone, folder / when.split()[0], folder / "cache", when)
         timings, environment = [], os.environ | {"PYTHONDONTWRITEBYTECODE": ""}
         for _ in range(11):
             started = time.perf_counter()

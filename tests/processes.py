@@ -23,7 +23,7 @@ from wearplan.launcher.embedded import server_command
 from wearplan.launcher.network import await_store
 
 WEARPLAN = (sys.executable, "-m", "wearplan")
-PATIENCE = 100
+PATIENCE = 240
 """Seconds. Generous, because a fresh checkout compiles its kernels first."""
 
 
