@@ -18,16 +18,16 @@ def program(*names):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(items):
-    """One process takes all the tests that share the service, and the longest groups start first."""
+    """One process takes the tests that share the service; the other first compiles what those will need."""
 
-    def shares(item):
-        return "service" in item.fixturenames
+    def turn(item):
+        folder = item.path.relative_to(item.config.rootpath).parts[1]
+        shares = "service" in item.fixturenames
+        first = ("service", "pages") if shares else ("graded_inspection", "consecutive", "multi_component", "service")
+        item.add_marker(pytest.mark.xdist_group("shared" if shares else f"{folder}-{item.path.stem}"))
+        return not shares, first.index(folder) if folder in first else len(first)
 
-    for item in items:
-        item.add_marker(
-            pytest.mark.xdist_group("shared" if shares(item) else str(item.path.relative_to(item.config.rootpath)))
-        )
-    items.sort(key=lambda item: (not shares(item), item.path.parent.name != "service"))
+    items.sort(key=turn)
 
 
 @pytest.fixture(scope="session")

@@ -10,6 +10,7 @@ from optimisers.consecutive.mttff import mean_time_to_first_failure
 from optimisers.consecutive.system import System, queue_count, working_arrangements
 from optimisers.core.run import Run
 from tests.consecutive.oracle import is_down, precise, solve, solve_all
+from tests.depth import draws
 from tests.expected import reference_rows
 
 NAMES = ("n", "k", "layout", "failure_rate", "repair_rate", "time")
@@ -44,7 +45,7 @@ def test_matches_the_reference(expected):
         (3, 3, "linear", 1e-7, 1, 1e-3),
         (3, 3, "linear", 1e-7, 1, 50),
         (3, 3, "circular", [1e-7, 2e-7, 3e-7], 1, 1e20),
-        (4, 3, "linear", [1e-7, 0.5, 2, 1e-4], 1, 3e4),
+        *draws([], [(4, 3, "linear", [1e-7, 0.5, 2, 1e-4], 1, 3e4)]),
     ],
 )
 def test_exact_keeps_its_digits_however_stiff(case):
@@ -52,7 +53,7 @@ def test_exact_keeps_its_digits_however_stiff(case):
     assert measures(row) == pytest.approx(precise(*case), rel=1e-9, abs=0)
 
 
-@pytest.mark.parametrize(("n", "k"), [(7, 2), (6, 3), (5, 4), (5, 5)])
+@pytest.mark.parametrize(("n", "k"), [(7, 2), (5, 4), *draws([], [(6, 3), (5, 5)])])
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_iteration_agrees_with_elimination_and_squaring(n, k, layout):
     system, random = System(n, k, layout == "circular"), np.random.default_rng(n * k)

@@ -11,7 +11,7 @@ BRUTE_FORCE_ERROR = 1e-8
 UNLIKE = [component(0.3), component(0.2, failure_level=4, replace_cost=40), component(0.25, defect_level=1)]
 
 
-@pytest.mark.parametrize("seed", range(draws(8, 16)))
+@pytest.mark.parametrize("seed", range(draws(6, 16)))
 def test_tiny_machines_equal_brute_force_over_beliefs(seed):
     parameters = tiny_machine(seed)
     (row, _), brute = solved(parameters), BruteForce(parameters)

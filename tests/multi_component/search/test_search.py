@@ -10,16 +10,23 @@ from optimisers.multi_component.exact.solver import solve_exactly
 from optimisers.multi_component.inputs import Options
 from optimisers.multi_component.machine import machine_from_state
 from optimisers.multi_component.policy import policy_from_state, policy_state
-from optimisers.multi_component.search import actor_critic
+from optimisers.multi_component.search import actor_critic, rule_search
 from optimisers.multi_component.search.bound import lower_bound
 from optimisers.multi_component.search.rule import Rule
 from optimisers.multi_component.search.stages import Search
+from tests.depth import draws
 from tests.multi_component.brute_force import BruteForce
 from tests.multi_component.machines import COSTS, SPLIT, job, solved, tiny_machine
 from tests.multi_component.search.machines import BRIEF, machine, parameters, part
 
 METHODS = ("actor_critic", "rule_search")
 FAST = parameters(part(0.6), part(0.4))
+
+
+@pytest.fixture
+def short_final(monkeypatch):
+    """For a search whose quality does not matter."""
+    monkeypatch.setattr(rule_search, "FINAL_STEPS", 10)
 
 
 class Paused(BaseException):
@@ -68,6 +75,7 @@ def test_a_search_comes_near_the_optimum_and_costs_what_it_says(method, own):
     assert sum(row[name] for name in SPLIT) == pytest.approx(row["cost"])
 
 
+@pytest.mark.usefixtures("short_final")
 def test_slicing_changes_no_bit_and_the_seed_does():
     def answer(run, seed=0):
         found = Search(machine_from_state(FAST), Options(**BRIEF, seed=seed)).answer(run, None)
@@ -79,12 +87,14 @@ def test_slicing_changes_no_bit_and_the_seed_does():
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.usefixtures("short_final")
 def test_the_answer_rescales_with_money(method):
     millions = parameters(*(part(wear, replace_cost=1e8) for wear in (0.6, 0.4)), **{k: 1e6 * COSTS[k] for k in COSTS})
     plain, large = (solved(own, method=method, baselines=False, **BRIEF)[0] for own in (FAST, millions))
     assert large["cost"] == pytest.approx(1e6 * plain["cost"], rel=1e-9)
 
 
+@pytest.mark.usefixtures("short_final")
 def test_auto_keeps_the_best_search_of_a_machine_too_large_to_solve():
     own = parameters(*(part(0.4 + index / 50) for index in range(12)))
     shares = []
@@ -130,6 +140,7 @@ def test_divergence_fails_the_cell_and_leaves_no_policy(monkeypatch, poison):
 )
 @pytest.mark.parametrize("method", METHODS)
 @pytest.mark.filterwarnings("error::RuntimeWarning")
+@pytest.mark.usefixtures("short_final")
 def test_degenerate_machines_get_an_answer(own, method):
     answer = Search(machine_from_state(own), Options(method=method, **BRIEF)).answer(Run(), None)
     (row,) = answer.rows
@@ -137,6 +148,7 @@ def test_degenerate_machines_get_an_answer(own, method):
 
 
 @pytest.mark.parametrize("method", METHODS)
+@pytest.mark.usefixtures("short_final")
 def test_a_saved_policy_gives_the_same_advice_even_for_a_very_long_history(method, tmp_path):
     policy = solved(FAST, method=method, baselines=False, **BRIEF)[1]
     policy.save(tmp_path / "saved")
@@ -162,7 +174,7 @@ def test_a_search_that_is_too_large_is_refused(own, options, message):
         wearplan.solve(job(own, method="actor_critic", **options))
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(draws(8, 20)))
 def test_no_policy_beats_the_lower_bound(seed):
     own = machine_from_state(tiny_machine(seed))
     assert lower_bound(own) <= solve_exactly(own, 1e-6, False, Run())[0]["cost_high"] * (1 + 1e-12)
