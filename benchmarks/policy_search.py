@@ -124,18 +124,20 @@ def large(whole):
 def growth(whole):
     """As in training, a network looks at every period until red, so what it has learned makes no difference."""
     print("Time per simulated period, with a network deciding")
-    sizes, each = (10, 20, 30, 60, 120) if whole else (10, 30), []
-    for size in sizes:
-        wear, random = Wear(machine_from_state(two_kinds(size))), np.random.default_rng(0)
-        policy = Learner(wear, SearchOptions(), [0], None).policy()
-        times = []
-        for _ in range(15):
-            started = time.process_time()
-            stretches = wear.draw(np.zeros((64, size), np.int64), random)
-            review(wear, policy, stretches)
-            times.append((time.process_time() - started) / stretches.first_red.sum())
-        each.append(np.median(times))
-        figure(f"{size} components", f"{1e6 * each[-1]:.1f} µs")
+    sizes, random = (10, 20, 30, 60, 120), np.random.default_rng(0)
+    wears = [Wear(machine_from_state(two_kinds(size))) for size in sizes]
+    policies = [Learner(wear, SearchOptions(), [0], None).policy() for wear in wears]
+
+    def one_period(size, wear, policy):
+        started = time.process_time()
+        stretches = wear.draw(np.zeros((64, size), np.int64), random)
+        review(wear, policy, stretches)
+        return (time.process_time() - started) / stretches.first_red.sum()
+
+    # The sizes take turns, so that a slow minute falls on all alike.
+    each = np.median([list(map(one_period, sizes, wears, policies)) for _ in range(45 if whole else 15)], axis=0)
+    for size, seconds in zip(sizes, each, strict=True):
+        figure(f"{size} components", f"{1e6 * seconds:.1f} µs")
     power = np.polyfit(np.log(sizes), np.log(each), 1)[0]
     figure("grows as the number of components to the power", f"{power:.2f}", "linear", power <= 1.15)
 
