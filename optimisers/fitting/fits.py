@@ -85,7 +85,9 @@ def guess_kind(table: Table) -> str:
     with suppress(InputError):
         lifetimes.find_columns(log("lifetimes"))
         return "lifetimes"
-    raise InputError("kind", "the headings do not show what kind of log this is. Give `kind`")
+    raise InputError(
+        "kind", "the headings do not show what kind of log this is. Say which: events, lifetimes or inspections"
+    )
 
 
 def _are_grades(table: Table, column: int) -> bool:

@@ -69,11 +69,21 @@ def read_fleet(model: AnyModel, content: bytes, reading: Reading) -> Fleet:
     if problems:
         raise InputError.of(problems)
     notes = list(table.notes)
+    notes += filter(None, (_spelt_blanks(table, column) for column in paths))
     if label is None:
         notes.append(f"No column names the assets, so each has its {table.place} as its id.")
     if unread := [f"'{table.names[at]}'" for at in others if at != label]:
         notes.append(f"Not read, being no parameter: {', '.join(unread)}.")
     return Fleet(scenarios, notes)
+
+
+def _spelt_blanks(table: Table, column: int) -> str:
+    """An empty cell is a choice; 'n/a' may be a formula that failed."""
+    texts = table.columns[column].to_pylist()
+    if not (rows := [row for row in np.flatnonzero(table.blank(column)).tolist() if texts[row]]):
+        return ""
+    more = f", like {len(rows) - 1:,} more in that column" * (len(rows) > 1)
+    return f"At {table.cell(rows[0], column)} counts as empty{more}, and keeps the job's value."
 
 
 def _names(model: AnyModel) -> dict[str, str]:

@@ -1,3 +1,6 @@
+import csv
+import json
+
 import pytest
 
 import wearplan
@@ -5,6 +8,7 @@ from optimisers.core.paths import value_at
 from optimisers.registry import MODELS
 from optimisers.sweeps.fleet import template
 from optimisers.sweeps.validation import check_job
+from tests.processes import command_line
 
 
 def job_of(model, scenarios):
@@ -24,6 +28,23 @@ def test_each_asset_keeps_its_id_and_gets_its_own_answer(caplog):
     alone["parameters"] = alone["parameters"] | {"downtime_cost": 900}
     assert [row["id"] for row in rows] == ["007", "Soğutucu"]
     assert rows[1]["cost_rate"] == wearplan.solve(alone).rows()[0]["cost_rate"] != rows[0]["cost_rate"]
+
+
+def test_a_cell_that_spells_out_no_value_is_noted(caplog):
+    scenarios = wearplan.load_fleet("inspection", b"id,wear_rate,shock_rate\nA,#N/A,\nB,0.2,0.1\nC,NaN,\n")
+    assert scenarios == [{"id": "A"}, {"id": "B", "wear_rate": 0.2, "shock_rate": 0.1}, {"id": "C"}]
+    (note,) = caplog.messages
+    assert "line 2, column 'wear_rate': '#N/A' counts as empty, like 1 more" in note
+
+
+def test_the_command_offers_the_option_that_a_sheet_needs(tmp_path):
+    (tmp_path / "fleet.csv").write_text('id,downtime_cost\nA,"1,500"\n')
+    job = job_of("inspection", [{"id": "A", "downtime_cost": 1500}])
+    (tmp_path / "job.json").write_text(json.dumps(job))
+    arguments = "run", "job.json", "--fleet", "fleet.csv"
+    assert "Give --decimal: point or comma" in command_line(*arguments, cwd=tmp_path).stderr
+    (row,) = csv.DictReader(command_line(*arguments, "--decimal", "point", cwd=tmp_path).stdout.splitlines())
+    assert float(row["cost_rate"]) == wearplan.solve(job).rows()[0]["cost_rate"]
 
 
 def test_choices_lists_and_nested_parameters():

@@ -1,64 +1,69 @@
 """`wearplan fit`."""
 
 import json
-import re
 import sys
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
-Text = str | None
-
-
-def _option(metavar: str, help: str) -> Any:
-    return typer.Option(metavar=metavar, help=help)
+from wearplan.commands.reading import (
+    Decimal,
+    Encoding,
+    HeaderLine,
+    Separator,
+    Sheet,
+    Text,
+    as_typed,
+    option,
+    problems_as_typed,
+)
 
 
 def fit(
     context: typer.Context,
     kind: Annotated[str, typer.Argument(help="events, lifetimes or inspections. Left out, it is guessed.")],
     file: Annotated[Path | None, typer.Argument(help="CSV, xlsx or JSON; - reads standard input.")] = None,
-    unit: Annotated[Text, _option("COLUMN", "events, inspections: which unit a row is about.")] = None,
-    time: Annotated[Text, _option("COLUMN", "When it happened; for lifetimes, the age.")] = None,
-    event: Annotated[Text, _option("COLUMN", "events: failure or repair. lifetimes: failed or running.")] = None,
-    start: Annotated[Text, _option("COLUMN", "events: when a fault began. lifetimes: when installed.")] = None,
-    end: Annotated[Text, _option("COLUMN", "events: when it ended. lifetimes: when failed or last seen.")] = None,
-    duration: Annotated[Text, _option("COLUMN", "events: how long it lasted.")] = None,
-    up: Annotated[Text, _option("COLUMN", "events: a list of times up.")] = None,
-    down: Annotated[Text, _option("COLUMN", "events: a list of times down.")] = None,
-    entry: Annotated[Text, _option("COLUMN", "lifetimes: the age when observation began.")] = None,
-    count: Annotated[Text, _option("COLUMN", "lifetimes: how many units a row stands for.")] = None,
-    grade: Annotated[Text, _option("COLUMN", "inspections: the grade or score.")] = None,
-    action: Annotated[Text, _option("COLUMN", "inspections: what was done.")] = None,
-    units: Annotated[Text, _option("COUNT", "events: how many were watched, with those that never failed.")] = None,
-    window_start: Annotated[Text, _option("TIME", "events: when watching began.")] = None,
-    window_end: Annotated[Text, _option("TIME", "events, lifetimes: when it ended.")] = None,
-    failure_value: Annotated[Text, _option("WORD", "events, lifetimes: what stands for a failure.")] = None,
-    n: Annotated[Text, _option("COUNT", "events: units in a row, for the mean time to first failure.")] = None,
-    k: Annotated[Text, _option("COUNT", "events: neighbours down that stop the row.")] = None,
-    layout: Annotated[Text, _option("linear|circular", "events: the row's shape.")] = None,
-    grades: Annotated[Text, _option("A,B,C", "inspections: their names, best first; the last is failed.")] = None,
-    cuts: Annotated[Text, _option("X,Y", "inspections: the scores at which the grade changes.")] = None,
-    best: Annotated[Text, _option("low|high", "inspections: which numbers are best.")] = None,
-    moves: Annotated[Text, _option("RULE", "inspections: worse, next, next-or-failed, any, or 1-2,2-3.")] = None,
+    unit: Annotated[Text, option("COLUMN", "events, inspections: which unit a row is about.")] = None,
+    time: Annotated[Text, option("COLUMN", "When it happened; for lifetimes, the age.")] = None,
+    event: Annotated[Text, option("COLUMN", "events: failure or repair. lifetimes: failed or running.")] = None,
+    start: Annotated[Text, option("COLUMN", "events: when a fault began. lifetimes: when installed.")] = None,
+    end: Annotated[Text, option("COLUMN", "events: when it ended. lifetimes: when failed or last seen.")] = None,
+    duration: Annotated[Text, option("COLUMN", "events: how long it lasted.")] = None,
+    up: Annotated[Text, option("COLUMN", "events: a list of times up.")] = None,
+    down: Annotated[Text, option("COLUMN", "events: a list of times down.")] = None,
+    entry: Annotated[Text, option("COLUMN", "lifetimes: the age when observation began.")] = None,
+    count: Annotated[Text, option("COLUMN", "lifetimes: how many units a row stands for.")] = None,
+    grade: Annotated[Text, option("COLUMN", "inspections: the grade or score.")] = None,
+    action: Annotated[Text, option("COLUMN", "inspections: what was done.")] = None,
+    units: Annotated[Text, option("COUNT", "events: how many were watched, with those that never failed.")] = None,
+    window_start: Annotated[Text, option("TIME", "events: when watching began.")] = None,
+    window_end: Annotated[Text, option("TIME", "events, lifetimes: when it ended.")] = None,
+    failure_value: Annotated[Text, option("WORD", "events, lifetimes: what stands for a failure.")] = None,
+    n: Annotated[Text, option("COUNT", "events: units in a row, for the mean time to first failure.")] = None,
+    k: Annotated[Text, option("COUNT", "events: neighbours down that stop the row.")] = None,
+    layout: Annotated[Text, option("linear|circular", "events: the row's shape.")] = None,
+    grades: Annotated[Text, option("A,B,C", "inspections: their names, best first; the last is failed.")] = None,
+    cuts: Annotated[Text, option("X,Y", "inspections: the scores at which the grade changes.")] = None,
+    best: Annotated[Text, option("low|high", "inspections: which numbers are best.")] = None,
+    moves: Annotated[Text, option("RULE", "inspections: worse, next, next-or-failed, any, or 1-2,2-3.")] = None,
     exact_failures: Annotated[
         bool | None, typer.Option("--exact-failures", help="inspections: a failure's time is when it happened.")
     ] = None,
     repairs_renew: Annotated[
         bool | None, typer.Option("--repairs-renew", help="inspections: a repair leaves the best grade.")
     ] = None,
-    time_unit: Annotated[Text, _option("NAME", "Of the answer: seconds to years. Dates give days.")] = None,
-    confidence: Annotated[Text, _option("SHARE", "Of the intervals; 0.95 by default.")] = None,
+    time_unit: Annotated[Text, option("NAME", "Of the answer: seconds to years. Dates give days.")] = None,
+    confidence: Annotated[Text, option("SHARE", "Of the intervals; 0.95 by default.")] = None,
     skip_bad_rows: Annotated[
         bool | None, typer.Option("--skip-bad-rows", help="Fit without them, and list them in the notes.")
     ] = None,
-    encoding: Annotated[Text, _option("NAME", "Such as cp1254.")] = None,
-    separator: Annotated[Text, _option("comma|semicolon|tab|bar", "Between cells.")] = None,
-    decimal: Annotated[Text, _option("point|comma", "The decimal mark.")] = None,
-    date_order: Annotated[Text, _option("dmy|mdy|ymd", "How to read 03/04/2024.")] = None,
-    sheet: Annotated[Text, _option("NAME", "Of a workbook.")] = None,
-    header_line: Annotated[Text, _option("N", "The line with the columns' names; 0 for none.")] = None,
+    encoding: Encoding = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
+    date_order: Annotated[Text, option("dmy|mdy|ymd", "How to read 03/04/2024.")] = None,
+    sheet: Sheet = None,
+    header_line: HeaderLine = None,
 ) -> None:
     """Fit a model's parameters to a log, and print them as JSON.
 
@@ -70,29 +75,16 @@ def fit(
       wearplan fit bearings.xlsx
       wearplan fit inspections pumps.csv --cuts 70,40 --time-unit months
     """
-    from optimisers.core.errors import InputError, Problem
     from optimisers.fitting.settings import SETTINGS
     from wearplan.fitting import fit as fit_file
 
     options = {name: value for name, value in context.params.items() if name not in ("kind", "file")}
-
-    def as_typed(text: str) -> str:
-        return re.sub(
-            r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-") if name[1] in options else name[1], text
-        )
-
     if file is None and kind in SETTINGS:
         raise ValueError(f"give the log's file too: wearplan fit {kind} FILE")
     named, file = (kind, file) if file else (None, Path(kind))
-    try:
+    with problems_as_typed(file, options):
         report = fit_file(named, sys.stdin.buffer if str(file) == "-" else file, **options)
-    except InputError as error:
-        problems = [
-            Problem(str(file) if field == "file" else as_typed(f"`{field.partition('.')[0]}`"), as_typed(message))
-            for field, message in error.problems
-        ]
-        raise InputError.of(problems) from None
-    report["notes"] = [as_typed(note) for note in report["notes"]]
+    report["notes"] = [as_typed(note, options) for note in report["notes"]]
     sys.stdout.buffer.write(f"{_laid_out(report)}\n".encode())
 
 

@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wearplan.commands.progress import ProgressBar
+from wearplan.commands.reading import Decimal, Encoding, HeaderLine, Separator, Sheet, problems_as_typed
 from wearplan.files import write_whole
 
 
@@ -22,8 +23,15 @@ def run(
     fleet: Annotated[
         Path | None, typer.Option(metavar="SHEET", help="One asset on each row; they become the job's scenarios.")
     ] = None,
+    encoding: Encoding = None,
+    separator: Separator = None,
+    decimal: Decimal = None,
+    sheet: Sheet = None,
+    header_line: HeaderLine = None,
 ) -> None:
     """Solve a job, here or on a server, and print its table as CSV.
+
+    The options after --fleet say how its file is written, where the file leaves that open.
 
     \b
     Examples:
@@ -44,10 +52,20 @@ def run(
     document = read_document(sys.stdin.buffer.read()) if str(job) == "-" else load_job(job)
     if not isinstance(document, dict):
         raise ValueError("a job is a table of names and values, with at least 'model' and 'parameters'")
+    reading = {
+        "encoding": encoding,
+        "separator": separator,
+        "decimal": decimal,
+        "sheet": sheet,
+        "header_line": header_line,
+    }
     if fleet:
         from wearplan.fitting import load_fleet
 
-        document["scenarios"] = load_fleet(str(document.get("model")), fleet)
+        with problems_as_typed(fleet, reading):
+            document["scenarios"] = load_fleet(str(document.get("model")), fleet, **reading)
+    elif any(reading.values()):
+        raise ValueError("--encoding, --separator, --decimal, --sheet and --header-line are about the file of --fleet")
     content = _solved_there(document, ending, server) if server else _solved_here(document, ending)
     if out:
         write_whole(out, content)

@@ -1,0 +1,41 @@
+"""The options that say how a table's file is written, and messages that name them as they are typed."""
+
+import re
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+Text = str | None
+
+
+def option(metavar: str, help: str) -> Any:
+    return typer.Option(metavar=metavar, help=help)
+
+
+Encoding = Annotated[Text, option("NAME", "Of the table, such as cp1254.")]
+Separator = Annotated[Text, option("comma|semicolon|tab|bar", "Between the table's cells.")]
+Decimal = Annotated[Text, option("point|comma", "The table's decimal mark.")]
+Sheet = Annotated[Text, option("NAME", "Of a workbook.")]
+HeaderLine = Annotated[Text, option("N", "The line with the columns' names; 0 for none.")]
+
+
+def as_typed(text: str, options: Collection[str]) -> str:
+    """Messages name an option in backticks."""
+    return re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-") if name[1] in options else name[1], text)
+
+
+@contextmanager
+def problems_as_typed(file: Path, options: Collection[str]) -> Iterator[None]:
+    from optimisers.core.errors import InputError, Problem
+
+    try:
+        yield
+    except InputError as error:
+        problems = []
+        for field, message in error.problems:
+            where = str(file) if field == "file" else as_typed(f"`{field.partition('.')[0]}`", options)
+            problems.append(Problem(where, as_typed(message, options)))
+        raise InputError.of(problems) from None
