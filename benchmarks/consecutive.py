@@ -17,9 +17,9 @@ from stormpy.models import SparseCtmc, SparseModelComponents, StateLabeling
 import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import cpu_time
-from optimisers.consecutive.kernel import stop_rates
-from optimisers.consecutive.queues import all_queues
-from optimisers.consecutive.system import System
+from optimisers.models.consecutive.kernel import stop_rates
+from optimisers.models.consecutive.queues import all_queues
+from optimisers.models.consecutive.system import System
 
 SOLVERS = ("default", "gmmxx", "eigen", "native")
 MEAN_TIME = stormpy.parse_property('T=? [F "down"]')

@@ -19,9 +19,9 @@ from surpyval.multistate import PanelMultiState
 import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import cpu_time
-from optimisers.fitting.panel import Chain, Pairs
-from optimisers.fitting.rates import fit_rates
-from optimisers.fitting.weibull import Lifetimes, fit_weibull
+from optimisers.fitting.estimates.panel import Chain, Pairs
+from optimisers.fitting.estimates.rates import fit_rates
+from optimisers.fitting.estimates.weibull import Lifetimes, fit_weibull
 from tests.fitting import simulated
 
 MOVES = [(1, 2), (1, 4), (2, 1), (2, 3), (2, 4), (3, 2), (3, 4)]

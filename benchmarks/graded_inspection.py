@@ -10,11 +10,11 @@ import numpy as np
 import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import cpu_time
-from optimisers.graded_inspection import reference
-from optimisers.inspection.model import MODEL
-from tests.graded_inspection.units import question, random_unit, run
-from tests.inspection.units import random_units
-from tests.inspection_plans.enumeration import front_shares
+from optimisers.models.inspection.three_state.model import MODEL
+from tests.models.inspection.graded.units import question, random_unit, run
+from tests.models.inspection.three_state.units import random_units
+from tests.oracles import graded_inspection as reference
+from tests.oracles.plan_enumeration import front_shares
 
 RELAY = MODEL.example["parameters"]
 

@@ -9,11 +9,11 @@ import numpy as np
 import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import in_own_process, own_peak_megabytes
-from optimisers.multi_component.exact.effort import exact_effort
-from optimisers.multi_component.inputs import Parameters
-from optimisers.multi_component.machine import machine_of
+from optimisers.models.multi_component.exact.effort import exact_effort
+from optimisers.models.multi_component.inputs import Parameters
+from optimisers.models.multi_component.machine import machine_of
 from tests.expected import reference_rows
-from tests.multi_component import machines
+from tests.models.multi_component import machines
 from tests.processes import Service
 
 ROUNDS = 5

@@ -11,13 +11,13 @@ import numpy as np
 import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import in_own_process, own_peak_megabytes
-from optimisers.multi_component.machine import machine_from_state
-from optimisers.multi_component.search.actor_critic import Learner
-from optimisers.multi_component.search.operators import review
-from optimisers.multi_component.search.options import SearchOptions
-from optimisers.multi_component.simulation.wear import Wear
+from optimisers.models.multi_component.machine import machine_from_state
+from optimisers.models.multi_component.search.actor_critic import Learner
+from optimisers.models.multi_component.search.operators import review
+from optimisers.models.multi_component.search_options import SearchOptions
+from optimisers.models.multi_component.simulation.wear import Wear
 from tests.expected import reference_rows
-from tests.multi_component.machines import COSTS, component, machine
+from tests.models.multi_component.machines import COSTS, component, machine
 
 STUDY = reference_rows("multi_component_study.csv")
 MILLIONS = {name: 1e6 * cost for name, cost in COSTS.items()}

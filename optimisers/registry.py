@@ -7,12 +7,12 @@ from typing import Any
 from optimisers.core.model import Model
 
 MODULES = {
-    "inspection": "optimisers.inspection.model",
-    "graded_inspection": "optimisers.graded_inspection.model",
-    "age_replacement": "optimisers.age_replacement.model",
-    "multi_component": "optimisers.multi_component.model",
-    "repairable_unit": "optimisers.repairable_unit.model",
-    "consecutive": "optimisers.consecutive.model",
+    "inspection": "optimisers.models.inspection.three_state.model",
+    "graded_inspection": "optimisers.models.inspection.graded.model",
+    "age_replacement": "optimisers.models.age_replacement.model",
+    "multi_component": "optimisers.models.multi_component.model",
+    "repairable_unit": "optimisers.models.repairable_unit.model",
+    "consecutive": "optimisers.models.consecutive.model",
 }
 
 
@@ -42,7 +42,7 @@ RUNNABLE = Registry(MODULES | {"fit": "optimisers.fitting.model"})
 
 def preload() -> None:
     """Import what every solver needs, once, before a worker forks: its processes then start warm."""
-    import_module("optimisers.core.compiled").load_compiler()
+    import_module("optimisers.numerics.compiled").load_compiler()
     import_module("scipy.optimize")
     for name in RUNNABLE:
         RUNNABLE[name].parameters.model_rebuild()

@@ -8,13 +8,13 @@ import numpy as np
 import pyarrow as pa
 
 from optimisers.core.arrays import Integers
+from optimisers.core.cell import Column
 from optimisers.core.figures import Explanation
-from optimisers.core.model import Column
+from optimisers.core.grid import Grid
+from optimisers.core.job import Job
 from optimisers.registry import RUNNABLE
 from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row, rows_of_cell
-from optimisers.sweeps.grid import Grid
-from optimisers.sweeps.job import Job
 from tasks.database import Database, job_key
 from tasks.errors import NotFound
 from tasks.status import JobStatus

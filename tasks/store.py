@@ -14,7 +14,7 @@ from kombu.exceptions import OperationalError
 
 from optimisers import ENGINE, __version__
 from optimisers.core.errors import InputError
-from optimisers.sweeps.job import Job
+from optimisers.core.job import Job
 from optimisers.sweeps.planning import Plan, plan_job
 from tasks.database import PREFIX, Database, job_key, upload_key
 from tasks.errors import NoRoom, NotFound, NotReady, QueueFull

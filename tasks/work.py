@@ -7,9 +7,9 @@ import time
 from functools import lru_cache
 from typing import Any
 
+from optimisers.core.job import Job
 from optimisers.registry import RUNNABLE
 from optimisers.sweeps.chunks import solve_chunk
-from optimisers.sweeps.job import Job
 from tasks.database import UNREACHABLE, Database, job_key
 from tasks.leases import Lease
 from tasks.results import encode_columns

@@ -21,9 +21,10 @@ def pytest_collection_modifyitems(items):
     """One process takes the tests that share the service; the other first compiles what those will need."""
 
     def turn(item):
-        folder = item.path.relative_to(item.config.rootpath).parts[1]
+        parts = item.path.relative_to(item.config.rootpath / "tests").parts
+        folder = parts[-2] if len(parts) > 1 else parts[0]
         shares = "service" in item.fixturenames
-        first = ("service", "pages") if shares else ("graded_inspection", "consecutive", "multi_component", "service")
+        first = ("service", "pages") if shares else ("graded", "consecutive", "multi_component", "search", "service")
         item.add_marker(pytest.mark.xdist_group("shared" if shares else f"{folder}-{item.path.stem}"))
         return not shares, first.index(folder) if folder in first else len(first)
 

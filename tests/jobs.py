@@ -1,6 +1,6 @@
 """Jobs that the service's tests run."""
 
-from tests.inspection.units import BASE
+from tests.models.inspection.three_state.units import BASE
 
 
 def inspection(**document):

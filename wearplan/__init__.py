@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING, Any
 from optimisers import __version__
 
 if TYPE_CHECKING:
-    from optimisers.multi_component.policy import Advice, Policy, load_policy
+    from optimisers.models.multi_component.policy import Advice, Policy, load_policy
     from wearplan.client import Client, RemoteJob
     from wearplan.environment import make_environment
     from wearplan.errors import JobFailed, ServerError
@@ -40,7 +40,7 @@ __all__ = [
 
 # Imported on first use, so that `wearplan --help` need not wait for NumPy.
 _HOMES = {
-    "optimisers.multi_component.policy": ("Advice", "Policy", "load_policy"),
+    "optimisers.models.multi_component.policy": ("Advice", "Policy", "load_policy"),
     "wearplan.client": ("Client", "RemoteJob"),
     "wearplan.errors": ("JobFailed", "ServerError"),
     "wearplan.environment": ("make_environment",),

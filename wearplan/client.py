@@ -116,7 +116,7 @@ class RemoteJob:
 
     def download(self, path: str | os.PathLike[str]) -> None:
         """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file."""
-        from optimisers.tables.writing import format_of
+        from optimisers.files.writing import format_of
 
         write_whole(Path(path), self._file(format_of(Path(path))))
 

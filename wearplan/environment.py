@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING, Any
 
 from optimisers.core.errors import InputError
 from optimisers.core.messages import checked
-from optimisers.multi_component.inputs import Parameters
-from optimisers.multi_component.machine import machine_of
+from optimisers.models.multi_component.inputs import Parameters
+from optimisers.models.multi_component.machine import machine_of
 
 if TYPE_CHECKING:
     from gymnasium import Env
@@ -23,7 +23,7 @@ def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "
         raise ImportError("make_environment needs Gymnasium; install it with: pip install gymnasium")
     from gymnasium.envs.registration import EnvSpec
 
-    from optimisers.multi_component.environment import MachineEnvironment
+    from optimisers.models.multi_component.environment import MachineEnvironment
 
     if isinstance(parameters, Mapping) and "parameters" in parameters:
         if parameters.get("model", "multi_component") != "multi_component":

@@ -7,10 +7,10 @@ from typing import IO, Any
 
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
+from optimisers.files.reading import MOST_BYTES
+from optimisers.files.sources import too_large
+from optimisers.files.table import Reading
 from optimisers.fitting.fits import Attempt
-from optimisers.tables.reading import MOST_BYTES
-from optimisers.tables.sources import too_large
-from optimisers.tables.table import Reading
 
 File = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -30,8 +30,8 @@ def load_fleet(model: str, file: File, **options: Any) -> list[dict[str, Any]]:
 
     The options are those of `fit` that say how a file is written. What is not read is logged as a warning.
     """
+    from optimisers.files.fleet import read_fleet
     from optimisers.registry import MODELS
-    from optimisers.sweeps.fleet import read_fleet
 
     if model not in MODELS:
         raise InputError("model", unknown_name(model, MODELS, "model"))

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from optimisers.core.errors import InputError
-from optimisers.sweeps.documents import example_files, read_document, read_example
+from optimisers.files.documents import example_files, read_document, read_example
 
 
 def load_job(path: str | os.PathLike[str]) -> dict[str, Any]:

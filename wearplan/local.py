@@ -7,10 +7,10 @@ from typing import Any
 
 from threadpoolctl import ThreadpoolController
 
+from optimisers.core.job import Job
 from optimisers.core.run import Run
 from optimisers.registry import MODELS
 from optimisers.sweeps.chunks import Chunk, solve_chunk
-from optimisers.sweeps.job import Job
 from optimisers.sweeps.planning import Plan, plan_job
 from optimisers.sweeps.validation import check_job
 from wearplan.result import Result

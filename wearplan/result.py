@@ -10,17 +10,17 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from optimisers.core.grid import Grid
+from optimisers.core.job import Job
+from optimisers.files.writing import format_of, table_bytes
 from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row
-from optimisers.sweeps.grid import Grid
-from optimisers.sweeps.job import Job
-from optimisers.tables.writing import format_of, table_bytes
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
 
-    from optimisers.multi_component.policy import Policy
+    from optimisers.models.multi_component.policy import Policy
 
 
 class Result:
@@ -80,7 +80,7 @@ class Result:
 
     def policy(self, row: int = 0) -> Policy:
         """The policy of one row of a `multi_component` result."""
-        from optimisers.multi_component.policy import read_policy
+        from optimisers.models.multi_component.policy import read_policy
 
         row = self._row(row)
         if self.job["model"] != "multi_component":

@@ -8,9 +8,9 @@ from flask import Blueprint, Response, abort, current_app, request, url_for
 
 from optimisers.core.errors import InputError
 from optimisers.core.fields import RATE, TIME
+from optimisers.core.job import Job
+from optimisers.files.documents import LARGEST_DOCUMENT, read_document
 from optimisers.registry import MODELS
-from optimisers.sweeps.documents import LARGEST_DOCUMENT, read_document
-from optimisers.sweeps.job import Job
 from optimisers.sweeps.validation import check_job
 from tasks.metrics import metrics_text
 from tasks.status import JobStatus

@@ -9,14 +9,14 @@ from flask import Blueprint, Response, render_template, request, url_for
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.core.packing import State, unpack
-from optimisers.fitting.settings import SETTINGS, Settings, checked_settings
+from optimisers.files import fleet
+from optimisers.files.reading import MOST_BYTES
+from optimisers.files.sources import TooLarge, check_size, too_large
+from optimisers.files.table import Reading
+from optimisers.files.writing import FORMATS
+from optimisers.fitting.logs.settings import SETTINGS, Settings, checked_settings
 from optimisers.registry import MODELS, RUNNABLE
-from optimisers.sweeps import fleet
 from optimisers.sweeps.validation import AnyModel, check_job
-from optimisers.tables.reading import MOST_BYTES
-from optimisers.tables.sources import TooLarge, check_size, too_large
-from optimisers.tables.table import Reading
-from optimisers.tables.writing import FORMATS
 from tasks.errors import NotFound
 from tasks.status import JobStatus, Status
 from web.api import sent_document

@@ -9,12 +9,12 @@ from typing import Any
 from flask import Blueprint, Response, abort, redirect, render_template, request, send_file, url_for
 from flask.typing import ResponseReturnValue
 
+from optimisers.core.job import Job
+from optimisers.files.documents import example_files, read_example
+from optimisers.files.workbook import MOST_ROWS
 from optimisers.registry import MODELS
-from optimisers.sweeps.documents import example_files, read_example
-from optimisers.sweeps.job import Job
 from optimisers.sweeps.thinning import input_label
 from optimisers.sweeps.validation import check_job
-from optimisers.tables.workbook import MOST_ROWS
 from tasks.status import JobStatus
 from web.api import describe_model
 from web.context import paging, store

@@ -9,7 +9,7 @@ from pydantic import Field, StrictBool, StrictInt
 
 from optimisers.core.fields import Inputs
 from optimisers.core.messages import checked
-from optimisers.multi_component.policy import Advice, read_policy
+from optimisers.models.multi_component.policy import Advice, read_policy
 from tasks.errors import NotFound
 from web.api import sent_document
 from web.context import json_response, store

@@ -10,8 +10,8 @@ import numpy as np
 from flask import Blueprint, Response
 
 from optimisers.core.figures import Explanation
+from optimisers.files.writing import FORMATS, table_bytes
 from optimisers.sweeps.thinning import axis_views, slice_cells
-from optimisers.tables.writing import FORMATS, table_bytes
 from tasks.status import JobStatus
 from web.api import PAGING
 from web.context import json_response, paging, store, whole_numbers

@@ -1,82 +1,14 @@
 """The declaration of a model."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Any, Generic, Literal, TypeVar
+from dataclasses import dataclass
+from typing import Any, Generic
 
-from optimisers.core.fields import Inputs
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Cell, Column, Estimate, O, P, Shown
 from optimisers.core.figures import Explanation
-from optimisers.core.packing import State
+from optimisers.core.job_inputs import JobInputs
 from optimisers.core.run import Run
-from optimisers.core.units import TimeUnit
-
-if TYPE_CHECKING:
-    from optimisers.sweeps.batch import Batch, Solved
-    from optimisers.sweeps.job import Job
-
-P = TypeVar("P", bound=Inputs)
-O = TypeVar("O", bound=Inputs)  # noqa: E741
-
-Row = dict[str, Any]
-
-
-class NoOptions(Inputs):
-    pass
-
-
-@dataclass(frozen=True)
-class Cell(Generic[P, O]):
-    """One question: every input has one value."""
-
-    parameters: P
-    options: O
-
-
-@dataclass(frozen=True)
-class Column:
-    name: str
-    label: str
-    kind: Literal["number", "integer", "text", "flag"] = "number"
-    unit: str = ""
-    """`share` is shown as a percentage."""
-    role: Literal["", "headline", "choice", "note"] = ""
-    """How a sweep is drawn: `headline` as lines or a heat map, `choice` as a map's colour, `note` in its cells."""
-    words: Mapping[str, str] = field(default_factory=dict)
-    """Values, as text, in words; a choice's are in the legend's order. The key "" stands for no value."""
-
-
-@dataclass(frozen=True)
-class Estimate:
-    """What one cell takes on one core."""
-
-    seconds: float
-    rows: int = 1
-    attachment_bytes: int = 0
-
-
-@dataclass(frozen=True)
-class Answer:
-    """One cell's rows (nearly always one), each with the data that goes with it, such as a policy."""
-
-    rows: Sequence[Row]
-    attachments: Mapping[int, State] = field(default_factory=dict)
-
-
-@dataclass(frozen=True)
-class Shown(Generic[P, O]):
-    """A solved cell, with the one of its rows that is to be explained."""
-
-    cell: Cell[P, O]
-    rows: Sequence[Row]
-    selected: int = 0
-    attachment: State | None = None
-    time_unit: TimeUnit = field(default_factory=TimeUnit)
-
-    @property
-    def row(self) -> Row:
-        return self.rows[self.selected]
 
 
 @dataclass(frozen=True)
@@ -95,7 +27,7 @@ class Model(Generic[P, O]):
     options: type[O]
     example: Mapping[str, Any]
     """A quick job, less its `model` key. It fills the form."""
-    columns: Callable[[Job[P, O]], Sequence[Column]]
+    columns: Callable[[JobInputs[P, O]], Sequence[Column]]
     estimate: Callable[[Cell[P, O]], Estimate]
     """Must be instant. Raises InputError for a cell too large to solve, which refuses the whole job."""
     solve: Callable[[Batch[P, O], Run], Solved]

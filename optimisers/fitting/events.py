@@ -9,10 +9,11 @@ from scipy.special import gammaincinv
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
-from optimisers.fitting.layouts import EventLog
-from optimisers.fitting.log import counted
-from optimisers.fitting.outages import Exposure, read_exposure
-from optimisers.fitting.report import Estimate, Fit, log_interval, thinned
+from optimisers.fitting.estimates.intervals import log_interval
+from optimisers.fitting.logs.layouts import EventLog
+from optimisers.fitting.logs.log import counted
+from optimisers.fitting.logs.outages import Exposure, read_exposure
+from optimisers.fitting.report import Estimate, Fit, thinned
 
 _MTTFF = "Mean time to first failure"
 
@@ -63,7 +64,7 @@ def _rate(log: EventLog, label: str, event: str, state: str, count: int, time: f
 
 def _mttff(log: EventLog, seen: Exposure, n: int, k: int) -> Estimate:
     """By substitution. Its logarithm is nearly linear in the rates' logarithms, which gives the interval."""
-    from optimisers.consecutive.mttff import mean_time_to_first_failure
+    from optimisers.models.consecutive.mttff import mean_time_to_first_failure
 
     step = 1e-4
     failure_rates = seen.failures / seen.time_up * np.exp([0, step])

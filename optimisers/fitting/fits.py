@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import Any
 
 from optimisers.core.errors import InputError, Problem
-from optimisers.fitting.log import Log, is_heading
+from optimisers.files.reading import read_table
+from optimisers.files.table import BadRows, Table
+from optimisers.files.text import plain_words
+from optimisers.fitting.logs.log import Log, is_heading
+from optimisers.fitting.logs.settings import SETTINGS, Settings, checked_settings
+from optimisers.fitting.logs.vocabulary import GRADE_WORDS
 from optimisers.fitting.report import Fit
-from optimisers.fitting.settings import SETTINGS, Settings, checked_settings
-from optimisers.fitting.vocabulary import GRADE_WORDS
-from optimisers.tables.reading import read_table
-from optimisers.tables.table import BadRows, Table
-from optimisers.tables.text import plain_words
 
 _SKIP_HINT = Problem("skip_bad_rows", "mend these rows, or give `skip_bad_rows` to fit without them")
 
@@ -63,7 +63,8 @@ def _fit_of_kind(kind: str, log: Log[Any]) -> Fit:
 
 
 def guess_kind(table: Table) -> str:
-    from optimisers.fitting import layouts, lifetimes, visits
+    from optimisers.fitting import lifetimes
+    from optimisers.fitting.logs import layouts, visits
 
     def log(kind: str) -> Log[Any]:
         return Log(table, SETTINGS[kind]())

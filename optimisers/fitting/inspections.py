@@ -10,10 +10,11 @@ from scipy.linalg import expm
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
-from optimisers.fitting.grades import InspectionLog
-from optimisers.fitting.rates import Rates, fit_rates
-from optimisers.fitting.report import Estimate, Fit, Interval, normal_quantile
-from optimisers.fitting.visits import Panel, read_panel
+from optimisers.fitting.estimates.intervals import Interval, normal_quantile
+from optimisers.fitting.estimates.rates import Rates, fit_rates
+from optimisers.fitting.logs.grades import InspectionLog
+from optimisers.fitting.logs.visits import Panel, read_panel
+from optimisers.fitting.report import Estimate, Fit
 
 THREE_RATES = {(0, 1): "wear_rate", (0, 2): "shock_rate", (1, 2): "poor_failure_rate"}
 _BINS = 6

@@ -9,14 +9,15 @@ from optimisers.core.arrays import Flags, Floats
 from optimisers.core.errors import InputError
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
-from optimisers.fitting import vocabulary
-from optimisers.fitting.log import Log, counted
-from optimisers.fitting.report import Estimate, Fit, log_interval, thinned
-from optimisers.fitting.settings import LifetimeSettings
-from optimisers.fitting.weibull import Lifetimes, Weibull, fit_weibull, survival_curve
-from optimisers.fitting.words import failure_flags, is_yes_or_no, says_failed
-from optimisers.tables.table import heading_words
-from optimisers.tables.values import numbers
+from optimisers.files.table import heading_words
+from optimisers.files.values import numbers
+from optimisers.fitting.estimates.intervals import log_interval
+from optimisers.fitting.estimates.weibull import Lifetimes, Weibull, fit_weibull, survival_curve
+from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.settings import LifetimeSettings
+from optimisers.fitting.logs.words import failure_flags, is_yes_or_no, says_failed
+from optimisers.fitting.report import Estimate, Fit, thinned
 
 LifetimeLog = Log[LifetimeSettings]
 

@@ -7,13 +7,14 @@ holds only a sentence, and all else is in its attachment.
 from dataclasses import asdict, replace
 from typing import Any
 
+from optimisers.core.batch import cell_by_cell
+from optimisers.core.cell import Answer, Cell, Column, Estimate, NoOptions, Shown
 from optimisers.core.errors import InputError
 from optimisers.core.fields import Inputs
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
-from optimisers.core.model import Answer, Cell, Column, Estimate, Model, NoOptions, Shown
+from optimisers.core.model import Model
 from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.sweeps.batch import cell_by_cell
 
 FORMAT = 1
 _PREVIEW_ROWS = 6

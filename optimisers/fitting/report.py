@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
-from statistics import NormalDist
 from typing import Any
 
 import numpy as np
@@ -11,9 +10,8 @@ import numpy as np
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Table
 from optimisers.core.numbers import rounded
-from optimisers.fitting.log import Log
-
-Interval = tuple[float, float]
+from optimisers.fitting.estimates.intervals import Interval
+from optimisers.fitting.logs.log import Log
 
 
 @dataclass(frozen=True)
@@ -84,15 +82,6 @@ def finite(value: Any) -> Any:
     if isinstance(value, list | tuple):
         return [finite(item) for item in value]
     return None if isinstance(value, float) and not math.isfinite(value) else value
-
-
-def normal_quantile(confidence: float) -> float:
-    return NormalDist().inv_cdf((1 + confidence) / 2)
-
-
-def log_interval(value: float, log_error: float, confidence: float) -> Interval:
-    spread = normal_quantile(confidence) * log_error
-    return (value * math.exp(-spread), value * math.exp(spread)) if spread < 100 else (0.0, math.inf)
 
 
 def thinned(*curves: Floats) -> list[list[float]]:

@@ -8,8 +8,8 @@ from pydantic import Field, model_validator
 
 from optimisers.core.errors import InputError
 from optimisers.core.fields import AS_TYPED, Inputs, Number
+from optimisers.core.grid import Axis, ListAxis, RangeAxis
 from optimisers.core.messages import checked
-from optimisers.sweeps.grid import Axis, ListAxis, RangeAxis
 
 MOST_CELLS = 20_000_000
 MOST_LISTED = 100_000

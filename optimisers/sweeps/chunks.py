@@ -9,12 +9,12 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from optimisers.core.arrays import Integers
-from optimisers.core.model import Column
+from optimisers.core.batch import Coded
+from optimisers.core.cell import Column
+from optimisers.core.grid import Grid
+from optimisers.core.job import ERROR_COLUMN, Job
 from optimisers.core.packing import pack
 from optimisers.core.run import Run
-from optimisers.sweeps.batch import Batch, Coded
-from optimisers.sweeps.grid import Grid
-from optimisers.sweeps.job import ERROR_COLUMN, Job
 
 CELL_COLUMN = "#cell"
 """Each row's cell. It is kept only in chunks where some cell has several rows, and is never shown."""
@@ -56,7 +56,7 @@ class Chunk:
 
 
 def solve_chunk(job: Job[Any, Any], start: int, stop: int, run: Run) -> Chunk:
-    solved = job.model.solve(Batch(job, start, stop), run)
+    solved = job.model.solve(job.batch(start, stop), run)
     rows = stop - start if solved.cells is None else len(solved.cells)
     columns = {column.name: _array(column, solved.columns.get(column.name), rows) for column in job.columns}
     columns = _with_failures_emptied(columns)

@@ -4,11 +4,11 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.cell import Shown
 from optimisers.core.figures import Explanation
-from optimisers.core.model import Shown
+from optimisers.core.job import ERROR_COLUMN, Job
 from optimisers.core.packing import unpack
 from optimisers.sweeps.chunks import Chunk
-from optimisers.sweeps.job import ERROR_COLUMN, Job
 
 
 def rows_of_cell(chunk: Chunk, cell: int) -> range:

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.core.cell import Estimate
 from optimisers.core.errors import InputError, Problem
-from optimisers.core.model import Estimate
-from optimisers.sweeps.job import Job
+from optimisers.core.job import Job
 from optimisers.sweeps.sampling import spread_cells, telling_cells
 
 CHUNK_SECONDS = 0.4

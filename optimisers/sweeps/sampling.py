@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from optimisers.sweeps.grid import SCENARIO_COLUMN, Axis, RangeAxis
-from optimisers.sweeps.job import Job
+from optimisers.core.grid import SCENARIO_COLUMN, Axis, RangeAxis
+from optimisers.core.job import Job
 
 _SAMPLE = 48
 

@@ -8,9 +8,10 @@ import numpy as np
 
 from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError
+from optimisers.core.grid import SCENARIO_COLUMN, Grid, RangeAxis
+from optimisers.core.job import Job
+from optimisers.core.job_inputs import section_of
 from optimisers.core.paths import fields_along, hint, value_at
-from optimisers.sweeps.grid import SCENARIO_COLUMN, Grid, RangeAxis
-from optimisers.sweeps.job import Job, section_of
 
 _ON_A_LINE, _ON_A_MAP = 600, 160
 

@@ -13,11 +13,12 @@ from pydantic_core import to_jsonable_python
 
 from optimisers.core.errors import InputError, Problem, unknown_name
 from optimisers.core.fields import Inputs
+from optimisers.core.grid import SCENARIO_COLUMN, Axis, ListAxis
+from optimisers.core.job import Job
+from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import checked
 from optimisers.core.model import Model
 from optimisers.sweeps.axes import MOST_CELLS, read_axis
-from optimisers.sweeps.grid import SCENARIO_COLUMN, Axis, ListAxis
-from optimisers.sweeps.job import Job, section_of
 from optimisers.sweeps.sampling import telling_cells
 from optimisers.sweeps.values import check_variable, checked_values, plain
 

@@ -11,10 +11,10 @@ from pydantic import ConfigDict, TypeAdapter, ValidationError
 
 from optimisers.core.errors import InputError, Problem, unknown_name
 from optimisers.core.fields import Inputs
+from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import problems_in
 from optimisers.core.model import Model
 from optimisers.core.paths import fields_along, hint, type_at
-from optimisers.sweeps.job import section_of
 
 DEEPEST = 12
 _SCALARS = {float, int, bool, type(None)}

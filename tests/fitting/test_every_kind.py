@@ -11,9 +11,9 @@ import wearplan
 from optimisers.core.errors import InputError
 from optimisers.fitting.fits import Attempt
 from tests.depth import draws
+from tests.files.test_reading import FORMS
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS, as_csv
-from tests.tables.test_reading import FORMS
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real data sets are not beside the repository")

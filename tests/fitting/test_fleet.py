@@ -5,8 +5,8 @@ import pytest
 
 import wearplan
 from optimisers.core.paths import value_at
+from optimisers.files.fleet import template
 from optimisers.registry import MODELS
-from optimisers.sweeps.fleet import template
 from optimisers.sweeps.validation import check_job
 from tests.processes import command_line
 

@@ -6,7 +6,7 @@ from scipy.optimize import minimize
 from scipy.stats import weibull_min
 
 import wearplan
-from optimisers.fitting.weibull import Lifetimes, survival_curve
+from optimisers.fitting.estimates.weibull import Lifetimes, survival_curve
 from tests.fitting.simulated import as_csv, lifetimes
 
 LIVES = [(120, 1), (340, 1), (340, 1), (410, 0), (500, 1), (650, 0)]

@@ -8,9 +8,9 @@ import pytest
 from scipy.linalg import expm
 from scipy.optimize import approx_fprime, minimize
 
-from optimisers.fitting import rates as rates_module
-from optimisers.fitting.panel import Chain, Likelihood, Pairs
-from optimisers.fitting.rates import fit_rates
+from optimisers.fitting.estimates import rates as rates_module
+from optimisers.fitting.estimates.panel import Chain, Likelihood, Pairs
+from optimisers.fitting.estimates.rates import fit_rates
 from tests.depth import draws
 from tests.fitting.simulated import inspections
 

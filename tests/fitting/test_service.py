@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 import wearplan
-from optimisers.fitting.settings import SETTINGS
+from optimisers.fitting.logs.settings import SETTINGS
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS
 from tests.processes import PATIENCE, command_line

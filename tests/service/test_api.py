@@ -1,8 +1,8 @@
 import pytest
 
 import wearplan
+from optimisers.files.documents import example_file
 from optimisers.registry import MODELS
-from optimisers.sweeps.documents import example_file
 from tests.jobs import changed, grid, inspection
 from tests.processes import eventually
 

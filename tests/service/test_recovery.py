@@ -7,10 +7,10 @@ import pytest
 
 import wearplan
 from optimisers.core.packing import pack
-from optimisers.multi_component.policy import policy_state
+from optimisers.models.multi_component.policy import policy_state
 from tasks.database import job_key
 from tests.jobs import grid
-from tests.multi_component import machines
+from tests.models.multi_component import machines
 from tests.processes import Service, eventually, is_running, kill
 
 DOCUMENT = grid(500, 1000)

@@ -14,9 +14,9 @@ from pyarrow import parquet
 from python_calamine import CalamineWorkbook
 
 import wearplan
+from optimisers.core.grid import Grid, ListAxis, RangeAxis
 from optimisers.core.packing import pack, unpack
-from optimisers.sweeps.grid import Grid, ListAxis, RangeAxis
-from optimisers.tables.writing import table_bytes
+from optimisers.files.writing import table_bytes
 from tests.jobs import grid, inspection
 
 LABELS = ["=1+1", "@SUM(A1)", 'a,"b"\nc', "-5", "Şişli <b>"]

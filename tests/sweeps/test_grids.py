@@ -9,8 +9,8 @@ from optimisers.registry import MODELS
 from optimisers.sweeps.chunks import solve_chunk
 from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
-from tests.inspection.units import BASE, solve
 from tests.jobs import grid, inspection
+from tests.models.inspection.three_state.units import BASE, solve
 
 ANSWERS = ["regime", "policy", "period", "cost_rate", "availability", "error"]
 

@@ -4,8 +4,8 @@ import re
 import pytest
 
 import wearplan
-from tests.inspection.units import BASE
 from tests.jobs import changed, grid, inspection
+from tests.models.inspection.three_state.units import BASE
 
 
 def swept(**axes):

@@ -15,7 +15,7 @@ def examples(name: Annotated[str | None, typer.Argument(help="The example to pri
       wearplan examples relay > job.toml
       wearplan examples relay | wearplan run -
     """
-    from optimisers.sweeps.documents import example_file, example_files, read_example
+    from optimisers.files.documents import example_file, example_files, read_example
 
     if name:
         sys.stdout.buffer.write(example_file(name).read_bytes())

@@ -75,7 +75,7 @@ def fit(
       wearplan fit bearings.xlsx
       wearplan fit inspections pumps.csv --cuts 70,40 --time-unit months
     """
-    from optimisers.fitting.settings import SETTINGS
+    from optimisers.fitting.logs.settings import SETTINGS
     from wearplan.fitting import fit as fit_file
 
     options = {name: value for name, value in context.params.items() if name not in ("kind", "file")}

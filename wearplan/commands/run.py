@@ -40,8 +40,8 @@ def run(
       wearplan run job.toml --fleet pumps.xlsx
       wearplan run job.toml --server http://127.0.0.1:8000 --out grid.parquet
     """
-    from optimisers.sweeps.documents import read_document
-    from optimisers.tables.writing import format_of
+    from optimisers.files.documents import read_document
+    from optimisers.files.writing import format_of
     from wearplan.jobfiles import examples, load_job
 
     ending = format_of(out) if out else "csv"
@@ -77,12 +77,12 @@ def run(
 
 
 def _solved_here(document: dict[str, Any], ending: str) -> Iterator[bytes]:
+    from optimisers.files.writing import table_bytes
     from optimisers.registry import MODELS
     from optimisers.sweeps.chunks import Chunk
     from optimisers.sweeps.explaining import explain_row
     from optimisers.sweeps.planning import plan_job
     from optimisers.sweeps.validation import check_job
-    from optimisers.tables.writing import table_bytes
     from wearplan.local import solve_chunks
 
     job = check_job(document, MODELS)

@@ -78,8 +78,8 @@ def _stop(children: list[Child], patience: float) -> None:
 
 
 def _submit_example(settings: Settings) -> None:
+    from optimisers.files.documents import read_example
     from optimisers.registry import MODELS
-    from optimisers.sweeps.documents import read_example
     from optimisers.sweeps.validation import check_job
     from tasks.errors import Refusal
     from tasks.store import Store

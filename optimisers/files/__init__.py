@@ -1,0 +1,1 @@
+"""Tables in and out, workbooks, job documents and fleet sheets."""

@@ -1,0 +1,1 @@
+"""Likelihoods and their maxima, on arrays. Nothing here knows of files."""

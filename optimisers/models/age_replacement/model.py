@@ -1,0 +1,43 @@
+"""The declaration of `age_replacement`."""
+
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Column, Estimate, NoOptions
+from optimisers.core.fields import MONEY_RATE, TIME
+from optimisers.core.model import Model
+from optimisers.core.run import Run
+from optimisers.models.age_replacement.explanation import explain
+from optimisers.models.age_replacement.inputs import REGIMES, Parameters
+
+_COLUMNS = (
+    Column("regime", "Plan", "text", role="choice", words=REGIMES),
+    Column("age", "Replacement age", unit=TIME, role="note"),
+    Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
+    Column("cost_rate_run_to_failure", "Cost if run to failure", unit=MONEY_RATE),
+    Column("saving", "Saving", unit="share"),
+    Column("failure_probability", "Parts that fail in service", unit="share"),
+)
+
+
+def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+    from optimisers.models.age_replacement.solving import solve
+
+    return solve(batch, run)
+
+
+MODEL = Model(
+    name="age_replacement",
+    title="Replacement by age",
+    question="When should I replace this part?",
+    description="For a part with a Weibull life, whose failure costs more than a planned change: "
+    "the cheapest age at which to replace it, or the advice to run it to failure.",
+    parameters=Parameters,
+    options=NoOptions,
+    example={
+        "name": "Pump bearing",
+        "parameters": {"shape": 2.5, "scale": 1000, "preventive_cost": 200, "corrective_cost": 1000},
+    },
+    columns=lambda job: _COLUMNS,
+    estimate=lambda cell: Estimate(seconds=6e-7),
+    solve=_solve,
+    explain=explain,
+)

@@ -1,0 +1,82 @@
+"""The time to the first stop as a sentence, above the reliability against time."""
+
+import math
+
+from optimisers.core.cell import Row, Shown
+from optimisers.core.figures import Explanation, Lines, Series
+from optimisers.core.numbers import percent, rounded
+from optimisers.core.run import Run
+from optimisers.core.units import TimeUnit
+from optimisers.models.consecutive import curve, lumped, queues
+from optimisers.models.consecutive.curve import Curve
+from optimisers.models.consecutive.inputs import Options, Parameters
+from optimisers.models.consecutive.methods import case_of, rates_of
+from optimisers.models.consecutive.survival import follow
+from optimisers.models.consecutive.system import System
+
+_MOST_STEPS = 4_000
+_TIME_AXIS = "Time from new (time units)"
+
+
+def explain(shown: Shown[Parameters, Options]) -> Explanation:
+    row, given, system = shown.row, shown.cell.parameters, case_of(shown.cell).system
+    if math.isinf(row["mttff"]):
+        return Explanation("The system never stops", [f"No {given.k} neighbours can all fail."])
+    down = row["unavailability"]
+    share = f"up {percent(row['availability'])}" if down > 1e-9 else f"down a share of {rounded(down, 3)}"
+    sentence = f"First stop after {rounded(row['mttff'])} time units on average; {share} of the time"
+    drawn = Curve.read(shown.attachment) if shown.attachment else _curve(system, given, row)
+    return Explanation(
+        sentence, [*_notes(given, row, shown.time_unit), *_caveats(system, row)], _figures(drawn, given.time, row)
+    )
+
+
+def _notes(given: Parameters, row: Row, time_unit: TimeUnit) -> list[str]:
+    if row["failure_frequency"] > 0:
+        every, lasting = 1 / row["failure_frequency"], row["unavailability"] / row["failure_frequency"]
+        lasts = time_unit.span(lasting)
+        notes = [f"In the long run it stops once in {rounded(every, 3)} time units, and a stop lasts {lasts}."]
+    else:
+        notes = ["Nothing is repaired, so the first stop is the last."]
+    if given.time is not None:
+        risk = row["unreliability"]
+        chance = percent(risk) if risk > 1e-4 else rounded(risk, 3)
+        if row["method"] == "simulation" and risk == 0:
+            chance = f"below {percent(row['unreliability_high'])}"
+        notes.append(f"From new, the chance of a stop by time {time_unit.span(given.time, 4)} is {chance}.")
+    return notes
+
+
+def _caveats(system: System, row: Row) -> list[str]:
+    if row["method"] == "simulation":
+        first_stop = " to ".join(rounded(row[f"mttff_{end}"]) for end in ("low", "high"))
+        down = " to ".join(f"{rounded(100 * row[f'unavailability_{end}'], 3)}%" for end in ("low", "high"))
+        return [f"Simulated. With 95% confidence, the first stop averages {first_stop}, and the time down is {down}."]
+    if row["method"] == "lumped" and not system.lumps_exactly:
+        return [
+            "This is the lumped approximation. It assumes that one repair always restarts the system, "
+            "so it understates the time down when the repairer is busy."
+        ]
+    return []
+
+
+def _curve(system: System, given: Parameters, row: Row) -> Curve:
+    chain = (queues.chain if row["method"] == "exact" else lumped.chain)(system, rates_of(given), given.repair_rate)
+    survival = follow(chain, curve.DRAWN_TO * row["mttff"], _MOST_STEPS, Run(), curve.TOLERANCE)
+    return Curve.of_chain(survival, row["mttff"], given.time)
+
+
+def _figures(drawn: Curve | None, mission: float | None, row: Row) -> list[Lines]:
+    if drawn is None or (seen := drawn.stopped > 0).sum() < 2:
+        return []
+    lasting = [Series("No stop yet", drawn.times.tolist(), (1 - drawn.stopped).tolist(), "bold")]
+    risk = [Series("Stopped by then", drawn.times[seen].tolist(), drawn.stopped[seen].tolist(), "bold")]
+    if mission and mission <= drawn.times[-1]:
+        lasting.append(Series("Mission time", [mission], [row["reliability"]], "points"))
+        if row["unreliability"] > 0:
+            risk.append(Series("Mission time", [mission], [row["unreliability"]], "points"))
+    cut_short = "" if drawn.stopped[-1] > 0.9 else "The curve ends early: later times take too long to draw."
+    return [
+        Lines("The chance of running without a stop", _TIME_AXIS, "Reliability", lasting, caption=cut_short),
+        Lines("The risk of an early stop", _TIME_AXIS, "Chance of a stop", risk, log_x=True, log_y=True),
+    ]

@@ -1,0 +1,95 @@
+"""Which method suits a system, what each refuses, and how long it takes."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from optimisers.core.arrays import Floats
+from optimisers.core.cell import Cell, Estimate
+from optimisers.core.errors import InputError
+from optimisers.models.consecutive import dense
+from optimisers.models.consecutive.chain import is_lopsided
+from optimisers.models.consecutive.inputs import Options, Parameters
+from optimisers.models.consecutive.system import MOST_QUEUES, System, queue_count
+
+LIGHT_LOAD = 0.01
+"""Below this n·λ/μ, stops are hard to simulate, and lumping errs by about as much as a simulation would."""
+
+MOST_STATES_DRAWN = 2_000
+"""The web process can draw the reliability of a chain this small. A larger one's curve is stored with its row."""
+
+_CURVE_BYTES = 3_000
+
+
+class Case(NamedTuple):
+    """What cells must share to be solved together."""
+
+    system: System
+    asked: str
+    listed: int
+    """How many failure rates were listed; 0 for a single number."""
+    unlike: bool
+    light: bool
+
+    def check(self) -> None:
+        n = self.system.n
+        self.system.check("parameters.k")
+        if self.listed not in (0, n):
+            message = f"lists {self.listed} rates for {n} units; give one for each unit, or a single number"
+            raise InputError("parameters.failure_rate", message)
+        if self.unlike and self.asked == "lumped":
+            raise InputError("options.method", "'lumped' needs equal failure rates; choose 'exact' or 'simulation'")
+
+    def method(self) -> str:
+        """Raises InputError for a system too large for the method that was asked for."""
+        if self.asked in ("lumped", "simulation"):
+            return self.asked
+        if queue_count(self.system) <= MOST_QUEUES:
+            return "exact"
+        if self.asked == "exact":
+            raise InputError("options.method", _too_large(self.system))
+        return "lumped" if not self.unlike and (self.light or self.system.lumps_exactly) else "simulation"
+
+
+def _too_large(system: System) -> str:
+    n, k, circular = system
+    fitting = [size for size in range(k, min(n, 30)) if queue_count(System(size, k, circular)) <= MOST_QUEUES]
+    reach = f"reaches n = {fitting[-1]} at k = {k}" if fitting else f"cannot reach k = {k}"
+    return (
+        f"n = {n} is too large for 'exact', which takes at most {MOST_QUEUES:,} repair queues and so {reach}; "
+        "choose 'auto', 'lumped' or 'simulation'"
+    )
+
+
+def rates_of(parameters: Parameters) -> Floats:
+    """One failure rate, or one for each unit."""
+    return np.atleast_1d(np.array(parameters.failure_rate, np.float64))
+
+
+def case_of(cell: Cell[Parameters, Options]) -> Case:
+    given, rates = cell.parameters, rates_of(cell.parameters)
+    return Case(
+        System(given.n, given.k, given.layout == "circular"),
+        cell.options.method,
+        len(rates) if isinstance(given.failure_rate, list) else 0,
+        bool(rates.min() < rates.max()),
+        bool(given.n * rates.max() < LIGHT_LOAD * given.repair_rate),
+    )
+
+
+def estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    case, given = case_of(cell), cell.parameters
+    method, timed = case.method(), given.time is not None
+    if method == "simulation":
+        events = min(cell.options.max_events, 1_000 * cell.options.runs)
+        return Estimate(events * 1e-8 * (2 + math.log2(given.n) / 2), attachment_bytes=_CURVE_BYTES)
+    if method == "lumped":
+        return Estimate(1e-6 + 1e-8 * given.n + timed * (3e-4 + 2e-8 * given.n**2))
+    states = queue_count(case.system)
+    seconds = 4e-6 + 3e-7 * states + timed * (3e-4 + 2e-6 * states)
+    if states <= dense.MOST_STATES and is_lopsided(rates_of(given), given.repair_rate):
+        seconds += 5e-5 * states + (2e-10 + timed * 4e-9) * states**3
+    if states > MOST_STATES_DRAWN:
+        return Estimate(seconds + 2e-6 * states, attachment_bytes=_CURVE_BYTES)
+    return Estimate(seconds)

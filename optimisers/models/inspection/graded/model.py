@@ -1,0 +1,102 @@
+"""The declaration of `graded_inspection`."""
+
+from dataclasses import replace
+
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Cell, Column, Estimate
+from optimisers.core.errors import InputError
+from optimisers.core.fields import MONEY_RATE, TIME
+from optimisers.core.job_inputs import JobInputs
+from optimisers.core.model import Model
+from optimisers.core.run import Run
+from optimisers.models.inspection.graded.explanation import explain
+from optimisers.models.inspection.graded.inputs import Options, Parameters
+from optimisers.models.inspection.graded.question import question_of
+from optimisers.models.inspection.plans.columns import PERIODS, REGIMES, analysis_columns
+from optimisers.models.inspection.plans.question import check_plans
+
+
+def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
+    grades = job.first.parameters.grades
+    return [
+        Column("regime", "Regime", "text", words=REGIMES),
+        Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
+        Column("availability", "Availability", unit="share"),
+        *(Column(f"action_{grade}", f"Action when {grade}", "text") for grade in grades),
+        Column(f"period_{grades[0]}", f"Period when {grades[0]}", unit=TIME, role="note", words=PERIODS),
+        *(Column(f"period_{grade}", f"Period when {grade}", unit=TIME, words=PERIODS) for grade in grades[1:]),
+        Column("policy", "Policy", "text", role="choice", words={"": "Never inspect"}),
+        Column("saving_by_grade", "Saved by a period for each grade", unit=MONEY_RATE),
+        *analysis_columns(job),
+    ]
+
+
+def _check(cell: Cell[Parameters, Options]) -> None:
+    if problems := list(cell.parameters.policy_problems("options.policy", cell.options.policy or {})):
+        raise InputError.of(problems)
+    check_plans(cell.parameters)
+    if cell.parameters.uncertainty:
+        question_of(cell).check()
+
+
+def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    question = question_of(cell)
+    estimate = question.estimate()
+    other_schedule = question.plan_seconds + 1e-3
+    return replace(
+        estimate, seconds=estimate.seconds + other_schedule, attachment_bytes=estimate.attachment_bytes + 1300
+    )
+
+
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    from optimisers.models.inspection.graded.solving import solve
+
+    return solve(batch, run)
+
+
+MODEL = Model(
+    name="graded_inspection",
+    title="Inspection with condition grades",
+    question="What should I do at each condition grade?",
+    description="For a unit that wears through up to 30 grades, seen only at inspections: "
+    "which of your actions to take in each grade, and when to look again.",
+    parameters=Parameters,
+    options=Options,
+    example={
+        "name": "Pump with five grades",
+        "parameters": {
+            "grades": ["new", "good", "fair", "poor", "failed"],
+            "rates": [
+                [0, 0.038, 0, 0, 0.002],
+                [0, 0, 0.129, 0, 0.004],
+                [0, 0, 0, 0.167, 0.006],
+                [0, 0, 0, 0, 0.135],
+                [0, 0, 0, 0, 0],
+            ],
+            "operating_cost": [0, 4, 8, 12, 0],
+            "downtime_cost": 900,
+            "inspection_cost": 90,
+            "actions": [
+                {
+                    "name": "repair",
+                    "grades": ["good", "fair", "poor"],
+                    "cost": 1000,
+                    "time": 0.5,
+                    "outcome": {"new": 0.6, "good": 0.4},
+                },
+                {
+                    "name": "replace",
+                    "grades": ["good", "fair", "poor", "failed"],
+                    "cost": 2000,
+                    "time": 1,
+                    "outcome": {"new": 1},
+                },
+            ],
+        },
+    },
+    columns=_columns,
+    estimate=_estimate,
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)

@@ -1,0 +1,87 @@
+"""The declaration of `inspection`."""
+
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Cell, Column, Estimate
+from optimisers.core.errors import InputError
+from optimisers.core.fields import MONEY_RATE, TIME
+from optimisers.core.job_inputs import JobInputs
+from optimisers.core.model import Model
+from optimisers.core.run import Run
+from optimisers.models.inspection.plans.columns import PERIODS, REGIMES, analysis_columns
+from optimisers.models.inspection.plans.question import check_plans
+from optimisers.models.inspection.three_state.explanation import explain
+from optimisers.models.inspection.three_state.inputs import POLICIES, Options, Parameters
+from optimisers.models.inspection.three_state.question import ONLY_CHEAPEST, asks_for_analysis, question_of
+
+
+def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
+    policies = {str(number): f"{number}: {words}" for number, words in POLICIES.items()}
+    columns = [
+        Column("regime", "Regime", "text", words=REGIMES),
+        Column("policy", "Policy", "integer", role="choice", words=policies | {"": "Never inspect"}),
+        Column("period", "Inspection period", unit=TIME, role="note", words=PERIODS),
+        Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
+        Column("availability", "Availability", unit="share"),
+    ]
+    if job.first.options.all_policies:
+        columns += [Column(f"period_{n}", f"Period of policy {n}", unit=TIME) for n in POLICIES]
+        columns += [Column(f"cost_rate_{n}", f"Cost of policy {n}", unit=MONEY_RATE) for n in POLICIES]
+    columns += analysis_columns(job)
+    if job.uses("uncertainty"):
+        columns += [Column(f"chance_best_{n}", f"Chance that policy {n} is best", unit="share") for n in POLICIES]
+        columns.append(Column("chance_best_never", "Chance that never inspecting is best", unit="share"))
+    return columns
+
+
+def _check(cell: Cell[Parameters, Options]) -> None:
+    check_plans(cell.parameters)
+    if cell.options.accounting == "published" and asks_for_analysis(cell):
+        raise InputError("options.accounting", ONLY_CHEAPEST)
+    if cell.parameters.uncertainty:
+        question_of(cell).check()
+
+
+def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    if asks_for_analysis(cell):
+        return question_of(cell).estimate()
+    return Estimate(seconds=7e-6 if cell.options.all_policies else 4e-6)
+
+
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    from optimisers.models.inspection.three_state.solving import solve
+
+    return solve(batch, run)
+
+
+MODEL = Model(
+    name="inspection",
+    title="Inspection of hidden failures",
+    question="How often should I inspect?",
+    description="For a unit that is good, poor or failed, and shows which only when someone looks: "
+    "the best period between inspections, and whether to repair or replace what they find.",
+    parameters=Parameters,
+    options=Options,
+    example={
+        "name": "Protection relay",
+        "parameters": {
+            "wear_rate": 0.22,
+            "shock_rate": 0.08,
+            "poor_failure_rate": 0.1,
+            "downtime_cost": 500,
+            "monitoring_cost": 1000,
+            "minor_cost": 150,
+            "minor_time": 0.5,
+            "minor_success": 0.9,
+            "major_cost": 500,
+            "major_time": 2,
+            "major_success": 0.6,
+            "replace_cost": 1000,
+            "replace_time": 1,
+        },
+    },
+    columns=_columns,
+    estimate=_estimate,
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)

@@ -1,0 +1,88 @@
+"""What one policy costs, without ever forming its matrix of transitions from visit to visit."""
+
+from functools import cached_property
+
+import numpy as np
+
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.models.multi_component.exact.horizon import ROUGH, Horizon
+from optimisers.models.multi_component.exact.krylov import Krylov
+from optimisers.models.multi_component.exact.problem import Problem
+from optimisers.models.multi_component.exact.replacement import Replaced
+from optimisers.models.multi_component.exact.stopping import Stopping
+
+_MOST_REFINEMENTS = 12
+
+
+class Evaluation:
+    """The equations are those of the `rough` horizon, which is quicker. Only the residuals need to be exact."""
+
+    def __init__(
+        self, problem: Problem, stopping: Stopping, replaced: Replaced, starts: Flags, rough: Horizon | None
+    ) -> None:
+        self._problem, self._stopping, self._replaced = problem, stopping, replaced
+        self._starts, self._rough = starts, rough
+        self._krylov = Krylov(int(starts.sum()))
+        # Far below any rate of wear. It keeps the equations regular if a policy splits the states into closed sets.
+        self._damping = 1e-4 * min(1 - kind.matrix.diagonal()[:-1].max() for kind in problem.kinds)
+
+    def first_wait(self) -> float:
+        """From a new machine, the expected discounted number of periods until a visit."""
+        return float(self._problem.life[0] - self._stopping.follow(self._problem.life_found, self._rough)[0])
+
+    def correction(self, residuals: Floats, accuracy: float) -> tuple[float, Floats]:
+        """The changes to the rate and to the values that leave no residuals under this policy."""
+        unknowns = self._krylov.solve(self._apply, residuals, accuracy)
+        return float(unknowns[0] / self._problem.life[0]), self._values(unknowns)
+
+    def residuals(self, costs: Floats, rate: float, values: Floats, within: Horizon | None = None) -> Floats:
+        """How far `rate` and `values` are from this policy's own, where visits have `costs`."""
+        problem = self._problem
+        ahead = self._stopping.follow(costs + values[self._left] + rate * problem.life_found, within)
+        return np.asarray((ahead - rate * problem.life - values)[self._starts])
+
+    def refined(self, rate: float, values: Floats, before: Floats) -> tuple[float, Floats]:
+        """A second correction, for what the rough horizon missed. The policy was chosen for the values `before`."""
+        costs = self._replaced.values - before[self._left] + self._problem.visit_cost
+        change, changes = self.correction(self.residuals(costs, rate, values), ROUGH)
+        return rate + change, values + changes
+
+    def split(self, rate: float, tolerance: float) -> Floats:
+        """The shares of `rate` that go to visits, parts, emergencies and returns."""
+        problem = self._problem
+        costs = [problem.visit_cost, *(self._replaced.spent(len(problem.life), purpose) for purpose in range(3))]
+        guesses = [self.correction(self._stopping.follow(own, self._rough)[self._starts], ROUGH) for own in costs]
+        largest = int(np.argmax([guess for guess, _ in guesses]))
+        rates = np.zeros(4)
+        for purpose in {0, 1, 2, 3} - {largest}:
+            rates[purpose] = max(0.0, self._rate_of(costs[purpose], *guesses[purpose], tolerance, rate))
+        rates[largest] = max(0.0, rate - rates.sum())
+        return rates / (rates.sum() or 1)
+
+    def _rate_of(self, costs: Floats, rate: float, values: Floats, tolerance: float, total: float) -> float:
+        horizon = self._problem.horizon(tolerance)
+        for _ in range(_MOST_REFINEMENTS):
+            change, changes = self.correction(self.residuals(costs, rate, values, horizon), ROUGH)
+            rate, values = rate + change, values + changes
+            # Each round leaves about a hundredth of the error that it met.
+            if abs(change) <= 100 * tolerance * total:
+                break
+        return rate
+
+    @cached_property
+    def _left(self) -> Integers:
+        return self._replaced.left(len(self._starts))
+
+    def _values(self, unknowns: Floats) -> Floats:
+        """The new machine's value is 0, so its place among the unknowns holds the rate."""
+        values = np.zeros(len(self._starts))
+        values[self._starts] = unknowns
+        values[0] = 0.0
+        return values
+
+    def _apply(self, unknowns: Floats) -> Floats:
+        problem = self._problem
+        rate, values = unknowns[0] / problem.life[0], self._values(unknowns)
+        costs = ((1 - self._damping) * values)[self._left]
+        costs += rate * problem.life_found
+        return np.asarray((values + rate * problem.life - self._stopping.follow(costs, self._rough))[self._starts])

@@ -1,0 +1,105 @@
+"""The declaration of `multi_component`."""
+
+from dataclasses import replace
+
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Cell, Column, Estimate
+from optimisers.core.errors import InputError
+from optimisers.core.fields import MONEY
+from optimisers.core.job_inputs import JobInputs
+from optimisers.core.model import Model
+from optimisers.core.numbers import rounded
+from optimisers.core.run import Run
+from optimisers.models.multi_component.columns import COMPARISONS, COSTS, PLACEMENTS, SEARCHES
+from optimisers.models.multi_component.exact.effort import MOST_BYTES, MOST_SECONDS, Effort, exact_effort
+from optimisers.models.multi_component.explanation import explain
+from optimisers.models.multi_component.inputs import Options, Parameters
+from optimisers.models.multi_component.machine import check_levels, machine_of
+from optimisers.models.multi_component.search.effort import search_effort
+from optimisers.models.multi_component.sensors import placements
+
+
+def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
+    first = job.first.options
+    may_search = "method" in job.varied or (first.method != "exact" and not job.uses("sensor_budget"))
+    columns = [
+        *(PLACEMENTS if job.uses("sensor_budget") else ()),
+        *COSTS,
+        *(COMPARISONS if first.baselines else ()),
+        *(SEARCHES if may_search else ()),
+    ]
+    if "discount" in job.varied or job.first.parameters.discount < 1:
+        return columns
+    return [replace(column, unit=f"{MONEY} per period") if column.unit == MONEY else column for column in columns]
+
+
+def _check(cell: Cell[Parameters, Options]) -> None:
+    check_levels(cell.parameters)
+    if cell.options.sensor_budget is not None and cell.options.method not in ("auto", "exact"):
+        raise InputError("options.sensor_budget", "needs the exact method: a search cannot tell small savings apart")
+
+
+def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    machine, options = machine_of(cell.parameters), cell.options
+    placed = placements(machine, options.sensor_budget or 0)
+    efforts = [exact_effort(machine.with_sensors(sensors), options.tolerance, options.baselines) for sensors in placed]
+    if options.method != "exact" and options.sensor_budget is None:
+        quick = efforts[0].quick
+        if options.method != "auto" or not quick:
+            searched = search_effort(machine, options)
+            return Estimate(searched.seconds + quick * efforts[0].seconds, 1, searched.attachment_bytes)
+    for sensors, effort in zip(placed, efforts, strict=True):
+        if not effort.feasible:
+            raise InputError("options.sensor_budget" if sensors else "parameters.components", _too_large(effort))
+    return Estimate(sum(e.seconds for e in efforts), len(placed), int(sum(e.policy_bytes for e in efforts)))
+
+
+def _too_large(effort: Effort) -> str:
+    hours, gigabytes = rounded(effort.seconds / 3600, 2), rounded(effort.memory_bytes / 1e9, 2)
+    return (
+        f"this machine is too large for the exact method: it would take about {hours} hours and {gigabytes} GB of "
+        f"memory, and the limits are {MOST_SECONDS / 3600:g} hour and {MOST_BYTES / 1e9:g} GB. Use fewer components "
+        "or levels, or a longer period if wear is slow; or, without a sensor budget, choose the method 'auto'"
+    )
+
+
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    from optimisers.models.multi_component.solving import solve
+
+    return solve(batch, run)
+
+
+MODEL = Model(
+    name="multi_component",
+    title="Remote machine with several components",
+    question="When do I send a crew, and with which spares?",
+    description="For a distant machine whose components wear unseen behind one green, yellow or red signal: "
+    "when to visit, what to ship and what to replace, and what a sensor would be worth.",
+    parameters=Parameters,
+    options=Options,
+    example={
+        "name": "Remote pump station",
+        "parameters": {
+            "components": [
+                {
+                    "name": name,
+                    "count": count,
+                    "wear_probability": wear,
+                    "defect_level": 2,
+                    "failure_level": 3,
+                    "replace_cost": 100,
+                }
+                for name, count, wear in (("Seal", 2, 0.1), ("Bearing", 1, 0.05))
+            ],
+            "preventive_cost": 100,
+            "corrective_cost": 300,
+            "emergency_cost": 60,
+            "return_cost": 30,
+        },
+    },
+    columns=_columns,
+    estimate=_estimate,
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)

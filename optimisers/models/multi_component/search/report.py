@@ -1,0 +1,69 @@
+"""A search in words and pictures."""
+
+from collections.abc import Mapping, Sequence
+
+from optimisers.core.cell import Row, Shown
+from optimisers.core.figures import Figure, Lines, Series, Table
+from optimisers.core.numbers import rounded
+from optimisers.models.multi_component.columns import BASELINES
+from optimisers.models.multi_component.inputs import Options, Parameters
+
+NAMES = {"actor_critic": "Reinforcement learning", "rule_search": "Rule search"}
+
+_REFERENCES = {f"cost_{name}": BASELINES[name] for name in ("preventive", "corrective")} | {
+    "cost_exact": "Exact optimum"
+}
+
+Curve = Sequence[Sequence[float]]
+"""Points of (share of the search done, cost)."""
+
+
+def learning_curves(curves: Mapping[str, Curve], references: Row, discount: float) -> Lines:
+    series = [
+        Series(
+            name, [100 * done for done, _ in curve], [cost for _, cost in curve], "bold" if len(curves) == 1 else "line"
+        )
+        for name, curve in curves.items()
+    ]
+    for key, words in _REFERENCES.items():
+        if references.get(key) is not None:
+            series.append(Series(words, [0, 100], [references[key]] * 2, "dashed"))
+    return Lines(
+        "Learning curve",
+        "Search done (%)",
+        "Cost per period" if discount == 1 else "Discounted cost",
+        series,
+        caption="Rough estimates, from the wear that the search learns on. The reported cost is from fresh wear.",
+    )
+
+
+def describe(shown: Shown[Parameters, Options]) -> tuple[list[str], list[Figure]]:
+    row, search = shown.row, (shown.attachment or {}).get("search", {})
+    interval = f"{rounded(row['cost_low'])} to {rounded(row['cost_high'])}"
+    notes = [f"A fresh simulation puts the cost at {interval}, with 95% confidence.", _standing(row)]
+    if row["cost_high"] - row["cost"] > 1.001 * shown.cell.options.precision * row["cost"]:
+        notes.append("The interval is wider than was asked for, because the cost hangs on rare events.")
+    if row.get("cost_simple") is not None and row["cost_low"] > 1.005 * row["cost_simple"]:
+        notes.append("The search fell short of a simple policy. Give it more rounds or generations, or restarts.")
+    figures: list[Figure] = []
+    if search.get("rule"):
+        figures.append(Table("The rule", ["What to do"], [[line] for line in search["rule"]]))
+    if search:
+        figures.append(learning_curves(search["curves"], row, shown.cell.parameters.discount))
+    if search.get("compared"):
+        caption = "On the same simulated wear. The cheapest was kept, and simulated afresh for the cost above."
+        figures.append(
+            Table("What each search found", ["Search", "Cost"], [*map(list, search["compared"].items())], caption)
+        )
+    return notes, figures
+
+
+def _standing(row: Row) -> str:
+    if row.get("cost_exact") is None:
+        return f"This policy is not proved to be the best. No policy can cost less than {rounded(row['lower_bound'])}."
+    optimum = f"The exact optimum is {rounded(row['cost_exact'])}"
+    if row.get("gap") is None:
+        return f"{optimum}."
+    if row["cost_low"] <= row["cost_exact"]:
+        return f"{optimum}, and the simulation cannot tell this policy from it (a gap of {row['gap']:.2%})."
+    return f"{optimum}, so this policy is {row['gap']:.2%} dearer."

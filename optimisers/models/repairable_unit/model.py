@@ -1,0 +1,63 @@
+"""The declaration of `repairable_unit`."""
+
+from itertools import product
+from typing import Literal
+
+from optimisers.core.batch import Batch, Solved
+from optimisers.core.cell import Cell, Column, Estimate, NoOptions
+from optimisers.core.errors import InputError
+from optimisers.core.fields import TIME
+from optimisers.core.job_inputs import JobInputs
+from optimisers.core.model import Model
+from optimisers.core.run import Run
+from optimisers.models.repairable_unit.explanation import explain
+from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Parameters
+
+
+def _columns(job: JobInputs[Parameters, NoOptions]) -> list[Column]:
+    # Availability is the same at every time, so it would make a dull plot of a sweep over time.
+    roles: dict[str, Literal["headline", "note"]] = (
+        {"p_up_up": "headline", "p_down_up": "note"} if "time" in job.varied else {"availability": "headline"}
+    )
+
+    def column(name: str, label: str, unit: str) -> Column:
+        return Column(name, label, unit=unit, role=roles.get(name, ""))
+
+    columns = [
+        column("availability", "Availability", "share"),
+        column("unavailability", "Unavailability", "share"),
+        column("settling_time", "Settling time", TIME),
+    ]
+    if job.uses("time"):
+        moves = list(product(("up", "down"), repeat=2))
+        columns += [column(f"p_{start}_{end}", f"Chance {end}, if {start} now", "share") for start, end in moves]
+        columns += [column(f"time_{start}_{end}", f"Time {end}, if {start} now", TIME) for start, end in moves]
+    return columns
+
+
+def _check(cell: Cell[Parameters, NoOptions]) -> None:
+    if cell.parameters.failure_rate == cell.parameters.repair_rate == 0:
+        raise InputError("parameters.repair_rate", NEVER_CHANGES)
+
+
+def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+    from optimisers.models.repairable_unit.solving import solve
+
+    return solve(batch, run)
+
+
+MODEL = Model(
+    name="repairable_unit",
+    title="One repairable unit",
+    question="How much of the time will it be up?",
+    description="For a machine that fails at random and is repaired: its availability, the chance that it is up "
+    "at a given time, and the downtime to expect until then.",
+    parameters=Parameters,
+    options=NoOptions,
+    example={"name": "Photocopier", "parameters": {"failure_rate": 0.0111, "repair_rate": 0.2, "time": 15}},
+    columns=_columns,
+    estimate=lambda cell: Estimate(seconds=4e-7),
+    solve=_solve,
+    explain=explain,
+    check=_check,
+)
