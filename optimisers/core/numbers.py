@@ -2,6 +2,7 @@
 
 import math
 import re
+from decimal import Decimal
 
 _PLAIN = re.compile(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", re.ASCII)
 _AMBIGUOUS = re.compile(r"[+-]?[1-9]\d{0,2},\d{3}", re.ASCII)
@@ -11,6 +12,7 @@ _GROUPED = re.compile(
 )
 _TYPOGRAPHY = str.maketrans({"−": "-", "’": "'", "\u00a0": " ", "\u202f": " ", "\u2009": " "})
 _LONGEST = 400
+_MOST_DECIMALS = 13
 
 
 def parse_number(text: str) -> float:
@@ -52,8 +54,19 @@ def rounded(value: float, digits: int = 4) -> str:
     return text.rstrip("0").rstrip(".") if decimals else text
 
 
-def percent(share: float) -> str:
-    """A share as a percentage, with the digits that tell 99.98% from 100%."""
-    gap = min(abs(share), abs(1 - share))
-    decimals = min(10, max(1, -1 - math.floor(math.log10(gap)))) if gap > 0 else 0
-    return f"{100 * share:.{decimals}f}%"
+def percent(share: float, rest: float | None = None) -> str:
+    """A share as a percentage, with the digits that tell 99.98% from 100%. Only 0 and 1 come out as 0% and 100%.
+
+    `rest` is 1 − share, where that is known to more digits than the share can hold.
+    """
+    rest = 1 - share if rest is None else rest
+    gap = min(abs(share), abs(rest))
+    if gap == 0:
+        return f"{100 * round(share)}%"
+    if abs(share) == gap < 1e-6:
+        return f"{100 * share:.2g}%"
+    decimals = max(1, -1 - math.floor(math.log10(gap)))
+    if decimals > _MOST_DECIMALS:
+        return f"over 99.{'9' * (_MOST_DECIMALS - 1)}%"
+    exact = 1 - Decimal(rest) if abs(rest) == gap else Decimal(share)
+    return f"{100 * exact:.{decimals}f}%"

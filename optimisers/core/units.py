@@ -1,5 +1,6 @@
 """The unit of time that a job may name. It changes the words of an answer, and never a number."""
 
+import re
 from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
@@ -10,6 +11,12 @@ from optimisers.core.numbers import rounded
 Worded = TypeVar("Worded", bound=Explanation | Figure)
 
 _WORDS = ("sentence", "title", "x_label", "y_label", "value_label", "caption")
+_SINGULARS = (
+    (r"(?i)(ch|sh|ss|x|\bbus)es$", r"\1"),
+    (r"(\w[^aeiou])ies$", r"\1y"),
+    (r"feet$", "foot"),
+    (r"(?i)(?<!s)s$", ""),
+)
 
 
 @dataclass(frozen=True)
@@ -36,4 +43,8 @@ class TimeUnit:
 
     @property
     def _singular(self) -> str:
-        return self.plural.removesuffix("s") if len(self.plural) > 2 else self.plural
+        """Of "switches", "running hours" and "hours of use". A symbol such as "ms" stays as it is."""
+        noun, joint, rest = self.plural.partition(" of ")
+        if len(noun) > 2:
+            noun = next((re.sub(*rule, noun) for rule in _SINGULARS if re.search(rule[0], noun)), noun)
+        return noun + joint + rest

@@ -65,3 +65,12 @@ def test_rounding_for_sentences():
         *("404.2", "25", "123457", "0.001235", "1.5e-09")
     ]
     assert [percent(share) for share in (0.284, 0.9998073, 1.0)] == ["28.4%", "99.981%", "100%"]
+
+
+def test_a_percentage_is_never_rounded_to_0_or_100():
+    assert [percent(1 - rest, rest) for rest in (2.1e-7, 1.2e-12, 1e-20)] == [
+        "99.999979%",
+        "99.99999999988%",
+        "over 99.999999999999%",
+    ]
+    assert [percent(share) for share in (0.0, 3.2e-5, 1.5e-13)] == ["0%", "0.0032%", "1.5e-11%"]

@@ -40,3 +40,12 @@ def test_a_job_that_names_no_unit_is_stored_as_it_always_was():
 
 def test_one_of_a_unit():
     assert [TimeUnit(name).span(1.0001) for name in ("cycles", "km", "ms", "")] == ["1 cycle", "1 km", "1 ms", "1"]
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["switches/switch", "passes/pass", "deliveries/delivery", "uses/use", "hours of use/hour of use", "ms/ms", "km/km"],
+)
+def test_one_of_a_unit_is_spelt_rightly(words):
+    plural, singular = words.split("/")
+    assert TimeUnit(plural).named_in("5 per unit time") == f"5 per {singular}"
