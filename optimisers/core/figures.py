@@ -75,6 +75,16 @@ Figure = Lines | Bars | Map | Table
 
 
 @dataclass(frozen=True)
+class Fact:
+    """One of the few figures that stand out under the sentence: the cost, the saving, how sure it is."""
+
+    label: str
+    value: str
+    detail: str = ""
+    """A whole sentence that can be read without the label and the value."""
+
+
+@dataclass(frozen=True)
 class Explanation:
     sentence: str
     """The answer, as one would say it to a colleague."""
@@ -82,3 +92,11 @@ class Explanation:
     figures: Sequence[Figure] = ()
     panels: Sequence[str] = field(default=())
     """Interactive parts of the page, by the name of their script in `web/static/panels/`."""
+    facts: Sequence[Fact] = ()
+    imposed: bool = False
+    """Whether the job dictated the plan, or a part of it. The sentence then says so, and is no advice."""
+
+    @property
+    def all_notes(self) -> list[str]:
+        """All that is said after the sentence, for a reader who gets no `facts`."""
+        return [*(fact.detail for fact in self.facts if fact.detail), *self.notes]

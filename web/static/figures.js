@@ -99,13 +99,18 @@ function table(figure) {
 /** `onRow` is called with a clicked point's entry in its series' `rows`. */
 export const drawFigure = (figure, onRow) => ({ lines, bars, map, table })[figure.kind](figure, onRow);
 
-/** An explanation's sentence, notes and figures, as a list of nodes. */
-export function drawExplanation({ sentence, notes, figures }, onRow) {
+/** A few figures that stand out: a list of {label, value, detail}. */
+export const drawFacts = (facts) => facts.length > 0 && el("dl.facts", {}, facts.map(({ label, value, detail }) =>
+  el("div", {}, el("dt", {}, label), el("dd.amount", {}, value), !!detail && el("dd", {}, detail))));
+
+/** An explanation's sentence, facts, notes and figures, as a list of nodes. */
+export function drawExplanation({ sentence, notes, figures, facts = [] }, onRow) {
   const known = new Map(), charts = figures.filter(({ kind }) => kind === "lines");
   for (const chart of charts.sort((a, b) => b.series.length - a.series.length)) paint(chart, known);
   return [
     el("p.sentence", {}, sentence),
-    notes.map((note) => el("p.note", {}, note)),
+    drawFacts(facts),
+    notes.filter((note) => !facts.some(({ detail }) => detail === note)).map((note) => el("p.note", {}, note)),
     figures.length > 0 && el("div.figures", {}, figures.map((figure) => drawFigure(figure, onRow))),
   ];
 }

@@ -3,7 +3,7 @@ import { el } from "./dom.js";
 import { number } from "./format.js";
 
 // After Okabe and Ito for lines, and Tol's light scheme, in the same order of hues, for areas under text.
-export const STROKES = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#6a51a3", "#7f7f00"];
+export const STROKES = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8a6fd1", "#7f7f00"];
 const FILLS = ["#77aadd", "#ee8866", "#eedd88", "#44bb99", "#ffaabb", "#99ddff", "#bbcc33", "#b8a6dc"];
 export const INK = "#1b2733", GREY = "#6b7785", NOTHING = "#dddddd";
 export const fillColour = (index) => FILLS[index] ?? `hsl(${(index * 137.5) % 360}, 45%, ${62 + (index % 3) * 9}%)`;
@@ -15,7 +15,7 @@ let loading;
 function plotly() {
   loading ??= new Promise((resolve, reject) => {
     const failed = () => reject(new Error("The plotting script did not load. Reload the page."));
-    document.head.append(el("script", { src: "/vendor/plotly.min.js", onload: () => resolve(window.Plotly), onerror: failed }));
+    document.head.append(el("script", { src: new URL("vendor/plotly.min.js", import.meta.url), onload: () => resolve(window.Plotly), onerror: failed }));
   });
   return loading;
 }
@@ -41,7 +41,7 @@ export function frame(title, body, legend = [], caption = "") {
   const key = ({ colour, mark = "area" }) => {
     const line = mark === "stroke" || mark === "dashed";
     const node = el(line ? "i.stroke" : "i", {}, !line && mark !== "area" && mark);
-    Object.assign(node.style, mark === "area" ? { background: colour } : { color: colour, borderTopStyle: mark === "dashed" ? "dotted" : "" });
+    Object.assign(node.style, mark === "area" ? { background: colour } : { color: colour === INK ? "var(--ink)" : colour, borderTopStyle: mark === "dashed" ? "dotted" : "" });
     return node;
   };
   const entries = legend.map((entry) => el("li", {}, key(entry), entry.words));
@@ -53,7 +53,7 @@ export function frame(title, body, legend = [], caption = "") {
  * `node.mark(row)` outlines the shapes that `shapesOf` gives for a row of the result.
  */
 export function plot(description, build, onClick, shapesOf = () => []) {
-  const node = el("div.plot", { role: "img", "aria-label": description });
+  const node = el("div.plot", { role: "group", "aria-label": description });
   let drawn = false, size = "", marks = [];
   node.mark = (row) => {
     marks = shapesOf(row);
