@@ -17,6 +17,8 @@ class Series:
     """With `low`, an interval: a band round a line, whiskers on points and bars."""
     rows: Sequence[int] | None = None
     """For each point, which of the cell's rows a click on it shows."""
+    hover: Sequence[str] | None = None
+    """For each point, what its hover text says in place of `y`."""
 
 
 @dataclass(frozen=True)
@@ -30,6 +32,8 @@ class Lines:
     y_range: tuple[float, float] | None = None
     caption: str = ""
     kind: Literal["lines"] = "lines"
+    y_ticks: Sequence[tuple[float, str]] | None = None
+    """Positions and their labels, for a scale of the figure's own."""
 
 
 @dataclass(frozen=True)
@@ -69,6 +73,8 @@ class Table:
     rows: Sequence[Sequence[str | float | None]]
     caption: str = ""
     kind: Literal["table"] = "table"
+    card: bool = False
+    """Instructions for whoever does the work. The page offers to print them by themselves."""
 
 
 Figure = Lines | Bars | Map | Table

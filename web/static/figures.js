@@ -2,7 +2,7 @@
 import { el } from "./dom.js";
 import * as format from "./format.js";
 import { choiceMap } from "./maps.js";
-import { GREY, INK, STROKES, axis, fillColour, frame, logTicks, plain, plot } from "./plot.js";
+import { GREY, INK, STROKES, axis, fillColour, frame, logTicks, plain, plot, wrapped } from "./plot.js";
 
 const label = (given) => (typeof given === "string" ? plain(given) : given);
 
@@ -23,6 +23,12 @@ function paint(figure, known = new Map()) {
   }
 }
 
+/** Whether any of a series lies inside the frame, or crosses it. */
+function isInFrame({ y }, [bottom, top] = [-Infinity, Infinity]) {
+  const known = y.filter((amount) => amount != null);
+  return known.some((amount) => amount >= bottom) && known.some((amount) => amount <= top);
+}
+
 function lines(figure, onRow) {
   const traces = [], legend = [];
   paint(figure);
@@ -38,17 +44,18 @@ function lines(figure, onRow) {
       line: { color: colour, width: style === "bold" ? 3.5 : 1.7, dash: style === "dashed" ? "dot" : "solid", shape: style === "steps" ? "hv" : "linear" },
       marker: { color: colour, size: style === "best" ? 14 : x.length > 100 ? 5 : 7, symbol: style === "best" ? "star" : "circle" },
       error_y: dots ? whiskers(series, y) : undefined,
-      hovertext: series.x.map((at, index) => [name, `${figure.x_label}: ${format.value(at)}`, `${figure.y_label}: ${format.value(y[index], figure.column, 5)}`].filter(Boolean).map(plain).join("<br>")),
+      hovertext: series.x.map((at, index) => [name, `${figure.x_label}: ${format.value(at)}`, `${figure.y_label}: ${series.hover?.[index] ?? format.value(y[index], figure.column, 5)}`].filter(Boolean).map(plain).join("<br>")),
       hovertemplate: "%{hovertext}<extra></extra>",
     });
-    if (name) legend.push({ words: name, colour, mark: style === "best" ? "★" : dots ? "●" : style === "dashed" ? "dashed" : "stroke" });
+    if (name && isInFrame(series, figure.y_range ?? undefined)) legend.push({ words: name, colour, mark: style === "best" ? "★" : dots ? "●" : style === "dashed" ? "dashed" : "stroke" });
   }
   const named = typeof figure.series[0]?.x[0] === "string";
   const range = figure.y_range?.map((end) => (figure.log_y ? Math.log10(end) : end));
   const scale = (log, side, room) => (log ? { type: "log", ...logTicks(figure.series.flatMap((series) => series[side]), room) } : { type: "linear" });
+  const ticks = figure.y_ticks && { tickvals: figure.y_ticks.map(([at]) => at), ticktext: figure.y_ticks.map(([, words]) => plain(words)) };
   const layout = (width) => ({
-    xaxis: axis(figure.x_label, named ? { type: "category" } : scale(figure.log_x, "x", width / 55)),
-    yaxis: axis(figure.y_label, { ...scale(figure.log_y, "y", 9), range, tickformat: figure.column?.unit === "share" ? ".6~%" : "" }),
+    xaxis: axis(figure.x_label, named ? { type: "category" } : scale(figure.log_x, "x", width / 70)),
+    yaxis: axis(figure.y_label, { ...scale(figure.log_y, "y", 9), range, tickformat: figure.column?.unit === "share" ? ".6~%" : "", ...ticks }),
   });
   const clicked = (point) => point.customdata != null && onRow?.(point.customdata);
   function upright(row) {
@@ -68,16 +75,15 @@ function bars(figure) {
   }));
   const names = [...new Set(traces.flatMap((trace) => trace.y))];
   const build = (width) => {
-    const wrapped = new RegExp(`(.{1,${Math.max(14, Math.round(width / 20))}})(?:\\s+|$)`, "g");
-    const ticktext = names.map((name) => name.replace(wrapped, "$1<br>").replace(/<br>$/, ""));
+    const ticktext = names.map((name) => wrapped(name, Math.max(20, width / 20)));
     const yaxis = axis("", { type: "category", autorange: "reversed", ticks: "", ticklabelstandoff: 6, tickvals: names, ticktext });
     const shapes = base === null ? [] : [{ type: "line", x0: base, x1: base, yref: "paper", y0: 0, y1: 1, line: { color: INK, width: 1 } }];
     return { traces, layout: { barmode: base === null ? "stack" : "overlay", xaxis: axis(figure.value_label), yaxis, shapes } };
   };
   const node = plot(figure.title, build);
   node.classList.add("bars");
-  node.style.height = `${Math.max(10, 4.5 + 2.2 * names.length)}rem`;
-  const legend = figure.series.map(({ name }, at) => ({ words: name, colour: fillColour(at) }));
+  node.style.height = `${Math.max(10, 4.5 + (names.some((name) => name.length > 36) ? 3.2 : 2.2) * names.length)}rem`;
+  const legend = figure.series.flatMap(({ name }, at) => (traces[at].x.some(Boolean) ? { words: name, colour: fillColour(at) } : []));
   return frame(figure.title, node, legend.length > 1 ? legend : [], figure.caption);
 }
 
@@ -88,12 +94,25 @@ function map(figure) {
   return choiceMap({ ...figure, ...sides, legend, describe });
 }
 
+/** Print one figure under the page's heading, and nothing else. */
+function printAlone(node) {
+  const copy = el("div.alone", {}, el("h1", {}, document.querySelector("h1").textContent), document.querySelector(".place")?.cloneNode(true), node.cloneNode(true));
+  document.body.append(copy);
+  addEventListener("afterprint", () => copy.remove(), { once: true });
+  print();
+}
+
 function table(figure) {
   const numeric = figure.header.map((_, at) => figure.rows.every((row) => row[at] == null || /^[-+−]?[\d.,]+(e[-+]?\d+)?%?$|^$/.test(row[at])));
   const cell = (tag, text, at) => el(numeric[at] ? `${tag}.number` : tag, {}, text);
-  const head = el("thead", {}, el("tr", {}, figure.header.map((text, at) => cell("th", text, at))));
+  const head = el("thead", {}, el("tr", {}, figure.header.map((text, at) => cell(text ? "th" : "td", text, at))));
   const body = el("tbody", {}, figure.rows.map((row) => el("tr", {}, row.map((given, at) => cell("td", format.value(given), at)))));
-  return frame(figure.title, el("div.scroll", { tabindex: 0 }, el("table", {}, head, body)), [], figure.caption);
+  const node = frame(figure.title, el("div.scroll", { tabindex: 0 }, el("table", {}, head, body)), [], figure.caption);
+  if (figure.card) {
+    node.classList.add("instructions");
+    node.append(el("p.screen-only", {}, el("button", { type: "button", onclick: () => printAlone(node) }, "Print this card")));
+  }
+  return node;
 }
 
 /** `onRow` is called with a clicked point's entry in its series' `rows`. */
@@ -103,14 +122,16 @@ export const drawFigure = (figure, onRow) => ({ lines, bars, map, table })[figur
 export const drawFacts = (facts) => facts.length > 0 && el("dl.facts", {}, facts.map(({ label, value, detail }) =>
   el("div", {}, el("dt", {}, label), el("dd.amount", {}, value), !!detail && el("dd", {}, detail))));
 
-/** An explanation's sentence, facts, notes and figures, as a list of nodes. */
-export function drawExplanation({ sentence, notes, figures, facts = [] }, onRow) {
+/** An explanation's sentence, facts, notes and figures, as a list of nodes. `between` goes before the figures. */
+export function drawExplanation({ sentence, notes, figures, facts = [], imposed = false }, onRow, between = null) {
   const known = new Map(), charts = figures.filter(({ kind }) => kind === "lines");
   for (const chart of charts.sort((a, b) => b.series.length - a.series.length)) paint(chart, known);
   return [
+    imposed && el("p", {}, el("span.badge.imposed", {}, "Priced as given, not advice")),
     el("p.sentence", {}, sentence),
     drawFacts(facts),
     notes.filter((note) => !facts.some(({ detail }) => detail === note)).map((note) => el("p.note", {}, note)),
+    between,
     figures.length > 0 && el("div.figures", {}, figures.map((figure) => drawFigure(figure, onRow))),
   ];
 }

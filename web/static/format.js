@@ -6,6 +6,9 @@ export function number(value, digits = 4) {
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
 
+/** With commas between the thousands, for reading only. */
+export const grouped = (value, digits = 4) => number(value, digits).replace(/^-?\d{4,}/, (whole) => Number(whole).toLocaleString("en"));
+
 /** With the digits that tell 99.98% from 100%. */
 export function percent(share) {
   const gap = Math.min(Math.abs(share), Math.abs(1 - share));
@@ -31,10 +34,10 @@ export function value(given, column = {}, digits = 4) {
   if (words) return words;
   if (given == null) return "–";
   if (typeof given === "boolean") return given ? "yes" : "no";
-  if (typeof given === "number") return column.unit === "share" ? percent(given) : number(given, digits);
+  if (typeof given === "number") return column.unit === "share" ? percent(given) : grouped(given, digits);
   if (typeof given !== "object") return given;
   const nested = (item) => (item && typeof item === "object" ? `(${value(item, {}, digits)})` : value(item, {}, digits));
-  if (Array.isArray(given)) return given.map(nested).join(", ");
+  if (Array.isArray(given)) return given.map(nested).join(given.some((item) => Math.abs(item) >= 1000) ? "; " : ", ");
   const entries = Object.entries(given).filter(([, item]) => item != null && item !== "");
   return entries.map(([key, item]) => `${key.replaceAll("_", " ")} ${nested(item)}`).join(", ");
 }

@@ -1,6 +1,6 @@
 // The one look of every plot.
 import { el } from "./dom.js";
-import { number } from "./format.js";
+import { grouped } from "./format.js";
 
 // After Okabe and Ito for lines, and Tol's light scheme, in the same order of hues, for areas under text.
 export const STROKES = ["#0072b2", "#d55e00", "#e69f00", "#009e73", "#cc79a7", "#56b4e9", "#8a6fd1", "#7f7f00"];
@@ -10,6 +10,9 @@ export const fillColour = (index) => FILLS[index] ?? `hsl(${(index * 137.5) % 36
 
 /** Plotly reads some HTML in its text, so every name and label passes through here. */
 export const plain = (text) => `${text}`.replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;").replaceAll("%{", "%&#123;");
+
+/** Plotly breaks no line by itself. */
+export const wrapped = (text, letters) => text.replace(new RegExp(`(.{1,${Math.round(letters)}})(?:\\s+|$)`, "g"), "$1<br>").replace(/<br>$/, "");
 
 let loading;
 function plotly() {
@@ -27,13 +30,13 @@ export function logTicks(values, room) {
   if (!(high - low > 0.9)) return {};
   const leads = 3 * (high - low) < room ? [1, 2, 5] : [1], every = Math.ceil((high - low) / room), tickvals = [];
   for (let power = Math.floor(low); power <= high; power += every) tickvals.push(...leads.map((lead) => Number(`${lead}e${power}`)));
-  return { tickvals, ticktext: tickvals.map((tick) => number(tick)) };
+  return { tickvals, ticktext: tickvals.map((tick) => grouped(tick)) };
 }
 
 export function axis(title, more = {}) {
   const digits = more.type === "log" ? { minorloglabels: "complete" } : {};
   const look = { automargin: true, zeroline: false, gridcolor: "#e8ecf0", linecolor: "#8d99a6", ticks: "outside", tickcolor: "#8d99a6" };
-  return { title: { text: plain(title), standoff: 8 }, exponentformat: "e", minexponent: 5, ...look, ...digits, ...more };
+  return { title: { text: plain(title), standoff: 8, font: { size: 13 } }, exponentformat: "e", minexponent: 7, separatethousands: true, ...look, ...digits, ...more };
 }
 
 /** A figure's frame. `legend` is a list of {words, colour, mark}; mark is "area", "stroke", "dashed" or a symbol. */
@@ -51,8 +54,9 @@ export function frame(title, body, legend = [], caption = "") {
 /**
  * A node that draws itself once it is on the page, and again whenever its size changes.
  * `node.mark(row)` outlines the shapes that `shapesOf` gives for a row of the result.
+ * `onZoom` gets the ranges of both axes after a drag, and nothing after a double click.
  */
-export function plot(description, build, onClick, shapesOf = () => []) {
+export function plot(description, build, onClick, shapesOf = () => [], onZoom = null) {
   const node = el("div.plot", { role: "group", "aria-label": description });
   let drawn = false, size = "", marks = [];
   node.mark = (row) => {
@@ -64,16 +68,21 @@ export function plot(description, build, onClick, shapesOf = () => []) {
     if (!node.isConnected) return drawn && Plotly.purge(node);
     if (!node.clientWidth || size === (size = `${node.clientWidth}×${node.clientHeight}`)) return;
     const { traces, layout } = build(node.clientWidth, node.clientHeight);
+    for (const [{ title }, room] of [[layout.xaxis, node.clientWidth - 70], [layout.yaxis, node.clientHeight - 50]]) title.text = wrapped(title.text, Math.max(20, room / 7));
     const look = {
       width: node.clientWidth, height: node.clientHeight, margin: { l: 10, r: 12, t: 10, b: 10 }, showlegend: false,
       font: { family: "system-ui, sans-serif", size: 12, color: INK }, hovermode: "closest", hoverlabel: { align: "left" },
       dragmode: matchMedia("(pointer: coarse)").matches ? false : "zoom",
     };
-    const buttons = { displaylogo: false, modeBarButtons: [["toImage", "resetScale2d"]] };
+    const buttons = { displaylogo: false, showTips: false, modeBarButtons: [onZoom ? ["toImage"] : ["toImage", "resetScale2d"]] };
     const shapes = marks;
     await Plotly.react(node, traces, { ...look, shapes, ...layout }, buttons);
     if (shapes !== marks) Plotly.relayout(node, { shapes: marks });
     if (onClick && !drawn) node.on("plotly_click", (event) => onClick(event.points[0]));
+    if (onZoom && !drawn) {
+      node.on("plotly_relayout", (change) => ("xaxis.range[0]" in change || "yaxis.range[0]" in change) && onZoom([node.layout.xaxis.range, node.layout.yaxis.range]));
+      node.on("plotly_doubleclick", () => onZoom());
+    }
     drawn = true;
   };
   new ResizeObserver(node.redraw).observe(node);
