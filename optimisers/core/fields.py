@@ -40,6 +40,10 @@ TIME = "time units"
 RATE = "per unit time"
 MONEY = "money"
 MONEY_RATE = "money per unit time"
+AMOUNT_RATE = "amount per unit time"
+"""How fast a measured amount changes, such as a wall's thickness."""
+AMOUNT_SPREAD = "amount per √(unit time)"
+"""A standard deviation that grows with the square root of time."""
 
 
 def field(
@@ -53,6 +57,8 @@ def field(
     sweep: bool = True,
     advanced: bool = False,
     widget: str = "",
+    event: str = "",
+    mean_time: tuple[str, str] | None = None,
     **constraints: Any,
 ) -> Any:
     """Declare one input.
@@ -61,6 +67,9 @@ def field(
     `choices` puts each allowed value in words. `sweep=False` is for an input that decides which columns the
     result has, and so must be the same in every cell. `widget` names an editor in `web/static/widgets/`
     where the generated one will not do.
+
+    A `unit` above lets the value be written with a unit of its own. For a rate, `event` is what it counts, as in
+    "one failure every 3 months"; and `mean_time` is the label and help with which the form asks for one over it.
     """
     hints: dict[str, Any] = {
         "x-unit": unit,
@@ -69,6 +78,8 @@ def field(
         "x-fixed": not sweep,
         "x-advanced": advanced,
         "x-widget": widget,
+        "x-event": event,
+        "x-mean-time": mean_time and {"title": mean_time[0], "description": mean_time[1]},
     }
     extra = {key: hint for key, hint in hints.items() if hint}
     return Field(default, title=label, description=help, json_schema_extra=extra, **constraints)

@@ -38,8 +38,8 @@ def _decimal(text: str, typed: str) -> float:
     if _AMBIGUOUS.fullmatch(text):
         whole, fraction = text.replace(",", ""), f"{float(text.replace(',', '.')):g}"
         raise ValueError(f"does '{text}' mean {whole} or {fraction}? Type the one that you mean")
-    if grouped := _GROUPED.fullmatch(text):
-        return float(f"{grouped['whole'].replace(grouped['mark'], '')}.{grouped['part'] or 0}")
+    if parts := _GROUPED.fullmatch(text):
+        return float(f"{parts['whole'].replace(parts['mark'], '')}.{parts['part'] or 0}")
     if _PLAIN.fullmatch(pointed := text.replace(",", ".")):
         return float(pointed)
     raise ValueError(f"'{typed}' is not a number; write it like 0.22, 1e-3 or 1/90")
@@ -52,6 +52,15 @@ def rounded(value: float, digits: int = 4) -> str:
     decimals = max(0, digits - 1 - math.floor(math.log10(abs(value))))
     text = f"{value:.{decimals}f}"
     return text.rstrip("0").rstrip(".") if decimals else text
+
+
+def grouped(value: float, digits: int = 3) -> str:
+    """`value` to so many significant digits, as a planner writes it: 40.5, 5,620, 1.25 million."""
+    value = float(f"{value:.{digits}g}")
+    for size, name in ((1e9, "billion"), (1e6, "million")):
+        if size <= abs(value) < 1000 * size:
+            return f"{rounded(value / size, digits)} {name}"
+    return f"{value:,.{max(digits, 6)}g}" if 1000 <= abs(value) < 1e6 else rounded(value, digits)
 
 
 def percent(share: float, rest: float | None = None) -> str:

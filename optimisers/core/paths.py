@@ -49,15 +49,25 @@ def type_at(inputs: type[BaseModel], steps: Steps) -> Any:
     return _follow(inputs, steps)[1]
 
 
+def unit_at(inputs: type[BaseModel], steps: Steps) -> str:
+    """The unit that the number at a path is declared in. Empty where it has none, or the path leads nowhere."""
+    try:
+        along = fields_along(inputs, steps)
+    except LookupError:
+        return ""
+    return str(hint(along[-1], "x-unit") or "")
+
+
 def _follow(inputs: type[BaseModel], steps: Steps) -> tuple[list[FieldInfo], Any]:
     fields: list[FieldInfo] = []
     annotation: Any = inputs
     for step in steps:
         shapes = list(_shapes(annotation))
-        if nested := next((s for s in shapes if isinstance(s, type) and issubclass(s, BaseModel)), None):
-            if step not in nested.model_fields:
-                raise LookupError(unknown_name(step, nested.model_fields))
-            fields.append(nested.model_fields[step])
+        if tables := [s for s in shapes if isinstance(s, type) and issubclass(s, BaseModel)]:
+            declared = {name: own for table in reversed(tables) for name, own in table.model_fields.items()}
+            if step not in declared:
+                raise LookupError(unknown_name(step, declared))
+            fields.append(declared[step])
             annotation = fields[-1].rebuild_annotation()
         elif container := next((s for s in shapes if get_origin(s) in (list, tuple, dict)), None):
             annotation = get_args(container)[1 if get_origin(container) is dict else 0]

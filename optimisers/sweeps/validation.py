@@ -1,8 +1,9 @@
 """From a document to a checked job, without visiting every cell."""
 
 import json
+import logging
 import math
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from os import PathLike
 from typing import Annotated, Any
@@ -18,9 +19,13 @@ from optimisers.core.job import Job
 from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import checked
 from optimisers.core.model import Model
+from optimisers.core.units import TimeUnit
 from optimisers.sweeps.axes import MOST_CELLS, read_axis
+from optimisers.sweeps.converting import Converter
 from optimisers.sweeps.sampling import telling_cells
 from optimisers.sweeps.values import check_variable, checked_values, plain
+
+log = logging.getLogger(__name__)
 
 MOST_AXES = 16
 MOST_SCENARIOS = 20_000
@@ -36,14 +41,17 @@ class JobDocument(Inputs):
     name: Annotated[str, Field(max_length=200)] = ""
     description: Annotated[str, Field(max_length=2000)] = ""
     time_unit: Annotated[str, Field(max_length=20)] = ""
+    currency: Annotated[str, Field(max_length=20)] = ""
     parameters: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     sweep: Annotated[dict[str, Any], Field(max_length=MOST_AXES)] = Field(default_factory=dict)
     scenarios: Annotated[list[dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = Field(default_factory=list)
 
 
-def check_job(given: object, models: Mapping[str, AnyModel]) -> Job[Any, Any]:
-    """Raises InputError, naming each bad field."""
+def check_job(
+    given: object, models: Mapping[str, AnyModel], warn: Callable[[str], None] = log.warning
+) -> Job[Any, Any]:
+    """Raises InputError, naming each bad field. `warn` is told of what is allowed, but looks like a mistake."""
     if not isinstance(given, Mapping):
         advice = "; `load_job` reads one from a file" if isinstance(given, str | PathLike) else ""
         raise InputError("", f"a job is a table of names and values, with at least 'model' and 'parameters'{advice}")
@@ -51,7 +59,10 @@ def check_job(given: object, models: Mapping[str, AnyModel]) -> Job[Any, Any]:
     document = checked(JobDocument, plain(given))
     if document.model not in models:
         raise InputError("model", unknown_name(document.model, models, "model"))
-    job = Job(models[document.model], _Reader(models[document.model], document).normal_form())
+    reader = _Reader(models[document.model], document)
+    job = Job(reader.model, reader.normal_form())
+    if len(mixed := reader.converter.currencies) > 1:
+        warn(f"Costs are written in {' and '.join(mixed)}. Money is not converted: they count as one currency.")
     for number in telling_cells(job):
         try:
             job.cell(number)
@@ -78,9 +89,13 @@ def _traced(problem: Problem, job: Job[Any, Any], cell: int) -> Problem:
         sources += [(f"scenarios.{position}", path) for path in scenarios[position]]
     for source, path in sources:
         pattern = path.split(".")
-        if len(pattern) <= len(steps) and all(p in ("*", s) for p, s in zip(pattern, steps, strict=False)):
+        if _covers(pattern, steps):
             return Problem(".".join([source, path, *steps[len(pattern) :]]), problem.message)
     return problem
+
+
+def _covers(pattern: list[str], steps: list[str]) -> bool:
+    return len(pattern) <= len(steps) and all(p in ("*", s) for p, s in zip(pattern, steps, strict=False))
 
 
 class _Reader:
@@ -89,6 +104,8 @@ class _Reader:
     def __init__(self, model: AnyModel, document: JobDocument) -> None:
         self.model, self.document = model, document
         self.declared = model.parameters.model_fields | model.options.model_fields
+        self.units = TimeUnit(document.time_unit.strip(), document.currency.strip())
+        self.converter = Converter(model, self.units)
         self.problems: list[Problem] = []
         self.swept: set[str] = set()
         self.overridden: set[str] = set()
@@ -99,8 +116,11 @@ class _Reader:
         if self.problems:
             raise InputError.of(self.problems[:_MOST_PROBLEMS])
         words = {"model": self.model.name, "name": self.document.name, "description": self.document.description}
-        if time_unit := self.document.time_unit.strip():
-            words["time_unit"] = time_unit
+        if self.units.plural:
+            words["time_unit"] = self.units.plural
+        written = self.converter.currencies
+        if self.units.currency or len(written) == 1:
+            words["currency"] = self.units.currency or written[0]
         return words | common | {"sweep": sweep, "scenarios": scenarios}
 
     @contextmanager
@@ -121,7 +141,7 @@ class _Reader:
                     raise InputError(f"sweep.{name}", "is swept twice")
                 self.swept.add(path)
                 check_variable(self.model, path, f"sweep.{name}")
-                sizes[path] = len(axis := read_axis(path, given))
+                sizes[path] = len(axis := read_axis(path, self.converter.axis(path, given)))
                 sweep[path] = self._axis(axis)
         if (cells := math.prod(sizes.values())) > MOST_CELLS:
             factors = " × ".join(f"{size:,} of {path}" for path, size in sizes.items())
@@ -158,7 +178,10 @@ class _Reader:
 
     def _override(self, scenarios: list[dict[str, Any]], path: str, numbers: list[int]) -> None:
         check_variable(self.model, path, f"scenarios.{numbers[0]}.{path}")
-        given = [self.document.scenarios[number][path] for number in numbers]
+        given = [
+            self.converter.value(path, self.document.scenarios[number][path], f"scenarios.{number}.{path}")
+            for number in numbers
+        ]
         values = checked_values(self.model, path, given, lambda at: f"scenarios.{numbers[at]}.{path}")
         for number, value in zip(numbers, values, strict=True):
             scenarios[number][path] = value
@@ -187,10 +210,14 @@ class _Reader:
         return common
 
     def _value(self, name: str, field: str, value: Any) -> Any:
+        value, problems = self.converter.as_far_as_possible(name, value, field)
+        varied = [path.split(".") for path in self.swept | self.overridden if path.startswith(f"{name}.")]
+        if kept := [one for one in problems if not any(_covers(path, one.field.split(".")[1:]) for path in varied)]:
+            raise InputError.of(kept)
         try:
             return checked_values(self.model, name, [value], lambda _: field)[0]
         except InputError as error:
-            if not any(path.startswith(f"{name}.") for path in self.swept | self.overridden):
+            if not varied:
                 raise
             # Parts of it come from elsewhere, so it need make sense only in a whole cell.
             try:

@@ -1,6 +1,12 @@
 // Talking to the service.
 import { byId } from "./dom.js";
 
+// This script is served from ROOT/static/, wherever the service is mounted.
+const ROOT = new URL("..", import.meta.url).pathname;
+
+/** The address of one of the service's paths, such as "/jobs", under any sub-path. `request` and `get` apply it themselves. */
+export const url = (path) => ROOT + path.replace(/^\//, "");
+
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
 /** A refusal. `errors` lists {field, message}; `status` is 0 where the service did not answer. */
@@ -22,7 +28,7 @@ export async function request(method, path, body, headers = {}) {
   }
   let response, content;
   try {
-    response = await fetch(path, { method, body, headers });
+    response = await fetch(url(path), { method, body, headers });
     content = response.status === 204 ? null : await response.json();
   } catch {
     throw new Problem({ status: response?.ok ? 0 : response?.status ?? 0, detail: "The service is not answering." });
