@@ -1,6 +1,6 @@
 """Typed inputs. The form, the OpenAPI schema and validation all derive from these declarations."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Annotated, Any
 
 import numpy as np
@@ -59,6 +59,7 @@ def field(
     widget: str = "",
     event: str = "",
     mean_time: tuple[str, str] | None = None,
+    only_if: Mapping[str, Sequence[Any]] | None = None,
     **constraints: Any,
 ) -> Any:
     """Declare one input.
@@ -70,6 +71,9 @@ def field(
 
     A `unit` above lets the value be written with a unit of its own. For a rate, `event` is what it counts, as in
     "one failure every 3 months"; and `mean_time` is the label and help with which the form asks for one over it.
+
+    `only_if` keeps an input out of the form while it cannot matter. It names other inputs of the same table, each
+    with the values at which this one matters, or with () for any value but 0. One match is enough.
     """
     hints: dict[str, Any] = {
         "x-unit": unit,
@@ -78,6 +82,7 @@ def field(
         "x-fixed": not sweep,
         "x-advanced": advanced,
         "x-widget": widget,
+        "x-only-if": {name: list(values) for name, values in (only_if or {}).items()},
         "x-event": event,
         "x-mean-time": mean_time and {"title": mean_time[0], "description": mean_time[1]},
     }
