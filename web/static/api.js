@@ -1,11 +1,8 @@
 // Talking to the service.
 import { byId } from "./dom.js";
 
-// This script is served from ROOT/static/, wherever the service is mounted.
-const ROOT = new URL("..", import.meta.url).pathname;
-
 /** The address of one of the service's paths, such as "/jobs", under any sub-path. `request` and `get` apply it themselves. */
-export const url = (path) => ROOT + path.replace(/^\//, "");
+export const url = (path) => document.documentElement.dataset.root + path;
 
 export const pause = (milliseconds) => new Promise((resolve) => setTimeout(resolve, milliseconds));
 
