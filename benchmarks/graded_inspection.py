@@ -11,7 +11,7 @@ import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import cpu_time
 from optimisers.models.inspection.three_state.model import MODEL
-from tests.models.inspection.graded.units import question, random_unit, run
+from tests.models.inspection.graded.units import decision, random_unit, run
 from tests.models.inspection.three_state.units import random_units
 from tests.oracles import graded_inspection as reference
 from tests.oracles.plan_enumeration import front_shares
@@ -36,7 +36,7 @@ def search() -> None:
     ten = seconds_a_cell(10, 50)
     figure("10 grades, a cell", f"{1000 * ten:.1f} ms", "about 20 ms", ten <= 0.02)
     figure("30 grades, a cell", f"{1000 * seconds_a_cell(30, 10):.0f} ms")
-    asked = question(unit(6))
+    asked = decision(unit(6))
     slow, plan = cpu_time(reference.best_periodic, asked.unit, asked.regions[0].allowed, 0.1, 300, 8, repeats=1)
     quick, result = cpu_time(run, unit(6))
     figure("6 grades, 768 policies enumerated with SciPy", f"{slow:.2f} s")

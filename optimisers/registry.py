@@ -5,6 +5,8 @@ from importlib import import_module
 from typing import Any
 
 from optimisers.core.model import Model
+from optimisers.core.packing import unpack
+from optimisers.core.policies import Policies
 
 MODULES = {
     "inspection": "optimisers.models.inspection.three_state.model",
@@ -38,6 +40,21 @@ MODELS = Registry(MODULES)
 
 RUNNABLE = Registry(MODULES | {"fit": "optimisers.fitting.model"})
 """What a worker can run: the models, and the reading and fitting of uploaded files."""
+
+
+def models_with_policies() -> dict[str, Policies[Any]]:
+    return {name: model.policies for name, model in MODELS.items() if model.policies}
+
+
+def read_policy(packed: bytes) -> Any:
+    """A policy of whichever model wrote it. Raises ValueError for anything else."""
+    state = unpack(packed)
+    if not isinstance(kind := state.get("kind"), str) or not {"format", "policy"} <= state.keys():
+        raise ValueError("not a wearplan policy")
+    for policies in models_with_policies().values():
+        if kind in policies.kinds:
+            return policies.from_state(state)
+    raise ValueError(f"this policy (format {state['format']}, kind {kind}) needs a newer version of wearplan")
 
 
 def preload() -> None:

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any
 from optimisers import __version__
 
 if TYPE_CHECKING:
-    from optimisers.models.multi_component.policy import Advice, Policy, load_policy
     from wearplan.client import Client, RemoteJob
     from wearplan.environment import make_environment
     from wearplan.errors import JobFailed, ServerError
     from wearplan.fitting import fit, load_fleet
     from wearplan.jobfiles import example, examples, load_job
     from wearplan.local import solve
+    from wearplan.policies import Advice, Policy, load_policy
     from wearplan.result import Result
 
 __all__ = [
@@ -40,7 +40,7 @@ __all__ = [
 
 # Imported on first use, so that `wearplan --help` need not wait for NumPy.
 _HOMES = {
-    "optimisers.models.multi_component.policy": ("Advice", "Policy", "load_policy"),
+    "wearplan.policies": ("Advice", "Policy", "load_policy"),
     "wearplan.client": ("Client", "RemoteJob"),
     "wearplan.errors": ("JobFailed", "ServerError"),
     "wearplan.environment": ("make_environment",),

@@ -1,4 +1,4 @@
-"""The multi-component machine, for learning algorithms of your own."""
+"""A model's equipment, for learning algorithms of your own."""
 
 from collections.abc import Mapping
 from importlib.util import find_spec
@@ -7,15 +7,14 @@ from typing import TYPE_CHECKING, Any
 
 from optimisers.core.errors import InputError
 from optimisers.core.messages import checked
-from optimisers.models.multi_component.inputs import Parameters
-from optimisers.models.multi_component.machine import machine_of
+from optimisers.registry import MODELS, models_with_policies
 
 if TYPE_CHECKING:
     from gymnasium import Env
 
 
 def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "Env[Any, Any]":
-    """A Gymnasium environment for the `parameters` of a `multi_component` job, or for the whole job.
+    """A Gymnasium environment for a job. Bare `parameters` are taken to be those of the remote machine.
 
     An episode is truncated after `periods`. Raises ValueError for bad parameters, and ImportError without Gymnasium.
     """
@@ -23,16 +22,15 @@ def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "
         raise ImportError("make_environment needs Gymnasium; install it with: pip install gymnasium")
     from gymnasium.envs.registration import EnvSpec
 
-    from optimisers.models.multi_component.environment import MachineEnvironment
-
-    if isinstance(parameters, Mapping) and "parameters" in parameters:
-        if parameters.get("model", "multi_component") != "multi_component":
-            raise InputError("model", "only multi_component has an environment")
-        parameters = parameters["parameters"]
+    having = {name: policies for name, policies in models_with_policies().items() if policies.environment}
+    job = parameters if isinstance(parameters, Mapping) and "parameters" in parameters else {"parameters": parameters}
+    if not isinstance(name := job.get("model", next(iter(having))), str) or name not in having:
+        raise InputError("model", f"only {' and '.join(having)} has an environment")
     if isinstance(periods, bool) or not isinstance(periods, Integral) or not 1 <= periods <= 10**12:
         raise InputError("periods", f"must be a whole number from 1 to 1e12, not {periods!r}")
-    machine = machine_of(checked(Parameters, parameters, "parameters"))
-    environment = MachineEnvironment(machine, int(periods))
+    make = having[name].environment
+    assert make is not None
+    environment: Env[Any, Any] = make(checked(MODELS[name].parameters, job["parameters"], "parameters"), int(periods))
     arguments = {"parameters": parameters, "periods": periods}
-    environment.spec = EnvSpec("wearplan/MultiComponent-v0", "wearplan:make_environment", kwargs=arguments)
+    environment.spec = EnvSpec(having[name].environment_id, "wearplan:make_environment", kwargs=arguments)
     return environment

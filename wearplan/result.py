@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Callable, Sequence
+from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -13,14 +14,14 @@ import pyarrow as pa
 from optimisers.core.grid import Grid
 from optimisers.core.job import Job
 from optimisers.files.writing import format_of, table_bytes
+from optimisers.registry import MODELS, models_with_policies, read_policy
 from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row
+from optimisers.sweeps.sampling import job_warnings
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
     import pandas as pd
-
-    from optimisers.models.multi_component.policy import Policy
 
 
 class Result:
@@ -75,16 +76,19 @@ class Result:
         return self.table.to_pandas()
 
     def summary(self, row: int = 0) -> str:
-        """One row's answer as a sentence."""
-        return self._sentence(self._row(row))
+        """One row's answer as a sentence, followed by any `warnings`."""
+        return ". Warning: ".join([self._sentence(self._row(row)), *(text.removesuffix(".") for text in self.warnings)])
 
-    def policy(self, row: int = 0) -> Policy:
-        """The policy of one row of a `multi_component` result."""
-        from optimisers.models.multi_component.policy import read_policy
+    @cached_property
+    def warnings(self) -> list[str]:
+        """About inputs that could be solved, but probably do not mean what was intended."""
+        return job_warnings(Job(MODELS[self.job["model"]], self.job))
 
-        row = self._row(row)
-        if self.job["model"] != "multi_component":
-            raise ValueError(f"only multi_component gives policies; the plan of {self.job['model']} is its row")
+    def policy(self, row: int = 0) -> Any:
+        """The policy of one row, for a model that gives policies."""
+        row, having = self._row(row), models_with_policies()
+        if self.job["model"] not in having:
+            raise ValueError(f"only {' and '.join(having)} gives policies; the plan of {self.job['model']} is its row")
         if (packed := self._attachment(row)) is None:
             raise ValueError(f"row {row} has no policy: {self.table['error'][row].as_py() or 'none was kept'}")
         return read_policy(packed)

@@ -1,15 +1,14 @@
-"""The API's routes for a row's policy: the file, today's advice, and what to replace on site."""
+"""The API's routes for a row's policy: its file, and the questions that its model declares."""
 
-from dataclasses import dataclass
-from functools import lru_cache
-from typing import Literal
+from collections.abc import Mapping
+from functools import lru_cache, reduce
+from operator import or_
 
 from flask import Blueprint, Response
-from pydantic import Field, StrictBool, StrictInt
 
-from optimisers.core.fields import Inputs
 from optimisers.core.messages import checked
-from optimisers.models.multi_component.policy import Advice, read_policy
+from optimisers.core.policies import PolicyRoute
+from optimisers.registry import models_with_policies, read_policy
 from tasks.errors import NotFound
 from web.api import sent_document
 from web.context import json_response, store
@@ -19,62 +18,50 @@ from web.results import as_download
 blueprint = Blueprint("policies", __name__)
 
 _FILE_TYPE = "application/zip"
-
-
-class History(Inputs):
-    levels: list[StrictInt] = Field(description="Each component's level as the last visit left it.")
-    signals: list[Literal["green", "yellow", "red"]] = Field(description="One for each period since, today's last.")
-    readings: list[list[StrictInt | None]] | None = Field(
-        None, description="Only with sensors: for each signal, the level that each sensor reported."
-    )
-
-
-class Findings(Inputs):
-    levels: list[StrictInt] = Field(description="Each component's level as found on site.")
-    shipped: list[StrictBool] = Field(description="For each component, whether a spare was shipped.")
-
-
-@dataclass(frozen=True)
-class Replacements:
-    replace: list[bool]
-
-
-def _packed(id: str, row: int) -> bytes:
-    result = store().result(id)
-    if result.status.model != "multi_component" or (packed := result.attachment(row)) is None:
-        raise NotFound(f"Row {row} has no policy: only the solved rows of multi_component have one.")
-    return packed
-
-
 _policy = lru_cache(maxsize=4)(read_policy)
+
+
+def _packed(id: str, row: int) -> tuple[str, bytes]:
+    """The job's model, and the row's policy."""
+    result, having = store().result(id), models_with_policies()
+    if result.status.model not in having or (packed := result.attachment(row)) is None:
+        raise NotFound(f"Row {row} has no policy: only the solved rows of {' and '.join(having)} have one.")
+    return result.status.model, packed
 
 
 @blueprint.get("/api/v1/jobs/<id>/rows/<int:row>/policy")
 @documented(BINARY, media_types=[_FILE_TYPE])
 def download_policy(id: str, row: int) -> Response:
-    """A multi_component row's policy, as a file for `wearplan.load_policy`."""
-    return as_download(Response(_packed(id, row), mimetype=_FILE_TYPE), store().status(id), f"{row}.policy")
+    """A row's policy, as a file for `wearplan.load_policy`."""
+    return as_download(Response(_packed(id, row)[1], mimetype=_FILE_TYPE), store().status(id), f"{row}.policy")
 
 
-@blueprint.post("/api/v1/jobs/<id>/rows/<int:row>/advise")
-@documented(Advice, body=History)
-def advise(id: str, row: int) -> Response:
-    """Whether to visit today, and which spares to ship. A history that cannot happen is refused with 422."""
-    policy, history = _policy(_packed(id, row)), checked(History, sent_document("json"))
-    return json_response(policy.advise(history.levels, history.signals, history.readings))
+def _serve(name: str, by_model: Mapping[str, PolicyRoute]) -> None:
+    """Models may share a route's name, each with a body of its own."""
+
+    def view(id: str, row: int) -> Response:
+        model, packed = _packed(id, row)
+        if (route := by_model.get(model)) is None:
+            raise NotFound(f"A policy of {model} does not answer '{name}'.")
+        policy = _policy(packed)
+        return json_response(route.answer(policy, route.body and checked(route.body, sent_document("json"))))
+
+    routes = by_model.values()
+    view.__doc__ = "\n".join(route.description for route in routes)
+    if all(route.body for route in routes):
+        returns, body = (reduce(or_, (getattr(route, part) for route in routes)) for part in ("returns", "body"))
+        blueprint.post(f"/api/v1/jobs/<id>/rows/<int:row>/{name}", endpoint=name)(documented(returns, body=body)(view))
+    else:
+        blueprint.get(f"/api/page/jobs/<id>/rows/<int:row>/{name}", endpoint=name)(view)
 
 
-@blueprint.post("/api/v1/jobs/<id>/rows/<int:row>/replace")
-@documented(Replacements, body=Findings)
-def replace(id: str, row: int) -> Response:
-    """Which components to replace, once their levels have been seen."""
-    policy, findings = _policy(_packed(id, row)), checked(Findings, sent_document("json"))
-    return json_response(Replacements(policy.replace(findings.levels, findings.shipped)))
+def _serve_declared_routes() -> None:
+    routes: dict[str, dict[str, PolicyRoute]] = {}
+    for model, policies in models_with_policies().items():
+        for route in policies.routes:
+            routes.setdefault(route.name, {})[model] = route
+    for name, by_model in routes.items():
+        _serve(name, by_model)
 
 
-@blueprint.get("/api/page/jobs/<id>/rows/<int:row>/components")
-def components(id: str, row: int) -> Response:
-    """For the advice panel. They are the policy's own, which has the sensors that a budget added."""
-    machine = _policy(_packed(id, row))._machine
-    traits = zip(machine.names, machine.defect_level, machine.failure_level, machine.sensor, strict=True)
-    return json_response([dict(zip(("name", "defect", "failure", "sensor"), own, strict=True)) for own in traits])
+_serve_declared_routes()

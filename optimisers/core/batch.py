@@ -36,11 +36,9 @@ class Batch(Generic[P, O]):
     def numbers(self) -> Integers:
         return np.arange(self.start, self.stop)
 
-    def of_one(self, cell: Cell[P, O]) -> "Batch[P, O]":
-        """A batch that holds this cell alone."""
-        inputs = {"parameters": cell.parameters.model_dump(), "options": cell.options.model_dump()}
-        document: dict[str, Any] = self.job.document | inputs | {"sweep": {}, "scenarios": []}
-        return replace(self, job=JobInputs(self.job.model, document), start=0, stop=1)
+    def of_one(self, cell: Cell[P, O], changes: Sequence[Mapping[str, Any]] = ()) -> "Batch[P, O]":
+        """A batch of this cell alone; or of one copy for each of `changes`, which give new values by dotted path."""
+        return replace(self, job=JobInputs.of_one(self.job.model, cell, changes), start=0, stop=len(changes) or 1)
 
     def values(self, name: str) -> NDArray[Any]:
         """One scalar parameter or option in every cell. Numbers are floats, and NaN where not given."""

@@ -18,7 +18,7 @@ class Job(JobInputs[P, O]):
     @cached_property
     def columns(self) -> list[Column]:
         """The model's columns, and `error`."""
-        own = [replace(column, unit=self.time_unit.named_in(column.unit)) for column in self.model.columns(self)]
+        own = [replace(column, unit=self.time_unit.label(column.unit)) for column in self.model.columns(self)]
         return [*own, ERROR_COLUMN]
 
     def batch(self, start: int, stop: int) -> Batch[P, O]:

@@ -1,6 +1,6 @@
 """The inputs of every cell of a job: all that a model is told of it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, Generic, Protocol
@@ -20,6 +20,9 @@ class InputTypes(Protocol):
     """The classes that check a model's inputs."""
 
     @property
+    def name(self) -> str: ...
+
+    @property
     def parameters(self) -> type[Inputs]: ...
 
     @property
@@ -32,13 +35,20 @@ class JobInputs(Generic[P, O]):
     document: dict[str, Any]
     """The job in its normal form: plain JSON, numbers as numbers, defaults filled in."""
 
+    @staticmethod
+    def of_one(model: InputTypes, cell: Cell[P, O], changes: Sequence[Mapping[str, Any]] = ()) -> "JobInputs[P, O]":
+        """One cell, or a copy of it for each of `changes`."""
+        inputs = {"model": model.name, "parameters": cell.parameters.model_dump(), "options": cell.options.model_dump()}
+        scenarios = [{SCENARIO_COLUMN: str(at), **change} for at, change in enumerate(changes)]
+        return JobInputs(model, {**inputs, "sweep": {}, "scenarios": scenarios})
+
     @cached_property
     def grid(self) -> Grid:
         return Grid.of(self.document)
 
     @property
     def time_unit(self) -> TimeUnit:
-        return TimeUnit(self.document.get("time_unit", ""))
+        return TimeUnit.of(self.document)
 
     @cached_property
     def first(self) -> Cell[P, O]:
@@ -53,6 +63,13 @@ class JobInputs(Generic[P, O]):
     def uses(self, name: str) -> bool:
         """Whether an optional input may be given in any cell."""
         return name in self.varied or self.document[section_of(self.model, name)].get(name) is not None
+
+    def largest(self, name: str) -> Any:
+        """The highest value that a required number has in any cell."""
+        if (axis := self.document["sweep"].get(name)) is not None:
+            return max(axis) if isinstance(axis, list) else max(axis["start"], axis["stop"])
+        common = self.document[section_of(self.model, name)].get(name)
+        return max(scenario.get(name, common) for scenario in self.document["scenarios"] or [{}])
 
     def cell(self, number: int) -> Cell[P, O]:
         return checked_cell(self.model, self.inputs(number))

@@ -1,6 +1,6 @@
 """The declaration of a model."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any, Generic
 
@@ -8,6 +8,8 @@ from optimisers.core.batch import Batch, Solved
 from optimisers.core.cell import Cell, Column, Estimate, O, P, Shown
 from optimisers.core.figures import Explanation
 from optimisers.core.job_inputs import JobInputs
+from optimisers.core.policies import Policies
+from optimisers.core.question import Question, Situation
 from optimisers.core.run import Run
 
 
@@ -38,3 +40,15 @@ class Model(Generic[P, O]):
 
     Such cells get an error in their row; the job is refused only if no cell passes.
     """
+    warnings: Callable[[Cell[P, O]], Iterable[str]] = lambda cell: ()
+    """Sentences about inputs that can be solved, but probably do not mean what the user thinks."""
+    policies: Policies[P] | None = None
+    """For a model whose answer is a policy, kept in the row's attachment."""
+    situation: Situation = "part"
+    """Its group on the home page."""
+    hint: str = ""
+    """One short line on the home page, by which users know their case."""
+    everyday_example: str = ""
+    """The name of a job in `examples/`, with real equipment and units. The form offers it, or else `example`."""
+    questions: Sequence[Question] = ()
+    """Short forms, each for one everyday question."""

@@ -1,5 +1,6 @@
 """One row of a result, in words and figures."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -26,4 +27,7 @@ def explain_row(job: Job[Any, Any], chunk: Chunk, row: int) -> Explanation:
         return Explanation(f"No answer: {error}")
     attachment = unpack(chunk.attachments[row]) if row in chunk.attachments else None
     shown = Shown(job.cell(cell), rows, row - siblings.start, attachment, job.time_unit)
-    return job.time_unit.explained(job.model.explain(shown))
+    explanation, policies = job.model.explain(shown), job.model.policies
+    warnings = [f"Warning: {warning}" for warning in job.model.warnings(shown.cell)]
+    panels = [*explanation.panels, *(policies.panels if policies and attachment else ())]
+    return job.time_unit.explained(replace(explanation, notes=[*warnings, *explanation.notes], panels=panels))

@@ -33,6 +33,12 @@ def telling_cells(job: Job[Any, Any]) -> list[int]:
     return list(dict.fromkeys(cells))
 
 
+def job_warnings(job: Job[Any, Any]) -> list[str]:
+    """The model's warnings about the telling cells, each once."""
+    warnings = (warning for number in telling_cells(job) for warning in job.model.warnings(job.cell(number)))
+    return [job.time_unit.named_in(warning) for warning in dict.fromkeys(warnings)]
+
+
 def _telling_positions(axis: Axis) -> list[int]:
     """The lowest, the highest, and any that cannot be ranked."""
     if isinstance(axis, RangeAxis):

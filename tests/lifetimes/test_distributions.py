@@ -10,6 +10,7 @@ from scipy import stats
 from optimisers.lifetimes import kernels
 from optimisers.lifetimes.distribution import LifetimeDistribution
 from optimisers.numerics.compiled import kernel
+from tests.tolerance import approx
 
 SHAPES = (0.3, 0.5, 1.0, 1.001, 2.5, 20.0)
 LIVES = [
@@ -54,13 +55,13 @@ def assert_exact(life, age):
             "time_failed": age * failed - first,
         }
     for name, value in expected.items():
-        assert getattr(life, name)(age) == pytest.approx(float(value), rel=1e-9, abs=0), (name, age)
+        assert getattr(life, name)(age) == approx(float(value), rel=1e-9), (name, age)
 
 
 @each_life
 def test_every_quantity_keeps_its_digits_in_both_tails(life):
     ages = life.age_at(HAZARDS)
-    assert life.cumulative_hazard(ages) == pytest.approx(HAZARDS, rel=1e-9, abs=0)
+    assert life.cumulative_hazard(ages) == approx(HAZARDS, rel=1e-9)
     for age in ages:
         assert_exact(life, age)
 
@@ -82,7 +83,7 @@ def test_nothing_is_lost_where_a_factor_underflows(life, age):
 def test_the_ends_of_time_are_ordinary_values(life):
     ends = np.array([0, math.inf])
     assert life.survival(ends).tolist() == [1, 0]
-    assert life.partial_mean(ends) == pytest.approx([0, life.mean()], rel=1e-12, abs=0)
+    assert life.partial_mean(ends) == approx([0, life.mean()], rel=1e-12)
     assert life.quantile([0, 1]).tolist() == [0, math.inf]
     assert not np.isnan([life.hazard(ends), life.density(ends)]).any()
 
@@ -95,7 +96,7 @@ def test_samples_and_means_agree_with_scipy(life):
     if life.name == "loglogistic" and life.shape <= 1:
         assert life.mean() == math.inf
     else:
-        assert life.mean() == pytest.approx(peer.mean(), rel=1e-9, abs=0)
+        assert life.mean() == approx(peer.mean(), rel=1e-9)
 
 
 def test_a_life_is_read_from_its_table_and_the_mean_may_stand_for_the_scale():
@@ -103,7 +104,7 @@ def test_a_life_is_read_from_its_table_and_the_mean_may_stand_for_the_scale():
         table = {"distribution": life.name, **life.parameters()}
         assert LifetimeDistribution.of(table) == life
         by_mean = {key: value for key, value in table.items() if key not in ("scale", "median")} | {"mean": life.mean()}
-        assert LifetimeDistribution.of(by_mean).scale == pytest.approx(life.scale, rel=1e-12, abs=0)
+        assert LifetimeDistribution.of(by_mean).scale == approx(life.scale, rel=1e-12)
 
 
 def in_a_kernel(life, age, hazard):
@@ -123,4 +124,4 @@ def test_a_kernel_gets_the_same_numbers():
     for life in LIVES:
         for hazard, age in zip(HAZARDS, life.age_at(HAZARDS), strict=True):
             expected = [*(getattr(life, name)(age) for name in COMPILED), age]
-            assert compiled(kernels.Life.of(life), age, hazard) == pytest.approx(expected, rel=1e-10, abs=0)
+            assert compiled(kernels.Life.of(life), age, hazard) == approx(expected, rel=1e-10)

@@ -11,8 +11,9 @@ import numpy as np
 from scipy.linalg import expm
 from scipy.optimize import minimize_scalar
 
+from optimisers.analyses.plans import Plan
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.plans.unit import WAIT, Plan, Unit
+from optimisers.models.inspection.plans.unit import WAIT, Unit
 
 
 def priced(unit: Unit, choices: Integers, periods: Floats) -> Plan:
@@ -35,7 +36,7 @@ def priced(unit: Unit, choices: Integers, periods: Floats) -> Plan:
             totals[grade] = unit.action_cost[choice - 1] + unit.downtime_cost * time, time, time
     balance = np.vstack([moves.T - np.eye(grades), np.ones(grades)])
     cost, down, time = np.linalg.lstsq(balance, np.eye(grades + 1)[-1])[0] @ totals
-    return Plan(choices, periods, float(cost / time), float(1 - down / time))
+    return Plan(choices, periods, float(cost / time), float(down / time))
 
 
 def policies(allowed: Flags) -> Iterator[Integers]:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from optimisers.analyses.inputs import GIVEN, TODAY, SensitivityOptions, UncertainParameters
 from optimisers.core.fields import AS_TYPED, LARGEST, MONEY, TIME, Inputs, NonNegative, Positive, field
 
 REGIMES = {"finite": "Replace at a set age", "never": "Run to failure"}
@@ -13,7 +14,7 @@ Shape = Annotated[float, Field(ge=0.01, le=LARGEST), AS_TYPED]
 """Much below the lower bound, the mean life overflows."""
 
 
-class Parameters(Inputs):
+class _Part(Inputs):
     shape: Shape = field(
         "Weibull shape", "Above 1 the part wears out; at 1 it fails at random; below 1 it fails young.", group=_LIFE
     )
@@ -29,6 +30,23 @@ class Parameters(Inputs):
         "Leave empty to find the best one.",
         default=None,
         unit=TIME,
-        group="Price a plan of your own",
+        group=GIVEN,
         advanced=True,
     )
+    current_age: Positive | None = field(
+        "Today's replacement age",
+        "The result then states the saving.",
+        default=None,
+        unit=TIME,
+        group=TODAY,
+        advanced=True,
+    )
+
+
+# The form shows the last base's fields first.
+class Parameters(UncertainParameters, _Part):
+    pass
+
+
+class Options(SensitivityOptions):
+    pass

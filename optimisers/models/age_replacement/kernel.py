@@ -5,7 +5,8 @@ With s = 1/shape, the cost is least where
     g(u) = u^(1−s)·lower_gamma(s, u) − (1 − exp(−u)) = preventive / (corrective − preventive).
 
 For a shape above 1, g rises from 0 without bound and is concave. So there is one root, and Newton's method
-climbs to it from 0 without overshooting.
+rises to it from 0 without overshooting. It takes about five steps, each of which gives the value and the slope
+from one series; `benchmarks.numerics` shows what that gains over the shared root finder.
 """
 
 import math

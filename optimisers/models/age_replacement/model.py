@@ -1,12 +1,14 @@
 """The declaration of `age_replacement`."""
 
+from optimisers.analyses.declaring import with_plan_analyses
 from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Column, Estimate, NoOptions
+from optimisers.core.cell import Column, Estimate
 from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.model import Model
 from optimisers.core.run import Run
+from optimisers.models.age_replacement.decision import AgeDecision
 from optimisers.models.age_replacement.explanation import explain
-from optimisers.models.age_replacement.inputs import REGIMES, Parameters
+from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameters
 
 _COLUMNS = (
     Column("regime", "Plan", "text", role="choice", words=REGIMES),
@@ -18,20 +20,20 @@ _COLUMNS = (
 )
 
 
-def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.age_replacement.solving import solve
 
     return solve(batch, run)
 
 
-MODEL = Model(
+_PLAIN = Model(
     name="age_replacement",
     title="Replacement by age",
     question="When should I replace this part?",
     description="For a part with a Weibull life, whose failure costs more than a planned change: "
     "the cheapest age at which to replace it, or the advice to run it to failure.",
     parameters=Parameters,
-    options=NoOptions,
+    options=Options,
     example={
         "name": "Pump bearing",
         "parameters": {"shape": 2.5, "scale": 1000, "preventive_cost": 200, "corrective_cost": 1000},
@@ -41,3 +43,4 @@ MODEL = Model(
     solve=_solve,
     explain=explain,
 )
+MODEL = with_plan_analyses(_PLAIN, AgeDecision)

@@ -8,7 +8,7 @@ from optimisers.core.arrays import Floats
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.consecutive import curve, dense, exact, lumped, queues
-from optimisers.models.consecutive.chain import Chain, is_lopsided
+from optimisers.models.consecutive.chain import WorkingStates, is_lopsided
 from optimisers.models.consecutive.curve import Curve
 from optimisers.models.consecutive.inputs import Options
 from optimisers.models.consecutive.methods import MOST_STATES_DRAWN
@@ -99,17 +99,17 @@ def solve_chains(cells: Cells, method: str, run: Run) -> Found:
     return found
 
 
-def _most_steps(chain: Chain) -> int:
+def _most_steps(chain: WorkingStates) -> int:
     return min(_MOST_STEPS, _MOST_WORK // len(chain.fatal_rate))
 
 
-def _survival(chain: Chain, time: float, lopsided: bool, run: Run) -> tuple[float, float]:
+def _survival(chain: WorkingStates, time: float, lopsided: bool, run: Run) -> tuple[float, float]:
     if not lopsided and (chances := follow(chain, time, _most_steps(chain), run, steps=_compiled_steps).at(time)):
         return chances
     return dense.survival(chain, time, run)
 
 
-def _curve(chain: Chain, mttff: float, time: float | None, run: Run) -> Curve:
+def _curve(chain: WorkingStates, mttff: float, time: float | None, run: Run) -> Curve:
     survival = follow(chain, curve.DRAWN_TO * mttff, _most_steps(chain) // 5, run, curve.TOLERANCE, _compiled_steps)
     return Curve.of_chain(survival, mttff, time)
 

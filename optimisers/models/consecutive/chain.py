@@ -10,7 +10,7 @@ from optimisers.models.consecutive.system import Indices
 _LOPSIDED = 1e4
 
 
-class Chain(NamedTuple):
+class WorkingStates(NamedTuple):
     """The working states at given rates. State 0 is all new, and every state comes after those it can fall back to."""
 
     before_failure: Indices

@@ -9,6 +9,7 @@ from optimisers.models.consecutive.chain import Means, is_lopsided
 from optimisers.models.consecutive.kernel import stop_rates
 from optimisers.models.consecutive.queues import chain, queues_for
 from optimisers.models.consecutive.system import System
+from optimisers.numerics.elimination import stationary_distribution
 
 _MOST_STEPS = 20_000
 _MOST_WORK = 10**9
@@ -59,5 +60,5 @@ def by_elimination(system: System, rates: Floats, repair_rate: float, renewed: b
             restarts[state] += restarts[queues.after_repair[state]]
             repairs[state] += repairs[queues.after_repair[state]]
         moves += restarts
-    shares = dense.long_run_shares(moves, run)
+    shares = stationary_distribution(moves, run)
     return float(shares @ working.fatal_rate), float(shares @ repairs)

@@ -19,13 +19,17 @@ _TIME_AXIS = "Time from new (time units)"
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
-    row, given, system = shown.row, shown.cell.parameters, case_of(shown.cell).system
+    row, given, case = shown.row, shown.cell.parameters, case_of(shown.cell)
+    system = case.system
     if math.isinf(row["mttff"]):
         return Explanation("The system never stops", [f"No {given.k} neighbours can all fail."])
-    down = row["unavailability"]
-    share = f"up {percent(row['availability'])}" if down > 1e-9 else f"down a share of {rounded(down, 3)}"
-    sentence = f"First stop after {rounded(row['mttff'])} time units on average; {share} of the time"
-    drawn = Curve.read(shown.attachment) if shown.attachment else _curve(system, given, row)
+    share = percent(row["availability"], row["unavailability"])
+    sentence = f"First stop after {rounded(row['mttff'])} time units on average; up {share} of the time"
+    if row["method"] == "lumped" and not system.lumps_exactly:
+        sentence += ". This is an approximation" + ("" if case.light else ", which may be far out")
+    drawn = (
+        Curve.read(shown.attachment) if shown.attachment and "times" in shown.attachment else _curve(system, given, row)
+    )
     return Explanation(
         sentence, [*_notes(given, row, shown.time_unit), *_caveats(system, row)], _figures(drawn, given.time, row)
     )
@@ -40,7 +44,7 @@ def _notes(given: Parameters, row: Row, time_unit: TimeUnit) -> list[str]:
         notes = ["Nothing is repaired, so the first stop is the last."]
     if given.time is not None:
         risk = row["unreliability"]
-        chance = percent(risk) if risk > 1e-4 else rounded(risk, 3)
+        chance = percent(risk, row["reliability"]) if risk > 1e-4 else rounded(risk, 3)
         if row["method"] == "simulation" and risk == 0:
             chance = f"below {percent(row['unreliability_high'])}"
         notes.append(f"From new, the chance of a stop by time {time_unit.span(given.time, 4)} is {chance}.")
@@ -48,6 +52,8 @@ def _notes(given: Parameters, row: Row, time_unit: TimeUnit) -> list[str]:
 
 
 def _caveats(system: System, row: Row) -> list[str]:
+    if row["method"] == "simulation" and row.get("expected_mttff") is not None:
+        return ["Simulated. The intervals hold the simulation's own error too."]
     if row["method"] == "simulation":
         first_stop = " to ".join(rounded(row[f"mttff_{end}"]) for end in ("low", "high"))
         down = " to ".join(f"{rounded(100 * row[f'unavailability_{end}'], 3)}%" for end in ("low", "high"))
@@ -55,7 +61,8 @@ def _caveats(system: System, row: Row) -> list[str]:
     if row["method"] == "lumped" and not system.lumps_exactly:
         return [
             "This is the lumped approximation. It assumes that one repair always restarts the system, "
-            "so it understates the time down when the repairer is busy."
+            "so it understates the time down when the repairer is busy.",
+            *filter(None, [row.get("note")]),
         ]
     return []
 

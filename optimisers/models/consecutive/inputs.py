@@ -4,7 +4,8 @@ from typing import Annotated, Any, Literal
 
 from pydantic import Discriminator, Field, Tag, TypeAdapter, WithJsonSchema
 
-from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, Seed, field
+from optimisers.analyses.inputs import SensitivityOptions, UncertainParameters
+from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, field
 
 MOST_UNITS = 2_000
 METHODS = {"exact": "Exact", "lumped": "Lumped approximation", "simulation": "Simulation"}
@@ -28,7 +29,7 @@ Runs = Annotated[int, Field(ge=1_000, le=2_000_000), AS_TYPED]
 Events = Annotated[int, Field(ge=10**5, le=10**10), AS_TYPED]
 
 
-class Parameters(Inputs):
+class _System(Inputs):
     n: Units = field("Number of units", "Such as the pump stations along a pipeline.", group=_SYSTEM)
     k: Units = field(
         "Neighbours down that stop it", "The system is down when this many units in a row are down.", group=_SYSTEM
@@ -61,7 +62,12 @@ class Parameters(Inputs):
     )
 
 
-class Options(Inputs):
+# The form shows the last base's fields first.
+class Parameters(UncertainParameters, _System):
+    pass
+
+
+class _Method(Inputs):
     method: Literal["auto", "exact", "lumped", "simulation"] = field(
         "Method",
         "Automatic is exact wherever the system is small enough. The lumped approximation needs equal failure rates.",
@@ -84,4 +90,7 @@ class Options(Inputs):
         group=_METHOD,
         advanced=True,
     )
-    seed: Seed = field("Seed", "The same seed gives the same simulation.", default=0, group=_METHOD, advanced=True)
+
+
+class Options(SensitivityOptions, _Method):
+    pass

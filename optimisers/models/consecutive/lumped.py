@@ -5,7 +5,7 @@ from functools import lru_cache
 import numpy as np
 
 from optimisers.core.arrays import Floats
-from optimisers.models.consecutive.chain import Chain, Means
+from optimisers.models.consecutive.chain import Means, WorkingStates
 from optimisers.models.consecutive.system import System, working_arrangements
 
 
@@ -21,16 +21,21 @@ def _failure_counts(system: System) -> tuple[Floats, Floats]:
     return np.array(harmless), np.array(fatal)
 
 
-def chain(system: System, failure_rates: Floats, repair_rate: float) -> Chain:
+def chain(system: System, failure_rates: Floats, repair_rate: float) -> WorkingStates:
     """`failure_rates` are all equal."""
     (harmless, fatal), failure_rate = _failure_counts(system), failure_rates[0]
     one_fewer = np.maximum(np.arange(len(fatal)) - 1, 0).astype(np.uint32)
-    return Chain(one_fewer, one_fewer, failure_rate * np.append(0, harmless[:-1]), failure_rate * fatal, repair_rate)
+    return WorkingStates(
+        one_fewer, one_fewer, failure_rate * np.append(0, harmless[:-1]), failure_rate * fatal, repair_rate
+    )
 
 
 @np.errstate(all="ignore")
 def means(system: System, failure_rate: Floats, repair_rate: Floats) -> Means:
-    """GTH elimination from the most failed state downwards, for all cells at once. Nothing is subtracted."""
+    """The recurrence of a birth and death process, from the most failed state downwards, for all cells at once.
+
+    It is GTH elimination in linear time. `benchmarks.numerics` shows what that gains over the general one.
+    """
     harmless, fatal = _failure_counts(system)
     # Of the lowest state that is left: the rate at which it ends in a stop, and the time spent at or above it
     # for each unit of time in it, both before the first stop; then its long-run share of the time at or above it.

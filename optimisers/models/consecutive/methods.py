@@ -16,10 +16,18 @@ from optimisers.models.consecutive.system import MOST_QUEUES, System, queue_coun
 LIGHT_LOAD = 0.01
 """Below this n·λ/μ, stops are hard to simulate, and lumping errs by about as much as a simulation would."""
 
+APPROXIMATE = "Approximate: the system is too large for the exact method. Stops are rare, so the error should be small."
+ROUGH = (
+    "Rough: the system is too large for the exact method, and stops too rarely to simulate. The repairer is often "
+    "busy, so the true time down may be many times this. Raise max_events to simulate it."
+)
+"""What `auto` says in a row that it lumps, under a light load and under a heavier one."""
+
 MOST_STATES_DRAWN = 2_000
 """The web process can draw the reliability of a chain this small. A larger one's curve is stored with its row."""
 
 _CURVE_BYTES = 3_000
+_AMPLE_STOPS = 50_000
 
 
 class Case(NamedTuple):
@@ -40,6 +48,20 @@ class Case(NamedTuple):
             raise InputError("parameters.failure_rate", message)
         if self.unlike and self.asked == "lumped":
             raise InputError("options.method", "'lumped' needs equal failure rates; choose 'exact' or 'simulation'")
+
+    def advice_when_rare(self) -> str:
+        """Only what would really give an answer."""
+        if queue_count(self.system) <= MOST_QUEUES:
+            return "choose the method 'exact'"
+        if self.unlike:
+            return "raise max_events; or, for a cautious approximation, give all units the highest failure rate"
+        return "raise max_events, or choose the method 'lumped' for an approximation"
+
+    def doubt(self, method: str) -> str | None:
+        """What the row must say, where `auto` has chosen an approximation."""
+        if method != "lumped" or self.asked != "auto" or self.system.lumps_exactly:
+            return None
+        return APPROXIMATE if self.light else ROUGH
 
     def method(self) -> str:
         """Raises InputError for a system too large for the method that was asked for."""
@@ -76,6 +98,14 @@ def case_of(cell: Cell[Parameters, Options]) -> Case:
         bool(rates.min() < rates.max()),
         bool(given.n * rates.max() < LIGHT_LOAD * given.repair_rate),
     )
+
+
+def is_easy_to_simulate(cell: Cell[Parameters, Options]) -> bool:
+    """Before a unit is repaired, k − 1 neighbours fail too with a chance of about (λ/(λ + μ))^(k − 1)."""
+    given, slowest = cell.parameters, float(rates_of(cell.parameters).min())
+    if slowest == 0 or case_of(cell).light:
+        return False
+    return bool((slowest / (slowest + given.repair_rate)) ** (given.k - 1) * cell.options.max_events > _AMPLE_STOPS)
 
 
 def estimate(cell: Cell[Parameters, Options]) -> Estimate:

@@ -1,5 +1,6 @@
 """The declaration of `consecutive`."""
 
+from optimisers.analyses.declaring import with_intervals
 from optimisers.core.batch import Batch, Solved
 from optimisers.core.cell import Column
 from optimisers.core.fields import RATE, TIME
@@ -8,7 +9,8 @@ from optimisers.core.model import Model
 from optimisers.core.run import Run
 from optimisers.models.consecutive.explanation import explain
 from optimisers.models.consecutive.inputs import METHODS, Options, Parameters
-from optimisers.models.consecutive.methods import case_of, estimate
+from optimisers.models.consecutive.methods import case_of, estimate, is_easy_to_simulate
+from optimisers.models.consecutive.system import MOST_QUEUES, System, queue_count
 
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
@@ -30,7 +32,18 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
         for measure in measures
         for end in ("low", "high")
     ]
-    return [Column("method", "Method", "text", words=METHODS), *measures, *intervals]
+    note = [Column("note", "Note", "text")] if _may_approximate(job) else []
+    return [Column("method", "Method", "text", words=METHODS), *measures, *intervals, *note]
+
+
+def _may_approximate(job: JobInputs[Parameters, Options]) -> bool:
+    """Whether `auto` may meet a system that it can neither solve exactly nor simulate."""
+    if "method" not in job.varied and job.first.options.method != "auto":
+        return False
+    if not job.varied and is_easy_to_simulate(job.first):
+        return False
+    n, k = job.largest("n"), job.largest("k")
+    return queue_count(System(n, min(k, n), False)) > MOST_QUEUES
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
@@ -39,7 +52,7 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return solve(batch, run)
 
 
-MODEL = Model(
+_PLAIN = Model(
     name="consecutive",
     title="Units in a line or a ring",
     question="How reliable is this line of pumps?",
@@ -56,4 +69,7 @@ MODEL = Model(
     solve=_solve,
     explain=explain,
     check=lambda cell: case_of(cell).check(),
+)
+MODEL = with_intervals(
+    _PLAIN, ["mttff", "availability", "unavailability", "failure_frequency", "reliability", "unreliability"]
 )

@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.consecutive.chain import Chain
+from optimisers.models.consecutive.chain import WorkingStates
 from optimisers.models.consecutive.system import Indices, System
 
 
@@ -121,10 +121,10 @@ def _images(queues: Queues, renamed: NDArray[np.intp]) -> NDArray[np.intp]:
     return images
 
 
-def chain(system: System, failure_rates: Floats, repair_rate: float) -> Chain:
+def chain(system: System, failure_rates: Floats, repair_rate: float) -> WorkingStates:
     """`failure_rates` holds one rate, or one for each unit."""
     queues, rates = queues_for(system, failure_rates), np.broadcast_to(failure_rates, system.n)
     entry_rate = queues.ways * rates[queues.last_unit]
     entry_rate[0] = 0
     fatal_rate = (queues.fatal @ rates)[queues.pattern]
-    return Chain(queues.before_failure, queues.after_repair, entry_rate, fatal_rate, repair_rate)
+    return WorkingStates(queues.before_failure, queues.after_repair, entry_rate, fatal_rate, repair_rate)

@@ -1,9 +1,6 @@
 """Estimates with 95% intervals: independent runs from new to the first stop, then one long run."""
 
-import math
-
 import numpy as np
-from scipy.special import betaincinv, stdtrit
 
 from optimisers.core.arrays import Floats
 from optimisers.core.errors import Unsolvable
@@ -11,15 +8,14 @@ from optimisers.core.run import Run
 from optimisers.models.consecutive.inputs import Options
 from optimisers.models.consecutive.system import System
 from optimisers.models.consecutive.walker import Walker, walk
+from optimisers.numerics.intervals import Interval, proportion_interval, ratio_interval
 
 FEWEST_STOPS = 100
 _BATCHES = 20
 _WARM_UP = 0.1
 _EVENTS_BETWEEN_REPORTS = 1_000_000
-_TAIL = 0.025
-
-Interval = tuple[float, float, float]
-"""An estimate, and its lower and upper end."""
+_PERSISTENCE = 10
+"""With the default budget, `auto` goes on for up to so many times as long, if that promises enough stops."""
 
 
 class TooRare(Unsolvable):
@@ -33,11 +29,11 @@ def simulate(
     random = np.random.default_rng(options.seed)
     rates = np.array(np.broadcast_to(rates, system.n))
     lives = _stops(system, rates, repair_rate, True, options, random, run.within(0, 0.5))[:, 0]
-    estimates = {"mttff": _ratio(lives, np.ones_like(lives))}
+    estimates = {"mttff": ratio_interval(lives, np.ones_like(lives))}
     if time is not None:
         lasted = int((lives > time).sum())
-        estimates["reliability"] = _share(lasted, len(lives))
-        estimates["unreliability"] = _share(len(lives) - lasted, len(lives))
+        estimates["reliability"] = proportion_interval(lasted, len(lives))
+        estimates["unreliability"] = proportion_interval(len(lives) - lasted, len(lives))
     if repair_rate == 0:
         certain = {"availability": 0.0, "unavailability": 1.0, "failure_frequency": 0.0}
         return estimates | {name: (value, value, value) for name, value in certain.items()}, lives
@@ -55,17 +51,19 @@ def _stops(
     run: Run,
 ) -> Floats:
     walker, stops, budget = Walker.new(rates), np.empty((options.runs, 2)), options.max_events // 2
-    seen = used = 0
+    seen, used, longest = 0, 0, _PERSISTENCE * budget
+    persists = options.method == "auto" and options.max_events == Options.model_fields["max_events"].default
     while seen < len(stops) and used < budget:
-        run.progress(max(seen / len(stops), used / budget))
+        run.progress(max(seen / len(stops), min(1.0, 2 * used / options.max_events)))
         allowed = min(_EVENTS_BETWEEN_REPORTS, budget - used)
         more, events = walk(system, walker, repair_rate, renewed, random, stops[seen:], allowed)
         seen, used = seen + more, used + events
+        if used >= budget and seen < FEWEST_STOPS and persists and seen * longest >= FEWEST_STOPS * used:
+            budget = min(longest, 2 * budget)
     if seen < FEWEST_STOPS:
-        advice = "raise max_events, or use the method 'lumped' (equal rates) or 'exact' (small systems)"
         raise TooRare(
             f"the system fails too rarely to simulate: {used:,} events stopped it {seen} times, "
-            f"where an interval needs {FEWEST_STOPS}; {advice}"
+            f"where an interval needs {FEWEST_STOPS}"
         )
     return stops[:seen]
 
@@ -75,23 +73,9 @@ def _long_run(stops: Floats, repair_rate: float) -> dict[str, Interval]:
     batches = np.array_split(stops[int(_WARM_UP * len(stops)) :], _BATCHES)
     up, repairs = np.array([batch.sum(axis=0) for batch in batches]).T
     down = repairs / repair_rate
-    odds, lowest, highest = _ratio(down, up)
+    odds, lowest, highest = ratio_interval(down, up)
     return {
         "availability": (1 / (1 + odds), 1 / (1 + highest), 1 / (1 + lowest)),
         "unavailability": (odds / (1 + odds), lowest / (1 + lowest), highest / (1 + highest)),
-        "failure_frequency": _ratio(np.array([float(len(batch)) for batch in batches]), up + down),
+        "failure_frequency": ratio_interval(np.array([float(len(batch)) for batch in batches]), up + down),
     }
-
-
-def _ratio(top: Floats, bottom: Floats) -> Interval:
-    """Of two sums over independent samples. Student's interval for its logarithm, which keeps it positive."""
-    error = (top / top.mean() - bottom / bottom.mean()).std(ddof=1) / math.sqrt(len(top))
-    ratio, factor = float(top.sum() / bottom.sum()), math.exp(stdtrit(len(top) - 1, 1 - _TAIL) * error)
-    return ratio, ratio / factor, ratio * factor
-
-
-def _share(hits: int, trials: int) -> Interval:
-    """The interval of Clopper and Pearson, which holds even with no hits at all."""
-    low = betaincinv(hits, trials - hits + 1, _TAIL) if hits else 0.0
-    high = betaincinv(hits + 1, trials - hits, 1 - _TAIL) if hits < trials else 1.0
-    return hits / trials, float(low), float(high)

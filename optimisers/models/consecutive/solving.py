@@ -13,13 +13,14 @@ from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.consecutive.cells import NEVER_STOPS, Cells, Found, solve_by_simulation, solve_chains
 from optimisers.models.consecutive.inputs import METHODS, MOST_UNITS, Options, Parameters
-from optimisers.models.consecutive.methods import LIGHT_LOAD, Case
+from optimisers.models.consecutive.methods import APPROXIMATE, LIGHT_LOAD, ROUGH, Case
 from optimisers.models.consecutive.simulation import TooRare
 from optimisers.models.consecutive.system import System
 
 Rows = NDArray[np.intp]
 
 _ASKED = ("auto", *METHODS)
+_DOUBTS = (APPROXIMATE, ROUGH)
 _BEYOND_FLOATS = "the system all but never fails: its mean time to first failure is too large to hold in a number"
 
 
@@ -32,7 +33,7 @@ class _Sweep:
         self.batch = batch
         self.repair_rate, self.time = batch.values("repair_rate"), batch.values("time")
         self.numbers = {c.name: np.full(len(batch), np.nan) for c in batch.columns if c.kind == "number"}
-        self.methods, self.errors = np.full((2, len(batch)), -1)
+        self.methods, self.errors, self.doubts = np.full((3, len(batch)), -1)
         self.messages: list[str] = []
         self.curves: dict[int, State] = {}
         self.given_rates = self._failure_rates()
@@ -54,6 +55,7 @@ class _Sweep:
             elif name.endswith("reliability"):
                 columns[name] = np.ma.masked_where(np.isnan(self.time), values)
         columns |= {"method": Coded(self.methods, list(METHODS)), "error": Coded(self.errors, self.messages)}
+        columns["note"] = Coded(self.doubts, _DOUBTS)
         return Solved(columns, attachments=self.curves)
 
     def _failure_rates(self) -> NDArray[Any]:
@@ -102,7 +104,7 @@ class _Sweep:
         """Together if that can be done; otherwise one by one, so that a cell fails alone."""
         if len(rows) == 1 or method != "simulation":
             try:
-                return self._keep(rows, *self._find(case, method, rows, rates, run))
+                return self._keep(case, rows, *self._find(case, method, rows, rates, run))
             except Unsolvable as error:
                 if len(rows) == 1:
                     return self._refuse(rows, str(error))
@@ -115,14 +117,16 @@ class _Sweep:
         if method == "simulation":
             try:
                 return method, solve_by_simulation(cells, self.batch.job.cell(self.batch.start + rows[0]).options, run)
-            except TooRare:
+            except TooRare as error:
                 if case.unlike or case.asked != "auto":
-                    raise
+                    raise Unsolvable(f"{error}; {case.advice_when_rare()}") from None
                 method = "lumped"
         return method, solve_chains(cells, method, run)
 
-    def _keep(self, rows: Rows, method: str, found: Found) -> None:
+    def _keep(self, case: Case, rows: Rows, method: str, found: Found) -> None:
         self.methods[rows] = list(METHODS).index(method)
+        if doubt := case.doubt(method):
+            self.doubts[rows] = _DOUBTS.index(doubt)
         for name in self.numbers.keys() & found.columns.keys():
             self.numbers[name][rows] = found.columns[name]
         self.curves |= {int(rows[cell]): curve for cell, curve in found.curves.items()}

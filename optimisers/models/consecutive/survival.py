@@ -2,6 +2,8 @@
 
 Events come at one constant rate, and the chain is followed event by event. It soon forgets its start, and from
 then on each event stops the system with the same chance. So a time of 10^19 repairs costs no more than one of 100.
+
+It carries one sparse vector, where `numerics.exponential` squares a whole matrix; `benchmarks.numerics` shows the gain.
 """
 
 import math
@@ -12,7 +14,7 @@ import numpy as np
 
 from optimisers.core.arrays import Floats
 from optimisers.core.run import Run
-from optimisers.models.consecutive.chain import Chain
+from optimisers.models.consecutive.chain import WorkingStates
 from optimisers.models.consecutive.system import Indices
 
 _IDLE_SHARE = 0.1
@@ -84,7 +86,7 @@ class Survival:
 
 
 def follow(
-    chain: Chain,
+    chain: WorkingStates,
     until: float,
     most_steps: int,
     run: Run,

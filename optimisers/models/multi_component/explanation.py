@@ -20,8 +20,9 @@ _MOST_PLACEMENTS_SHOWN = 20
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
     row, attachment = shown.row, shown.attachment or {}
     unit = "per period" if shown.cell.parameters.discount == 1 else "in all, discounted"
-    sentence, notes = _sentence(row, unit), [_proof(row)]
-    figures: list[Figure] = [_cost_bars(row, attachment.get("splits", {}), unit)]
+    has_yellow = any(each.defect_level < each.top_level for each in shown.cell.parameters.components)
+    sentence, notes = _sentence(row, unit, has_yellow), [_proof(row)]
+    figures: list[Figure] = [_cost_bars(row, attachment.get("splits", {}), unit, has_yellow)]
     if row["method"] != "exact":
         notes, more = describe(shown)
         figures += more
@@ -30,14 +31,15 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
         figures.insert(0, _placements(shown.rows, unit))
     if not attachment:
         return Explanation(sentence, notes, figures)
-    return Explanation(sentence, notes, [*figures, *pictures(policy_from_state(attachment))], ["advice"])
+    return Explanation(sentence, notes, [*figures, *pictures(policy_from_state(attachment))])
 
 
-def _sentence(row: Row, unit: str) -> str:
+def _sentence(row: Row, unit: str, has_yellow: bool) -> str:
     sentence = f"{_SUBJECTS[row['method']]} costs {rounded(row['cost'])} {unit}"
     if not row.get("cost_simple"):
         return sentence
-    habit = "visiting on the first yellow" if row["cost_simple"] == row["cost_preventive"] else "visiting only on red"
+    on_yellow = has_yellow and row["cost_preventive"] < row["cost_corrective"]
+    habit = "visiting on the first yellow" if on_yellow else "visiting only on red"
     saving = 1 - row["cost"] / row["cost_simple"]
     if abs(saving) < _WORTH_SAYING:
         return f"{sentence}, about the same as simply {habit}"
@@ -73,11 +75,12 @@ def _placements(rows: Sequence[Row], unit: str) -> Table:
     )
 
 
-def _cost_bars(row: Row, splits: Mapping[str, Sequence[float]], unit: str) -> Bars:
+def _cost_bars(row: Row, splits: Mapping[str, Sequence[float]], unit: str, has_yellow: bool) -> Bars:
     """A baseline whose split is not known is drawn in one piece."""
     bars = {_SUBJECTS[row["method"]]: [*(row[f"cost_{purpose}"] for purpose in PURPOSES), 0.0]}
     for name, words in BASELINES.items():
-        if name != "simple" and (cost := row.get(f"cost_{name}")) is not None:
+        exists = name != "simple" and (has_yellow or name != "preventive")
+        if exists and (cost := row.get(f"cost_{name}")) is not None:
             excess = row.get(f"excess_{name}")
             label = words if excess is None else f"{words} ({excess:+.1%})"
             bars[label] = [*splits[name], 0.0] if name in splits else [0.0] * len(PURPOSES) + [cost]

@@ -4,6 +4,7 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
+from optimisers.core.chances import add_up_to_one
 from optimisers.core.errors import InputError
 from optimisers.core.fields import AS_TYPED, MONEY, Flag, Inputs, Name, NonNegative, Probability, Seed, field
 from optimisers.models.multi_component.search_options import SearchOptions
@@ -17,7 +18,6 @@ METHODS = {
     "rule_search": "A short rule, tuned",
 }
 
-_ROW_SUM_SLACK = 1e-6
 _COSTS, _METHOD, _SENSORS = "What a visit costs", "How to solve it", "Where to put sensors"
 
 Level = Annotated[int, Field(ge=1, le=HIGHEST_LEVEL), AS_TYPED]
@@ -71,7 +71,7 @@ def _check_transitions(matrix: list[list[float]], size: int) -> None:
     for level, row in enumerate(matrix):
         if any(row[:level]):
             raise InputError("transitions", f"must be upper-triangular: the row of level {level} leads to a lower one")
-        if abs(sum(row) - 1) > _ROW_SUM_SLACK:
+        if not add_up_to_one(row):
             raise InputError("transitions", f"the row of level {level} must sum to 1, not {sum(row):.7g}")
         if level < size - 1 and not any(row[level + 1 :]):
             raise InputError("transitions", f"level {level} is never left; only the failure level may last for ever")

@@ -9,12 +9,15 @@ from optimisers.core.fields import MONEY
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.core.numbers import rounded
+from optimisers.core.policies import Policies
 from optimisers.core.run import Run
 from optimisers.models.multi_component.columns import COMPARISONS, COSTS, PLACEMENTS, SEARCHES
 from optimisers.models.multi_component.exact.effort import MOST_BYTES, MOST_SECONDS, Effort, exact_effort
 from optimisers.models.multi_component.explanation import explain
 from optimisers.models.multi_component.inputs import Options, Parameters
 from optimisers.models.multi_component.machine import check_levels, machine_of
+from optimisers.models.multi_component.policy import KINDS, policy_from_state
+from optimisers.models.multi_component.routes import ROUTES
 from optimisers.models.multi_component.search.effort import search_effort
 from optimisers.models.multi_component.sensors import placements
 
@@ -69,6 +72,12 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return solve(batch, run)
 
 
+def _environment(parameters: Parameters, periods: int) -> object:
+    from optimisers.models.multi_component.environment import MachineEnvironment
+
+    return MachineEnvironment(machine_of(parameters), periods)
+
+
 MODEL = Model(
     name="multi_component",
     title="Remote machine with several components",
@@ -102,4 +111,5 @@ MODEL = Model(
     solve=_solve,
     explain=explain,
     check=_check,
+    policies=Policies(KINDS, policy_from_state, ROUTES, ["advice"], _environment, "wearplan/MultiComponent-v0"),
 )

@@ -9,14 +9,14 @@ from pathlib import Path
 from typing import ClassVar, Self
 
 from optimisers.core.arrays import Flags, Integers
-from optimisers.core.packing import State, pack, unpack
+from optimisers.core.packing import State, pack
 from optimisers.models.multi_component.beliefs import History, defect_chances
 from optimisers.models.multi_component.machine import Machine, machine_from_state
 from optimisers.models.multi_component.observations import read_findings, read_history
 
 FORMAT = 1
 
-_KINDS = {
+KINDS = {
     "exact": ("optimisers.models.multi_component.exact.policy", "ExactPolicy"),
     "actor_critic": ("optimisers.models.multi_component.search.policies", "NetworkPolicy"),
     "rule": ("optimisers.models.multi_component.search.policies", "RulePolicy"),
@@ -103,9 +103,9 @@ def policy_from_state(state: State) -> Policy:
     kind = state.get("kind")
     if not isinstance(kind, str) or not {"format", "machine", "policy"} <= state.keys():
         raise ValueError("not a wearplan policy")
-    if state["format"] != FORMAT or kind not in _KINDS:
+    if state["format"] != FORMAT or kind not in KINDS:
         raise ValueError(f"this policy (format {state['format']}, kind {kind}) needs a newer version of wearplan")
-    module, name = _KINDS[kind]
+    module, name = KINDS[kind]
     try:
         policy: Policy = getattr(import_module(module), name)._from_data(
             machine_from_state(state["machine"]), state["policy"]
@@ -113,12 +113,3 @@ def policy_from_state(state: State) -> Policy:
     except (ValueError, LookupError, TypeError) as error:
         raise ValueError(f"a damaged policy file ({error})") from error
     return policy
-
-
-def read_policy(packed: bytes) -> Policy:
-    return policy_from_state(unpack(packed))
-
-
-def load_policy(path: str | os.PathLike[str]) -> Policy:
-    """Read a policy that was saved or downloaded. The file holds only data, so nothing in it is run."""
-    return read_policy(Path(path).read_bytes())

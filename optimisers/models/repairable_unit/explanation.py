@@ -4,28 +4,36 @@ import sys
 
 import numpy as np
 
-from optimisers.core.cell import NoOptions, Row, Shown
+from optimisers.core.cell import Row, Shown
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent, rounded
 from optimisers.models.repairable_unit.formulas import transient
-from optimisers.models.repairable_unit.inputs import Parameters
+from optimisers.models.repairable_unit.inputs import Options, Parameters
 
 _STARTS = {"up": "Up now", "down": "Down now"}
+_HARDLY_MATTERS = 0.99
 _TIME_AXIS = "Time from now (time units)"
 
 
-def explain(shown: Shown[Parameters, NoOptions]) -> Explanation:
+def explain(shown: Shown[Parameters, Options]) -> Explanation:
     row, unit = shown.row, shown.cell.parameters
-    sentence = f"Up {percent(row['availability'])} of the time in the long run"
-    notes = [f"After {rounded(row['settling_time'], 3)} time units it hardly matters whether it is up or down now."]
-    if unit.repair_rate == 0:
-        notes = ["It is never repaired, so once down it stays down."]
+    sentence = f"Up {percent(row['availability'], row['unavailability'])} of the time in the long run"
+    notes = [_settling(unit, row)]
     figures: list[Figure] = list(_curves(unit, row))
     if unit.time is not None:
         then = shown.time_unit.span(unit.time, 4)
-        sentence += f"; if up now, {percent(row['p_up_up'])} likely to be up at time {then}"
+        sentence += f"; if up now, {percent(row['p_up_up'], row['p_up_down'])} likely to be up at time {then}"
         figures.append(_outlook(unit.time, row))
     return Explanation(sentence, notes, figures)
+
+
+def _settling(unit: Parameters, row: Row) -> str:
+    after = f"After {rounded(row['settling_time'], 3)} time units"
+    if unit.repair_rate == 0:
+        return "It is never repaired, so once down it stays down."
+    if unit.settled >= _HARDLY_MATTERS:
+        return f"{after} it hardly matters whether it is up or down now."
+    return f"{after}, a unit that is down now has reached {percent(unit.settled)} of its long-run chance of being up."
 
 
 def _curves(unit: Parameters, row: Row) -> tuple[Lines, Lines]:

@@ -4,6 +4,7 @@ from typing import Annotated
 
 from pydantic import Field
 
+from optimisers.analyses.inputs import SensitivityOptions, UncertainParameters
 from optimisers.core.fields import AS_TYPED, RATE, TIME, Inputs, NonNegative, field
 
 NEVER_CHANGES = "cannot be 0 while failure_rate is 0 too: a unit that never changes has no availability"
@@ -12,7 +13,7 @@ _UNIT, _AHEAD = "How it fails and is repaired", "Looking ahead"
 Share = Annotated[float, Field(gt=0, lt=1), AS_TYPED]
 
 
-class Parameters(Inputs):
+class _Unit(Inputs):
     failure_rate: NonNegative = field(
         "Failure rate", "One over the mean time that it runs: 1/90 for 90 days.", unit=RATE, group=_UNIT
     )
@@ -29,3 +30,12 @@ class Parameters(Inputs):
         group="Settling time",
         advanced=True,
     )
+
+
+# The form shows the last base's fields first.
+class Parameters(UncertainParameters, _Unit):
+    pass
+
+
+class Options(SensitivityOptions):
+    pass

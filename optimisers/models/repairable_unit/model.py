@@ -3,18 +3,19 @@
 from itertools import product
 from typing import Literal
 
+from optimisers.analyses.declaring import with_intervals
 from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Cell, Column, Estimate, NoOptions
+from optimisers.core.cell import Cell, Column, Estimate
 from optimisers.core.errors import InputError
 from optimisers.core.fields import TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.core.run import Run
 from optimisers.models.repairable_unit.explanation import explain
-from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Parameters
+from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Options, Parameters
 
 
-def _columns(job: JobInputs[Parameters, NoOptions]) -> list[Column]:
+def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     # Availability is the same at every time, so it would make a dull plot of a sweep over time.
     roles: dict[str, Literal["headline", "note"]] = (
         {"p_up_up": "headline", "p_down_up": "note"} if "time" in job.varied else {"availability": "headline"}
@@ -35,25 +36,25 @@ def _columns(job: JobInputs[Parameters, NoOptions]) -> list[Column]:
     return columns
 
 
-def _check(cell: Cell[Parameters, NoOptions]) -> None:
+def _check(cell: Cell[Parameters, Options]) -> None:
     if cell.parameters.failure_rate == cell.parameters.repair_rate == 0:
         raise InputError("parameters.repair_rate", NEVER_CHANGES)
 
 
-def _solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.repairable_unit.solving import solve
 
     return solve(batch, run)
 
 
-MODEL = Model(
+_PLAIN = Model(
     name="repairable_unit",
     title="One repairable unit",
     question="How much of the time will it be up?",
     description="For a machine that fails at random and is repaired: its availability, the chance that it is up "
     "at a given time, and the downtime to expect until then.",
     parameters=Parameters,
-    options=NoOptions,
+    options=Options,
     example={"name": "Photocopier", "parameters": {"failure_rate": 0.0111, "repair_rate": 0.2, "time": 15}},
     columns=_columns,
     estimate=lambda cell: Estimate(seconds=4e-7),
@@ -61,3 +62,4 @@ MODEL = Model(
     explain=explain,
     check=_check,
 )
+MODEL = with_intervals(_PLAIN, ["unavailability", "availability", "p_up_up", "time_up_down"])

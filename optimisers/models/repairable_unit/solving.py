@@ -5,13 +5,12 @@ from typing import Any
 import numpy as np
 
 from optimisers.core.batch import Batch, Coded, Solved
-from optimisers.core.cell import NoOptions
 from optimisers.core.run import Run
 from optimisers.models.repairable_unit.formulas import long_run, transient
-from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Parameters
+from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Options, Parameters
 
 
-def solve(batch: Batch[Parameters, NoOptions], run: Run) -> Solved:
+def solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     failure_rate, repair_rate, time = map(batch.values, ("failure_rate", "repair_rate", "time"))
     frozen = failure_rate + repair_rate == 0
     columns: dict[str, Any] = {"error": Coded.where(frozen, f"parameters.repair_rate: {NEVER_CHANGES}")}

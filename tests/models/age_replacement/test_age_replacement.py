@@ -6,6 +6,7 @@ import pytest
 
 import wearplan
 from tests.expected import reference_rows
+from tests.tolerance import approx
 
 NAMES = ("shape", "scale", "preventive_cost", "corrective_cost")
 BEARING = {"shape": 2.5, "scale": 1000, "preventive_cost": 1, "corrective_cost": 5}
@@ -26,8 +27,8 @@ def precise_cost(part, age):
 def test_matches_the_reference(expected):
     row = solve({name: expected[name] for name in NAMES}).rows()[0]
     assert row["regime"] == expected["regime"]
-    assert row["age"] == pytest.approx(expected["age"], rel=1e-7)
-    assert row["cost_rate"] == pytest.approx(expected["cost_rate"], rel=1e-7)
+    assert row["age"] == approx(expected["age"], rel=1e-7)
+    assert row["cost_rate"] == approx(expected["cost_rate"], rel=1e-7)
 
 
 def test_the_age_is_a_minimum_to_nine_digits_from_barely_wearing_to_nearly_certain():
@@ -42,7 +43,7 @@ def test_the_age_is_a_minimum_to_nine_digits_from_barely_wearing_to_nearly_certa
                 precise_cost(BEARING | row, mpmath.mpf(row["age"]) * (1 + d)) for d in (-1e-9, 0, 1e-9)
             )
             assert early > best < late
-            assert row["cost_rate"] == pytest.approx(float(best), rel=1e-12, abs=0)
+            assert row["cost_rate"] == approx(float(best), rel=1e-12)
     for row in rows:
         assert 0 <= row["saving"] < 1
         assert row in reached or row["saving"] < 1e-12
@@ -53,26 +54,24 @@ def test_a_given_age_is_priced_whatever_the_shape():
     for row in rows:
         assert row["regime"] == "finite"
         age = min(mpmath.mpf(row["age"]), 1000 * mpmath.mpf(1000) ** (1 / row["shape"]))
-        assert row["cost_rate"] == pytest.approx(float(precise_cost(BEARING | row, age)), rel=1e-12, abs=0)
+        assert row["cost_rate"] == approx(float(precise_cost(BEARING | row, age)), rel=1e-12)
 
 
 def test_simulated_parts_cost_and_fail_as_predicted():
     row = solve(BEARING).rows()[0]
     lives = 1000 * np.random.default_rng(0).weibull(2.5, 1_000_000)
     failed = lives < row["age"]
-    assert np.where(failed, 5, 1).sum() / np.minimum(lives, row["age"]).sum() == pytest.approx(
-        row["cost_rate"], rel=4e-3
-    )
-    assert failed.mean() == pytest.approx(row["failure_probability"], abs=1.5e-3)
-    assert 5 / lives.mean() == pytest.approx(row["cost_rate_run_to_failure"], rel=2e-3)
+    assert np.where(failed, 5, 1).sum() / np.minimum(lives, row["age"]).sum() == approx(row["cost_rate"], rel=4e-3)
+    assert failed.mean() == approx(row["failure_probability"], abs=1.5e-3)
+    assert 5 / lives.mean() == approx(row["cost_rate_run_to_failure"], rel=2e-3)
 
 
 @pytest.mark.parametrize(("time", "money"), [(1e-30, 1e20), (1e-3, 1), (1e40, 1e-9)])
 def test_units_only_rescale_the_answer(time, money):
     usual = solve(BEARING).rows()[0]
     row = solve(BEARING | {"scale": 1000 * time, "preventive_cost": money, "corrective_cost": 5 * money}).rows()[0]
-    assert row["age"] / time == pytest.approx(usual["age"], rel=1e-13)
-    assert row["cost_rate"] * time / money == pytest.approx(usual["cost_rate"], rel=1e-13, abs=0)
+    assert row["age"] / time == approx(usual["age"], rel=1e-13)
+    assert row["cost_rate"] * time / money == approx(usual["cost_rate"], rel=1e-13)
 
 
 @pytest.mark.parametrize(
@@ -91,7 +90,7 @@ def test_says_run_to_failure(change):
     result = solve(part)
     row = result.rows()[0]
     assert (row["regime"], row["age"], row["saving"], row["failure_probability"]) == ("never", math.inf, 0, 1)
-    assert row["cost_rate"] == pytest.approx(part["corrective_cost"] / 1000 / math.gamma(1 + 1 / part["shape"]))
+    assert row["cost_rate"] == approx(part["corrective_cost"] / 1000 / math.gamma(1 + 1 / part["shape"]))
     assert result.summary().startswith("Run to failure")
 
 

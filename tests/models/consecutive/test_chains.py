@@ -12,6 +12,7 @@ from optimisers.models.consecutive.system import System, queue_count, working_ar
 from tests.depth import draws
 from tests.expected import reference_rows
 from tests.oracles.consecutive import is_down, precise, solve, solve_all
+from tests.tolerance import approx
 
 NAMES = ("n", "k", "layout", "failure_rate", "repair_rate", "time")
 MEASURES = ("mttff", "availability", "unavailability", "failure_frequency", "reliability", "unreliability")
@@ -27,7 +28,7 @@ def test_matches_the_reference(expected):
     row = solve({name: expected[name] for name in NAMES[:-1]}, method=expected["method"])
     assert row["method"] == expected["method"]
     for name in ("mttff", "unavailability"):
-        assert row[name] == pytest.approx(expected[name], rel=1e-7, abs=0)
+        assert row[name] == approx(expected[name], rel=1e-7)
 
 
 @pytest.mark.parametrize(
@@ -50,7 +51,7 @@ def test_matches_the_reference(expected):
 )
 def test_exact_keeps_its_digits_however_stiff(case):
     row = solve(dict(zip(NAMES, case, strict=True)), method="exact")
-    assert measures(row) == pytest.approx(precise(*case), rel=1e-9, abs=0)
+    assert measures(row) == approx(precise(*case), rel=1e-9)
 
 
 @pytest.mark.parametrize(("n", "k"), [(7, 2), (5, 4), *draws([], [(6, 3), (5, 5)])])
@@ -64,7 +65,7 @@ def test_iteration_agrees_with_elimination_and_squaring(n, k, layout):
         chances = dense.survival(queues.chain(system, rates, 1.0), time, Run())
         expected = (time, 1 / (1 + repairs), repairs / (1 + repairs), stops / (1 + repairs), *chances)
         row = solve(dict(zip(NAMES, (n, k, layout, rates, 1, time), strict=True)))
-        assert tuple(measures(row).values()) == pytest.approx(expected, rel=1e-8, abs=0)
+        assert tuple(measures(row).values()) == approx(expected, rel=1e-8)
 
 
 @pytest.mark.parametrize(("n", "k"), [(10, 2), (9, 2), (6, 3), (4, 1), (5, 5), (2, 2)])
@@ -73,7 +74,7 @@ def test_merging_mirror_images_changes_nothing(n, k, layout):
     nearly_equal = [0.2 * (1 + 1e-14)] + [0.2] * (n - 1)
     given = {"n": n, "k": k, "layout": layout, "repair_rate": 1, "time": 4}
     merged, whole = solve_all(given, {"failure_rate": [0.2, nearly_equal]})
-    assert measures(merged) == pytest.approx(measures(whole), rel=1e-9)
+    assert measures(merged) == approx(measures(whole), rel=1e-9)
 
 
 @pytest.mark.parametrize("layout", LAYOUTS)
@@ -89,7 +90,7 @@ def test_arrangements_and_queues_are_counted_as_brute_force_does(layout):
 def test_lumping_is_exact_where_only_the_number_failed_matters(n, k, layout):
     given = {"n": n, "k": k, "layout": layout, "failure_rate": 0.3, "repair_rate": 1, "time": 7}
     assert System(n, k, layout == "circular").lumps_exactly
-    assert measures(solve(given, method="lumped")) == pytest.approx(measures(solve(given, method="exact")), rel=1e-9)
+    assert measures(solve(given, method="lumped")) == approx(measures(solve(given, method="exact")), rel=1e-9)
 
 
 @pytest.mark.parametrize("rate", [1e-7, 1e-3, 5])
@@ -106,15 +107,15 @@ def test_lumped_reaches_a_thousand_units(rate):
             up, down, weight = up + weight, down + weight * ((n - i) * fail - onward), weight * onward
         expected = [float(-rest[0] / rest[1]), float(down / (up + down))]
     row = solve({"n": n, "k": 2, "failure_rate": rate, "repair_rate": 1}, method="lumped")
-    assert [row["mttff"], row["unavailability"]] == pytest.approx(expected, rel=1e-11, abs=0)
+    assert [row["mttff"], row["unavailability"]] == approx(expected, rel=1e-11)
 
 
 def test_a_rare_stop_is_exponential():
     given = {"n": 1000, "k": 4, "failure_rate": 1e-7, "repair_rate": 1}
     mttff = solve(given)["mttff"]
     for row in solve_all(given, {"time": [1e-9 * mttff, mttff, 100 * mttff]}):
-        assert row["reliability"] == pytest.approx(math.exp(-row["time"] / mttff), rel=1e-9, abs=0)
-        assert row["unreliability"] == pytest.approx(-math.expm1(-row["time"] / mttff), rel=1e-9, abs=0)
+        assert row["reliability"] == approx(math.exp(-row["time"] / mttff), rel=1e-9)
+        assert row["unreliability"] == approx(-math.expm1(-row["time"] / mttff), rel=1e-9)
 
 
 @pytest.mark.parametrize("method", ["exact", "lumped"])
@@ -122,7 +123,7 @@ def test_without_repair_it_is_the_classic_consecutive_system(method):
     row = solve({"n": 8, "k": 2, "failure_rate": 0.1, "repair_rate": 0, "time": 3}, method=method)
     works = math.exp(-0.3)
     expected = sum(math.comb(9 - i, i) * (1 - works) ** i * works ** (8 - i) for i in range(5))
-    assert row["reliability"] == pytest.approx(expected, rel=1e-12)
+    assert row["reliability"] == approx(expected, rel=1e-12)
     assert (row["availability"], row["unavailability"], row["failure_frequency"]) == (0, 1, 0)
 
 

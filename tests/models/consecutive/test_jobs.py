@@ -4,6 +4,7 @@ import pytest
 
 import wearplan
 from tests.oracles.consecutive import solve, solve_all
+from tests.tolerance import approx
 
 PIPELINE = {"n": 6, "k": 2, "failure_rate": 0.01, "repair_rate": 1}
 
@@ -65,14 +66,14 @@ def test_a_mixed_sweep_gives_what_its_cells_give_alone():
 def test_one_units_rate_can_be_swept():
     given = PIPELINE | {"failure_rate": [0.01] * 6}
     same, worse = solve_all(given, {"failure_rate.2": [0.01, 0.05]})
-    assert same["mttff"] == pytest.approx(1024.378688)
+    assert same["mttff"] == approx(1024.378688)
     assert worse["mttff"] == solve(given | {"failure_rate": [0.01, 0.01, 0.05, 0.01, 0.01, 0.01]})["mttff"]
 
 
 def test_a_fleet_may_mix_sizes_and_leave_the_time_out():
     timed, untimed = solve_all(PIPELINE, scenarios=[{"n": 3, "failure_rate": [1, 2, 3], "time": 0}, {}])
     assert (timed["reliability"], untimed["reliability"], untimed["error"]) == (1, None, None)
-    assert untimed["mttff"] == pytest.approx(1024.378688)
+    assert untimed["mttff"] == approx(1024.378688)
 
 
 @pytest.mark.parametrize("method", ["exact", "lumped", "simulation"])

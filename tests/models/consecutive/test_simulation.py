@@ -4,6 +4,7 @@ import pytest
 from optimisers.models.consecutive.system import System
 from optimisers.models.consecutive.walker import Walker, walk
 from tests.oracles.consecutive import solve, solve_all
+from tests.tolerance import approx
 
 MEASURES = ("mttff", "availability", "unavailability", "failure_frequency", "reliability", "unreliability")
 RING = {"n": 7, "k": 3, "layout": "circular", "failure_rate": [0.1, 0.3, 0.05, 0.2, 0.4, 0.1, 0.2], "repair_rate": 1}
@@ -17,7 +18,7 @@ def test_the_intervals_cover_the_exact_answer_95_times_in_100(given):
     for name in MEASURES:
         covered = sum(row[f"{name}_low"] <= truth[name] <= row[f"{name}_high"] for row in rows)
         assert 180 <= covered <= 198, name
-        assert np.mean([row[name] for row in rows]) == pytest.approx(truth[name], rel=0.01)
+        assert np.mean([row[name] for row in rows]) == approx(truth[name], rel=0.01)
 
 
 def test_a_large_system_under_light_load_agrees_with_lumping():
@@ -55,4 +56,4 @@ def test_a_stop_too_rare_to_see_is_reported_and_not_guessed():
 def test_a_mission_that_never_failed_still_has_an_interval():
     row = solve(RING | {"time": 1e-6, "repair_rate": 0}, method="simulation", runs=1000)
     assert (row["unreliability"], row["availability"]) == (0, 0)
-    assert row["unreliability_high"] == pytest.approx(1 - 0.025 ** (1 / 1000))
+    assert row["unreliability_high"] == approx(1 - 0.025 ** (1 / 1000))

@@ -8,6 +8,7 @@ from optimisers.core.errors import InputError
 from optimisers.models.multi_component.beliefs import History, defect_chances, level_chances, possible
 from optimisers.models.multi_component.observations import SIGNALS, read_history
 from tests.models.multi_component.search.machines import machine, odd_machine, part
+from tests.tolerance import approx
 
 
 @pytest.mark.parametrize("seed", range(25))
@@ -38,12 +39,12 @@ def test_a_million_yellows_blame_the_component_that_can_last_longest_while_defec
     pair = machine(lasting(0.5), lasting(0.6))
     chances = defect_chances(pair, read_history(pair, [0, 0], ["green"] * 10 + ["yellow"] * 10**6, None))
     # The other one is defective with the odds of its own long-run balance, 0.01 to 0.99 - 0.5.
-    assert chances == pytest.approx([0.01 / 0.5, 1])
+    assert chances == approx([0.01 / 0.5, 1])
 
 
 def test_two_hundred_like_components_share_the_blame_for_a_yellow():
     many = machine(part(0.001, count=200, defect_level=1))
-    assert defect_chances(many, History((0,) * 200, 5, 1)) == pytest.approx(0.001 / (1 - 0.999**200))
+    assert defect_chances(many, History((0,) * 200, 5, 1)) == approx(0.001 / (1 - 0.999**200))
 
 
 def test_possible_tells_which_histories_can_happen():

@@ -11,6 +11,7 @@ from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
 from tests.expected import reference_cases
 from tests.models.multi_component.machines import component, job, machine, solved
+from tests.tolerance import approx
 
 PAIR = machine(component(0.1, name="Fast"), component(0.05, name="Slow"))
 SLOW_AND_SENSED = machine(*(component(0.005 + index / 1e4, failure_level=4, sensor=index > 0) for index in range(3)))
@@ -93,7 +94,7 @@ def test_a_sensor_budget_ranks_every_placement():
     result = wearplan.solve(job(PAIR, sensor_budget=2, baselines=False))
     rows = result.rows()
     assert [(row["rank"], row["sensors"]) for row in rows] == [(1, "Fast, Slow"), (2, "Fast"), (3, "Slow"), (4, "none")]
-    assert [row["saving"] for row in rows] == pytest.approx([none - both, none - fast, none - slow, 0], abs=1e-5)
+    assert [row["saving"] for row in rows] == approx([none - both, none - fast, none - slow, 0], abs=1e-5)
     assert rows[0]["saving_per_sensor"] == rows[0]["saving"] / 2
     assert result.summary(1) == "A sensor on Fast saves 1.211 per period, or 7.7% of the cost"
     assert result.policy(2).advise([0, 0], ["green", "yellow"], [[1], [2]]).defect_probability[1] == 1
@@ -130,7 +131,7 @@ def test_the_page_shows_the_costs_and_the_policy():
     bars, picture, _ = page.figures
     totals = [sum(parts) for parts in zip(*(series.y for series in bars.series), strict=True)]
     names = ("cost", "cost_myopic", "cost_threshold", "cost_preventive", "cost_corrective")
-    assert totals == pytest.approx([row[name] for name in names])
+    assert totals == approx([row[name] for name in names])
     assert picture.choice[1][0] is None, "a new machine cannot turn yellow at once"
     for y, x in [(0, 3), (1, 2), (5, 12), (20, 20)]:
         advice = policy.advise([0, 0], ["green"] * int(picture.x[x]) + ["yellow"] * int(picture.y[y]))

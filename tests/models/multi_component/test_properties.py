@@ -6,6 +6,7 @@ from tests.depth import draws
 from tests.models.multi_component.asking import simulate
 from tests.models.multi_component.machines import BASELINES, COSTS, SPLIT, component, machine, solved, tiny_machine
 from tests.oracles.multi_component import BruteForce
+from tests.tolerance import approx
 
 BRUTE_FORCE_ERROR = 1e-8
 UNLIKE = [component(0.3), component(0.2, failure_level=4, replace_cost=40), component(0.25, defect_level=1)]
@@ -19,7 +20,7 @@ def test_tiny_machines_equal_brute_force_over_beliefs(seed):
     assert row["cost_low"] - BRUTE_FORCE_ERROR * (1 + cost) <= cost <= row["cost_high"] + BRUTE_FORCE_ERROR * (1 + cost)
     assert row["cost_high"] - row["cost_low"] <= 1e-6 * cost + 1e-9
     for name in BASELINES:
-        assert row[f"cost_{name}"] == pytest.approx(brute.cost(name), rel=1e-6, abs=1e-7)
+        assert row[f"cost_{name}"] == approx(brute.cost(name), rel=1e-6, abs=1e-7)
     assert row["cost"] <= row["cost_myopic"] <= row["cost_threshold"] <= row["cost_simple"]
 
 
@@ -35,7 +36,7 @@ def test_following_the_advice_costs_what_the_row_says(parameters):
     row, policy = solved(parameters, baselines=False)
     split = BruteForce(parameters).split_under(policy)
     assert row["cost_low"] <= split.sum() <= row["cost_high"]
-    assert split == pytest.approx([row[name] for name in SPLIT], abs=1e-5 * row["cost"])
+    assert split == approx([row[name] for name in SPLIT], abs=1e-5 * row["cost"])
 
 
 @pytest.mark.parametrize(
@@ -48,8 +49,8 @@ def test_following_the_advice_costs_what_the_row_says(parameters):
 def test_the_policy_simulated_costs_what_the_solver_claims(parameters):
     row, policy = solved(parameters, baselines=False)
     simulated = simulate(policy, seed=1, precision=0.005)
-    assert simulated.cost == pytest.approx(row["cost"], abs=2 * simulated.half_width)
-    assert simulated.split == pytest.approx([row[name] for name in SPLIT], abs=0.01 * row["cost"])
+    assert simulated.cost == approx(row["cost"], abs=2 * simulated.half_width)
+    assert simulated.split == approx([row[name] for name in SPLIT], abs=0.01 * row["cost"])
 
 
 @pytest.mark.parametrize("tolerance", [0.1, 1e-2, 1e-4])
@@ -84,7 +85,7 @@ def test_counting_like_components_equals_telling_them_apart(sensor):
     alike, _ = solved(machine(component(0.3, count=4, sensor=sensor)))
     apart, _ = solved(machine(*(component(0.3 + 1e-12 * index, sensor=sensor) for index in range(4))))
     costs = ["cost", *SPLIT, *(f"cost_{name}" for name in BASELINES)]
-    assert [apart[name] for name in costs] == pytest.approx([alike[name] for name in costs], abs=1e-5 * alike["cost"])
+    assert [apart[name] for name in costs] == approx([alike[name] for name in costs], abs=1e-5 * alike["cost"])
 
 
 @pytest.mark.parametrize("factor", [1e-9, 1e12])
@@ -95,14 +96,14 @@ def test_the_unit_of_money_only_rescales(factor):
 
     plain, scaled = priced(1), priced(factor)
     for name in ("cost", *SPLIT, "cost_myopic", "cost_simple"):
-        assert scaled[name] == pytest.approx(plain[name] * factor, rel=1e-7)
+        assert scaled[name] == approx(plain[name] * factor, rel=1e-7)
 
 
 @pytest.mark.parametrize("wear", [1.0, 0.5, 0.02])
 def test_one_component_has_a_closed_form(wear):
     row, _ = solved(machine(component(wear)))
-    assert row["cost_preventive"] == pytest.approx(200 * wear / 2, rel=1e-6)
-    assert row["cost_corrective"] == pytest.approx(400 * wear / 3, rel=1e-6)
+    assert row["cost_preventive"] == approx(200 * wear / 2, rel=1e-6)
+    assert row["cost_corrective"] == approx(400 * wear / 3, rel=1e-6)
     assert row["cost_low"] <= 200 * wear / 2 <= row["cost_high"] <= row["cost_low"] * (1 + 1e-6)
 
 
@@ -119,7 +120,7 @@ def test_a_cost_discounted_to_almost_nothing_keeps_its_digits():
 
 def test_discounting_tends_to_the_average():
     average, nearly = (solved(machine(*UNLIKE, discount=factor), baselines=False)[0] for factor in (1, 1 - 1e-9))
-    assert nearly["cost"] * 1e-9 == pytest.approx(average["cost"], rel=1e-6)
+    assert nearly["cost"] * 1e-9 == approx(average["cost"], rel=1e-6)
 
 
 def test_fast_and_very_slow_wear_together():
@@ -141,11 +142,11 @@ def test_nine_unlike_components_have_more_shipments_than_a_byte_can_number():
     row, policy = solved(machine(*components, return_cost=1), baselines=False)
     visits = 1 - math.prod(1 - wear for wear in wears)
     expected = [300 * visits, 100 * sum(wears), 0, 9 * visits - sum(wears)]
-    assert [row[name] for name in SPLIT] == pytest.approx(expected, rel=1e-5)
+    assert [row[name] for name in SPLIT] == approx(expected, rel=1e-5)
     assert policy.advise([0] * 9, ["red"]).ship == [True] * 9
 
 
 def test_forty_like_components_with_sensors_have_a_closed_form():
     """Without wear before the failure, a visit by choice gains nothing."""
     row, _ = solved(machine(component(0.01, count=40, sensor=True, defect_level=1, failure_level=1)))
-    assert [row[name] for name in SPLIT] == pytest.approx([300 * (1 - 0.99**40), 40 * 0.01 * 100, 0, 0], rel=1e-6)
+    assert [row[name] for name in SPLIT] == approx([300 * (1 - 0.99**40), 40 * 0.01 * 100, 0, 0], rel=1e-6)

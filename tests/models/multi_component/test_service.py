@@ -8,6 +8,7 @@ from playwright.sync_api import expect
 import wearplan
 from tests.models.multi_component.machines import component, job, machine
 from tests.processes import eventually
+from tests.tolerance import approx
 
 HISTORY = {"levels": [0, 1, 0], "signals": ["green", "yellow", "red"]}
 
@@ -66,7 +67,7 @@ def test_a_slow_cell_shows_progress_and_frees_its_worker_when_cancelled(service)
         eventually(lambda own=own: service.http("GET", f"/api/v1/jobs/{own.id}").json()["progress"] > 0)
     for own in submitted:
         assert service.http("POST", f"/api/v1/jobs/{own.id}/cancel").json()["status"] == "cancelled"
-    assert service.client.submit(job(machine(component(0.5)))).wait().rows()[0]["cost"] == pytest.approx(50)
+    assert service.client.submit(job(machine(component(0.5)))).wait().rows()[0]["cost"] == approx(50)
 
 
 def test_from_the_form_to_advice_for_today(service, page):

@@ -18,6 +18,7 @@ from tests.models.multi_component.asking import operator_of, simulate
 from tests.models.multi_component.machines import tiny_machine
 from tests.models.multi_component.search.machines import machine, odd_machine, part
 from tests.oracles.multi_component import BruteForce
+from tests.tolerance import approx
 
 WITH_BASELINES = [case for case in reference_cases("multi_component.json") if "cost_preventive" in case["expect"]]
 
@@ -36,7 +37,7 @@ def test_the_baselines_cost_their_reference_values(case):
     for name, rule in baseline_rules(own).items():
         result = simulated(own, rule, 0, 0.005)
         assert result.half_width <= 0.005 * result.cost
-        assert result.cost == pytest.approx(case["expect"][f"cost_{name}"], abs=2 * result.half_width)
+        assert result.cost == approx(case["expect"][f"cost_{name}"], abs=2 * result.half_width)
 
 
 @pytest.mark.parametrize("seed", range(draws(4, 8)))
@@ -45,9 +46,9 @@ def test_cost_and_split_equal_those_by_brute_force(seed):
     # The brute force merges histories with the same belief, so the rule must not count periods.
     policy = RulePolicy(own, replace(threshold_rule(own, seed % 2 or None), ship_chance=0.437))
     result, split = simulate(policy, precision=0.005), BruteForce(parameters).split_under(policy)
-    assert result.cost == pytest.approx(split.sum(), abs=2 * result.half_width, rel=1e-9)
-    assert result.split == pytest.approx(split, abs=0.015 * split.sum())
-    assert sum(result.split) == pytest.approx(result.cost)
+    assert result.cost == approx(split.sum(), abs=2 * result.half_width, rel=1e-9)
+    assert result.split == approx(split, abs=0.015 * split.sum())
+    assert sum(result.split) == approx(result.cost)
 
 
 def test_the_interval_is_as_wide_as_the_errors_are():

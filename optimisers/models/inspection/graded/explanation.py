@@ -4,12 +4,13 @@ import math
 from collections.abc import Iterator
 
 from optimisers.core.arrays import Floats
-from optimisers.core.cell import Row, Shown
+from optimisers.core.cell import Cell, Row, Shown
+from optimisers.core.chances import add_up_to_one
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent, rounded
 from optimisers.core.units import TimeUnit
 from optimisers.models.inspection.graded.inputs import WAITING, Options, Parameters
-from optimisers.models.inspection.plans.reporting import upkeep_note, with_analyses
+from optimisers.models.inspection.plans.reporting import decay_warnings, upkeep_note, with_simulation
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
@@ -18,8 +19,18 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     figures: list[Figure] = [_instructions(parameters, row, shown.time_unit)] if row["policy"] else []
     if "curve" in details and len(shown.rows) == 1:
         figures.append(_curve(details["curve"], row, periods))
-    notes = [upkeep_note(row), *_schedule_notes(shown)]
-    return with_analyses(Explanation(_sentence(row, periods, shown.time_unit), notes, figures), shown)
+    notes = [upkeep_note(shown), *_schedule_notes(shown)]
+    return with_simulation(Explanation(_sentence(row, periods, shown.time_unit), notes, figures), shown)
+
+
+def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    rates = cell.parameters.rates
+    if any(row[at] > 0 for at, row in enumerate(rates[:-1])) and all(add_up_to_one(row) for row in rates if any(row)):
+        yield (
+            "Each row of rates adds up to 1, so they look like chances per period. They were read as rates per unit "
+            "time, and the diagonal was ignored. A rate is one over the mean time until the change."
+        )
+    yield from decay_warnings(cell, max(sum(row) - row[at] for at, row in enumerate(rates)))
 
 
 def _sentence(row: Row, periods: list[float], time_unit: TimeUnit) -> str:

@@ -5,12 +5,12 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Discriminator, Field, Tag, model_validator
 
+from optimisers.analyses.inputs import GIVEN, TODAY
+from optimisers.core.chances import add_up_to_one
 from optimisers.core.errors import InputError, Problem, unknown_name
 from optimisers.core.fields import MONEY, MONEY_RATE, RATE, TIME, Inputs, Name, NonNegative, Number, Probability, field
 from optimisers.models.inspection.plans.inputs import (
-    GIVEN,
     LOOKING,
-    TODAY,
     AnalysisOptions,
     AnalysisParameters,
     LookingCosts,
@@ -42,7 +42,8 @@ class Action(Inputs):
     def _is_well_formed(self) -> Self:
         if self.name == WAITING:
             raise InputError("name", f"'{WAITING}' stands for leaving the unit alone; choose another name")
-        if abs((total := sum(self.outcome.values())) - 1) > 1e-6:
+        if not add_up_to_one(self.outcome.values()):
+            total = sum(self.outcome.values())
             raise InputError("outcome", f"the chances of '{self.name}' add up to {total:.7g}, not 1")
         return self
 

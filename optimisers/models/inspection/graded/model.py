@@ -1,19 +1,18 @@
 """The declaration of `graded_inspection`."""
 
-from dataclasses import replace
-
-from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Cell, Column, Estimate
+from optimisers.analyses.declaring import with_plan_analyses
+from optimisers.analyses.study import study
+from optimisers.core.batch import cell_by_cell
+from optimisers.core.cell import Cell, Column
 from optimisers.core.errors import InputError
 from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
-from optimisers.core.run import Run
-from optimisers.models.inspection.graded.explanation import explain
+from optimisers.models.inspection.graded.decision import GradedDecision
+from optimisers.models.inspection.graded.explanation import explain, warnings
 from optimisers.models.inspection.graded.inputs import Options, Parameters
-from optimisers.models.inspection.graded.question import question_of
-from optimisers.models.inspection.plans.columns import PERIODS, REGIMES, analysis_columns
-from optimisers.models.inspection.plans.question import check_plans
+from optimisers.models.inspection.plans.columns import PERIODS, REGIMES
+from optimisers.models.inspection.plans.decision import check_plans
 
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
@@ -27,7 +26,6 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
         *(Column(f"period_{grade}", f"Period when {grade}", unit=TIME, words=PERIODS) for grade in grades[1:]),
         Column("policy", "Policy", "text", role="choice", words={"": "Never inspect"}),
         Column("saving_by_grade", "Saved by a period for each grade", unit=MONEY_RATE),
-        *analysis_columns(job),
     ]
 
 
@@ -35,26 +33,9 @@ def _check(cell: Cell[Parameters, Options]) -> None:
     if problems := list(cell.parameters.policy_problems("options.policy", cell.options.policy or {})):
         raise InputError.of(problems)
     check_plans(cell.parameters)
-    if cell.parameters.uncertainty:
-        question_of(cell).check()
 
 
-def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
-    question = question_of(cell)
-    estimate = question.estimate()
-    other_schedule = question.plan_seconds + 1e-3
-    return replace(
-        estimate, seconds=estimate.seconds + other_schedule, attachment_bytes=estimate.attachment_bytes + 1300
-    )
-
-
-def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
-    from optimisers.models.inspection.graded.solving import solve
-
-    return solve(batch, run)
-
-
-MODEL = Model(
+_PLAIN = Model(
     name="graded_inspection",
     title="Inspection with condition grades",
     question="What should I do at each condition grade?",
@@ -95,8 +76,10 @@ MODEL = Model(
         },
     },
     columns=_columns,
-    estimate=_estimate,
-    solve=_solve,
+    estimate=lambda cell: GradedDecision(cell).estimate(),
+    solve=cell_by_cell(lambda cell, run: study(GradedDecision(cell), run)),
     explain=explain,
     check=_check,
+    warnings=warnings,
 )
+MODEL = with_plan_analyses(_PLAIN, GradedDecision)

@@ -1,4 +1,1 @@
-"""What both inspection models share: the search for a plan, and the analyses of it.
-
-A model states its cell as a `Question` about a graded `Unit`; `study` answers it.
-"""
+"""What both inspection models share: a graded unit, the search for its best plan, and its simulation."""

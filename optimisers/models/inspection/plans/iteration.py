@@ -1,7 +1,7 @@
-"""Policy iteration, in its form for plans with several closed sets of grades.
+"""Multichain policy iteration for a semi-Markov decision process with average cost.
 
 With a period for each grade, the period is part of the choice that each step improves. With one period,
-policy iteration runs at each period of a grid, and the dips of that curve are narrowed.
+policy iteration runs at each period of a grid, and the local minima of that curve are refined by Brent's method.
 """
 
 import math
@@ -9,47 +9,30 @@ import math
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.plans.chains import BIAS, GAIN, Chain, choose, evaluate
+from optimisers.models.inspection.plans.evaluation import BIAS, GAIN, Evaluation, choose, evaluate
 from optimisers.models.inspection.plans.unit import WAIT
 from optimisers.models.inspection.plans.waits import COST, DOWN, TIME, Process, wait
 from optimisers.numerics.compiled import inlined, kernel, routine
+from optimisers.numerics.minimum import Brent, brent_done, brent_start, brent_step
 
 TIE = 1e-13
 _MOST_STEPS = 100
 _MOST_POINTS = 4096
-_GOLDEN_STEPS = 32
 _ALWAYS_SPLIT, _NEVER_SPLIT = 0.08, 1e-4
 """Widths of a stretch of periods, as logarithms."""
 
-Bracket = tuple[float, float, float, float]
-"""A left end, the best period so far, a right end, and the value at that best."""
-
-
-@inlined
-def _probe(bracket: Bracket) -> float:
-    left, best, right, _ = bracket
-    return best + 0.381966 * ((left if best - left > right - best else right) - best)
-
-
-@inlined
-def _narrowed(bracket: Bracket, period: float, value: float) -> Bracket:
-    left, best, right, least = bracket
-    if value < least:
-        return (best, period, right, value) if period > best else (left, period, best, value)
-    return (left, best, period, least) if period > best else (period, best, right, least)
-
 
 @routine
-def _bracket(periods: Floats, values: Floats, count: int, at: int, noise: float) -> Bracket:
-    """Round a dip of a sampled curve; of no width where there is none."""
+def _search_at(periods: Floats, values: Floats, count: int, at: int, noise: float) -> Brent:
+    """The search for a local minimum at one point of a sampled curve. It is done already if there is none."""
     before, after = max(at - 1, 0), min(at + 1, count - 1)
     if periods[after] == math.inf:
         after = at
     here = values[at]
     dips = here <= min(values[before], values[after]) and here < max(values[before], values[after]) - noise
-    if dips and 0 < periods[at] < math.inf:
-        return periods[before], periods[at], periods[after], here
-    return periods[at], periods[at], periods[at], here
+    if not (dips and 0 < periods[at] < math.inf):
+        return brent_done(periods[at], here)
+    return brent_start(periods[before], periods[at], periods[after], values[before], here, values[after])
 
 
 @routine
@@ -74,7 +57,13 @@ def _regret(row: Floats, grade: int, values: Floats, penalty: float) -> float:
 
 @kernel
 def iterate(
-    process: Process, chain: Chain, penalty: float, allowed: Flags, grid: Floats, choices: Integers, periods: Floats
+    process: Process,
+    evaluation: Evaluation,
+    penalty: float,
+    allowed: Flags,
+    grid: Floats,
+    choices: Integers,
+    periods: Floats,
 ) -> float:
     """Improve `choices` and `periods` in place, and return the gain of a new unit.
 
@@ -82,44 +71,44 @@ def iterate(
     """
     grades, count = grid.shape
     waits, regrets, row = np.empty((grades, count, grades + 3)), np.empty(count), np.empty(grades + 3)
-    values = chain.values
+    values = evaluation.values
     for grade in range(grades):
         periods[grade] = grid[grade, count - 1]
         if allowed[grade, WAIT]:
             for at in range(count):
-                wait(process, grade, grid[grade, at], waits[grade, at], chain.spare)
+                wait(process, grade, grid[grade, at], waits[grade, at], evaluation.spare)
         for to in range(grades + 3):
             acts = choices[grade] != WAIT
-            chain.rows[grade, to] = process.actions[choices[grade] - 1, to] if acts else waits[grade, count - 1, to]
+            evaluation.rows[grade, to] = (
+                process.actions[choices[grade] - 1, to] if acts else waits[grade, count - 1, to]
+            )
     for _ in range(_MOST_STEPS):
-        evaluate(chain, penalty)
+        evaluate(evaluation, penalty)
         changed = False
         for grade in range(grades):
-            present = _regret(chain.rows[grade], grade, values, penalty)
+            present = _regret(evaluation.rows[grade], grade, values, penalty)
             least = to_beat = (present if -1 < present < 0 else 0.0) - TIE
             if allowed[grade, WAIT]:
                 for at in range(count):
                     regrets[at] = _regret(waits[grade, at], grade, values, penalty)
                 for at in range(count):
-                    bracket = _bracket(grid[grade], regrets, count, at, TIE)
-                    if bracket[0] < bracket[2]:
-                        for _ in range(_GOLDEN_STEPS):
-                            period = _probe(bracket)
-                            wait(process, grade, period, row, chain.spare)
-                            bracket = _narrowed(bracket, period, _regret(row, grade, values, penalty))
-                    if bracket[3] < least:
-                        least, choices[grade], periods[grade] = bracket[3] - TIE / 10, WAIT, bracket[1]
+                    search = _search_at(grid[grade], regrets, count, at, TIE)
+                    while not search.done:
+                        wait(process, grade, search.trial, row, evaluation.spare)
+                        search = brent_step(search, _regret(row, grade, values, penalty))
+                    if search.best.value < least:
+                        least, choices[grade], periods[grade] = search.best.value - TIE / 10, WAIT, search.best.at
             for choice in range(1, allowed.shape[1]):
                 if allowed[grade, choice]:
                     regret = _regret(process.actions[choice - 1], grade, values, penalty)
                     if regret < least:
                         least, choices[grade] = regret - TIE / 10, choice
             if least < to_beat:
-                choose(process, chain, grade, choices[grade], periods[grade])
+                choose(process, evaluation, grade, choices[grade], periods[grade])
                 changed = True
         if not changed:
             return float(values[GAIN, 0])
-    evaluate(chain, penalty)
+    evaluate(evaluation, penalty)
     return float(values[GAIN, 0])
 
 
@@ -132,7 +121,13 @@ def _offer(options: Floats, period: float, may_stop: Flags) -> None:
 
 @kernel
 def best_periodic(
-    process: Process, chain: Chain, penalty: float, allowed: Flags, grid: Floats, may_stop: Flags, first: Integers
+    process: Process,
+    evaluation: Evaluation,
+    penalty: float,
+    allowed: Flags,
+    grid: Floats,
+    may_stop: Flags,
+    first: Integers,
 ) -> tuple[Integers, Floats, Floats]:
     """The best choices and periods, and the least gain at each period of `grid`.
 
@@ -144,9 +139,9 @@ def best_periodic(
         choices[grade], alternatives = first[grade], 2 if may_stop[grade] else alternatives
     options = np.empty((grades, alternatives))
 
-    # The curve is the least of many smooth ones, so it bends upwards no faster than they do. Wherever that
-    # leaves room for the optimum it is sampled more finely, down to each change of plan.
-    bending = (4 + grades / 2) / 8
+    # The curve is the minimum of many smooth ones, so its curvature is at most theirs. That bounds how low it can
+    # go between two points. Where the optimum could hide there, a point is added.
+    curvature = (4 + grades / 2) / 8
     at, gains, plans = np.empty(_MOST_POINTS), np.empty(_MOST_POINTS), np.empty(_MOST_POINTS, np.int64)
     following, curve = np.empty(_MOST_POINTS, np.int64), np.empty(count)
     made, point, least = 0, 0, math.inf
@@ -158,13 +153,13 @@ def best_periodic(
             width = math.log(at[after] / at[point])
             worth = _NEVER_SPLIT if plans[point] != plans[after] else _ALWAYS_SPLIT
             here, there = gains[point], gains[after]
-            promising = min(here, there) * (1 - bending * width**2) < least and abs(here - there) > TIE * least
+            promising = min(here, there) * (1 - curvature * width**2) < least and abs(here - there) > TIE * least
             if not (promising and worth < width < math.inf):
                 point = after
                 continue
             at[made], following[made], following[point] = at[point] * math.exp(width / 2), after, made
         _offer(options, at[made], may_stop)
-        gains[made], plans[made] = iterate(process, chain, penalty, allowed, options, choices, periods), 0
+        gains[made], plans[made] = iterate(process, evaluation, penalty, allowed, options, choices, periods), 0
         for grade in range(grades):
             plans[made] = plans[made] * 31 + choices[grade]
         least, made = min(least, gains[made]), made + 1
@@ -178,17 +173,15 @@ def best_periodic(
     # A tie goes to never inspecting, and then to the shorter period.
     best, to_beat = grid[-1], curve[-1] if grid[-1] == math.inf else math.inf
     for place in range(made):
-        bracket = _bracket(sorted_at, sorted_gains, made, place, TIE * least)
-        if bracket[0] < bracket[2] and bracket[3] * (1 - bending * math.log(bracket[2] / bracket[0]) ** 2) < least:
-            for _ in range(_GOLDEN_STEPS):
-                period = _probe(bracket)
-                _offer(options, period, may_stop)
-                gain = iterate(process, chain, penalty, allowed, options, choices, periods)
-                bracket = _narrowed(bracket, period, gain)
-        if bracket[3] < to_beat * (1 - TIE):
-            best, to_beat = bracket[1], bracket[3]
+        search = _search_at(sorted_at, sorted_gains, made, place, TIE * least)
+        if not search.done and search.best.value * (1 - curvature * math.log(search.right / search.left) ** 2) < least:
+            while not search.done:
+                _offer(options, search.trial, may_stop)
+                search = brent_step(search, iterate(process, evaluation, penalty, allowed, options, choices, periods))
+        if search.best.value < to_beat * (1 - TIE):
+            best, to_beat = search.best
     for grade in range(grades):
         choices[grade] = first[grade]
     _offer(options, best, may_stop)
-    iterate(process, chain, penalty, allowed, options, choices, periods)
+    iterate(process, evaluation, penalty, allowed, options, choices, periods)
     return choices, periods, curve

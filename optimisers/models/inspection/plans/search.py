@@ -1,4 +1,4 @@
-"""The cheapest plan for a unit, and the price of any plan."""
+"""The cheapest plan for a graded unit, and the price of any plan, as a semi-Markov decision process."""
 
 import math
 from collections.abc import Sequence
@@ -6,10 +6,11 @@ from functools import cached_property
 
 import numpy as np
 
+from optimisers.analyses.plans import Plan, Planner, Region
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.plans.chains import new_chain, price_plans
+from optimisers.models.inspection.plans.evaluation import new_evaluation, price_plans
 from optimisers.models.inspection.plans.iteration import TIE, best_periodic, iterate
-from optimisers.models.inspection.plans.unit import WAIT, Plan, Region, Unit
+from optimisers.models.inspection.plans.unit import WAIT, Unit
 from optimisers.models.inspection.plans.waits import prepared
 
 _COARSE_STEP = 4.0
@@ -18,20 +19,28 @@ _FINE_FROM = 0.02
 _MOST_POINTS = 1500
 
 
-class Planner:
+class GradedPlanner(Planner):
     def __init__(self, unit: Unit) -> None:
-        self.unit, self.process, self._chain = unit, prepared(unit), new_chain(len(unit.rates))
+        self.unit, self.process, self._evaluation = unit, prepared(unit), new_evaluation(len(unit.rates))
 
     def prices(self, choices: Integers, periods: Floats) -> Floats:
-        """The cost rate and the availability, as two rows, of plans that are given one to a row."""
-        return price_plans(self.process, self._chain, np.ascontiguousarray(choices), np.ascontiguousarray(periods))
+        return price_plans(self.process, self._evaluation, np.ascontiguousarray(choices), np.ascontiguousarray(periods))
 
-    def priced(self, choices: Integers, periods: Floats) -> Plan:
-        cost_rate, availability = self.prices(choices[None], periods[None])[:, 0].tolist()
-        return Plan(choices, periods, cost_rate, availability)
+    def most_available(self, regions: Sequence[Region]) -> Plan:
+        top = GradedPlanner(self.unit.free()).cheapest(regions, penalty=1.0)
+        return self.priced(top.choices, top.periods)
+
+    def timed(self, plan: Plan) -> Flags:
+        return np.asarray(plan.choices == WAIT)
+
+    def reached(self, plan: Plan) -> Flags:
+        return self.unit.reached(plan)
+
+    def endless(self, slots: int) -> Flags:
+        return self.safe
 
     def cheapest(self, regions: Sequence[Region], penalty: float = 0.0) -> Plan:
-        """With `penalty` added to the cost of downtime, but not to the price. Ties go to the earlier region."""
+        """Ties go to the earlier region."""
         best, *others = [self._cheapest_in(region, float(penalty)) for region in regions]
         for plan in others:
             if _better(plan, best, penalty):
@@ -43,15 +52,15 @@ class Planner:
         return self._scan(region, 0.0, periods)[2]
 
     def _cheapest_in(self, region: Region, penalty: float) -> Plan:
-        return (self._by_grade if region.by_grade else self._periodic)(region, penalty)
+        return (self._by_grade if region.separate_periods else self._periodic)(region, penalty)
 
     def _by_grade(self, region: Region, penalty: float) -> Plan:
         grids = np.clip(self._grid(penalty), region.shortest[:, None], region.longest[:, None])
         choices, periods = region.first_choices(), np.empty(len(grids))
-        iterate(self.process, self._chain, penalty, region.allowed, grids, choices, periods)
-        # A grade that is acted on borrows a period from above, as a start for searches that try waiting there.
-        lender = np.maximum.accumulate(np.where(choices == WAIT, np.arange(len(choices)), 0))
-        periods = np.clip(periods[lender], region.shortest, region.longest)
+        iterate(self.process, self._evaluation, penalty, region.allowed, grids, choices, periods)
+        # A grade that is acted on gets the period of the grade before it, as a start for searches that try waiting.
+        last_waiting = np.maximum.accumulate(np.where(choices == WAIT, np.arange(len(choices)), 0))
+        periods = np.clip(periods[last_waiting], region.shortest, region.longest)
         plan = self.priced(choices, periods)
         if region.longest[0] < math.inf or not region.allowed[0, WAIT]:
             return plan
@@ -73,7 +82,9 @@ class Planner:
 
     def _scan(self, region: Region, penalty: float, grid: Floats) -> tuple[Integers, Floats, Floats]:
         may_stop = self.safe & (region.longest == math.inf)
-        return best_periodic(self.process, self._chain, penalty, region.allowed, grid, may_stop, region.first_choices())
+        return best_periodic(
+            self.process, self._evaluation, penalty, region.allowed, grid, may_stop, region.first_choices()
+        )
 
     @cached_property
     def safe(self) -> Flags:
@@ -84,7 +95,10 @@ class Planner:
     def span(self) -> tuple[float, float]:
         """The mean time of the fastest process, and the period past which the cost only tends to its limit."""
         _, monitoring_cost, decay = self.unit.looking
-        fastest, longest = self.process.fastest, max(self.process.settling_time / 8, 50 / self.process.fastest)
+        fastest, longest = (
+            self.process.exponential.fastest,
+            max(self.process.exponential.settling_time / 8, 50 / self.process.exponential.fastest),
+        )
         if monitoring_cost > 0 and decay > 0:
             too_dear = math.log1p(monitoring_cost / (self.unit.downtime_cost or monitoring_cost))
             fastest, longest = max(fastest, decay), max(longest, (50 + too_dear) / decay)
@@ -108,5 +122,5 @@ class Planner:
 
 def _better(plan: Plan, other: Plan, penalty: float) -> bool:
     """By more than rounding error."""
-    gain, to_beat = (one.cost_rate + penalty * (1 - one.availability) for one in (plan, other))
+    gain, to_beat = (one.cost_rate + penalty * one.unavailability for one in (plan, other))
     return gain < to_beat * (1 - TIE)

@@ -1,21 +1,53 @@
-"""A plan lived through, event by event, from a new unit to the end of a horizon."""
+"""A discrete-event simulation of a plan, from a new unit to the end of a horizon."""
 
 import math
 
 import numpy as np
 
+from optimisers.analyses.plans import Plan
 from optimisers.core.arrays import Floats, Integers
+from optimisers.core.cell import Row
 from optimisers.core.errors import Unsolvable
+from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.unit import WAIT, Plan, Unit
+from optimisers.models.inspection.plans.columns import PERCENTILES, SIMULATED
+from optimisers.models.inspection.plans.unit import WAIT, Unit
 from optimisers.numerics.compiled import kernel, routine
 
 MOST_EVENTS = 2e9
 _BATCH_EVENTS = 5e6
+_QUANTILES = np.linspace(0.005, 0.995, 100)
+_FEWEST_FAILURES, _AGREEMENT, _ROUNDING = 10, 0.1, 1e-9
+
+
+def check_by_simulation(unit: Unit, plan: Plan, horizon: float, runs: int, seed: int, run: Run) -> tuple[Row, State]:
+    """The columns, and the distributions for the page.
+
+    Where the runs saw hardly a failure and a mean is far from its long-run value, the mean has missed what
+    failures add. It is left empty, and so is its variance.
+    """
+    *totals, failures = simulate(unit, plan, horizon, runs, seed, run)
+    rare = failures.sum() < _FEWEST_FAILURES and _can_fail(unit, plan)
+    row: Row = {}
+    for name, values, rate in zip(SIMULATED, totals, (plan.cost_rate, plan.unavailability), strict=True):
+        if not rare or (
+            np.ptp(values) > _ROUNDING * values.max()
+            and math.isclose(values.mean(), rate * horizon, rel_tol=_AGREEMENT)
+        ):
+            row |= {f"{name}_mean": float(values.mean()), f"{name}_variance": float(values.var(ddof=1))}
+        row |= {f"{name}_p{level}": float(np.percentile(values, level)) for level in PERCENTILES}
+    quantiles = np.quantile(totals, _QUANTILES, axis=1).T
+    return row, {"levels": _QUANTILES, "totals": quantiles, "failures": int(failures.sum())}
+
+
+def _can_fail(unit: Unit, plan: Plan) -> bool:
+    """Whether the unit can fail while it is left to run. Under a constant watch it can do so only in one step."""
+    fails = np.where(plan.periods > 0, unit.leads_to[:, -1], unit.rates[:, -1] > 0)
+    return bool((unit.reached(plan) & (plan.choices == WAIT) & fails).any())
 
 
 def simulate(unit: Unit, plan: Plan, horizon: float, runs: int, seed: int, run: Run) -> Floats:
-    """Two rows: the total cost and the total downtime of each run."""
+    """Three rows: the total cost, the total downtime and the number of failures in each run."""
     inspection_cost, monitoring_cost, decay = unit.looking
     watched = np.isfinite(plan.periods)
     watching = watched * monitoring_cost * np.exp(-decay * np.where(watched, plan.periods, 0.0))
@@ -24,12 +56,12 @@ def simulate(unit: Unit, plan: Plan, horizon: float, runs: int, seed: int, run: 
     wear = (unit.rates.cumsum(axis=1), running, watching, float(inspection_cost))
     work = (unit.outcomes.cumsum(axis=1), unit.action_cost, unit.action_time, float(unit.downtime_cost))
 
-    random, totals, done, batch = np.random.default_rng(seed), np.zeros((runs, 2)), 0, 1
+    random, totals, done, batch = np.random.default_rng(seed), np.zeros((runs, 3)), 0, 1
     most = min(MOST_EVENTS / runs, 10 * _BATCH_EVENTS)
     while done < runs:
         run.progress(done / runs)
         part = totals[done : done + batch]
-        events = _live(wear, work, plan.choices, plan.periods, float(horizon), most, random, part)
+        events = simulate_runs(wear, work, plan.choices, plan.periods, float(horizon), most, random, part)
         if events < 0:
             raise Unsolvable(f"one simulated run has more than {most:,.0f} events: shorten the horizon")
         done, batch = done + len(part), max(1, min(4 * batch, int(_BATCH_EVENTS * len(part) / events)))
@@ -45,7 +77,7 @@ def _draw(cumulative: Floats, uniform: float) -> int:
 
 
 @kernel
-def _live(
+def simulate_runs(
     wear: tuple[Floats, Floats, Floats, float],
     work: tuple[Floats, Floats, Floats, float],
     choices: Integers,
@@ -61,7 +93,7 @@ def _live(
     failed, all_events = len(choices) - 1, 0
     for life in range(len(totals)):
         now = cost = downtime = 0.0
-        grade = events = 0
+        grade = events = failures = 0
         while now < horizon and events <= most_events:
             events += 1
             if choices[grade] != WAIT:
@@ -70,7 +102,7 @@ def _live(
                 cost, downtime = cost + action_cost[action] + downtime_cost * spell, downtime + spell
                 now, grade = now + action_time[action], _draw(outcomes[action], random.random())
                 continue
-            # Inspections that find no change are counted, not lived: the wait ends at the first after a change.
+            # Inspections that find no change are only counted. The wait ends at the first one after a change.
             start, period, watch, end = now, periods[grade], watching[grade], math.inf
             while now < min(end, horizon) and events <= most_events:
                 leaving = rates[grade, failed]
@@ -82,9 +114,11 @@ def _live(
                 now, events = min(change, end, horizon), events + 1
                 if change <= now:
                     grade = _draw(rates[grade], random.random())
+                    failures += grade == failed
             if inspection_cost > 0:
                 cost += inspection_cost * np.floor((now - start) / period + 1e-9)
         if events > most_events:
             return -1
-        totals[life, 0], totals[life, 1], all_events = cost, downtime, all_events + events
+        totals[life, 0], totals[life, 1], totals[life, 2] = cost, downtime, failures
+        all_events += events
     return all_events

@@ -1,14 +1,13 @@
-"""A graded unit, a plan for it, and a set of plans to choose from."""
+"""A graded unit. Its plans have a slot for each grade: what to do there, and how long to wait."""
 
-import math
-from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.analyses.plans import Plan
+from optimisers.core.arrays import Flags, Floats
 
 WAIT = 0
 """The choice to leave the unit until the next inspection. Choice k above it is action k − 1."""
@@ -39,6 +38,16 @@ class Unit:
         """Whether one grade can become another while the unit is left alone."""
         return _closure(self.rates > 0)
 
+    def reached(self, plan: Plan) -> Flags:
+        """The grades in which the unit can ever be known to be."""
+        after_wait = self.leads_to & np.isfinite(plan.periods)[:, None]
+        after_action = self.outcomes[plan.choices - 1] > 0
+        return np.asarray(_closure(np.where((plan.choices == WAIT)[:, None], after_wait, after_action))[0])
+
+    def regime(self, plan: Plan) -> str:
+        periods = plan.periods[self.reached(plan) & (plan.choices == WAIT) & np.isfinite(plan.periods)]
+        return "never" if not periods.size else "periodic" if periods.any() else "continuous"
+
     def free(self) -> "Unit":
         """The same unit where nothing costs money."""
         return replace(
@@ -48,53 +57,6 @@ class Unit:
             looking=Looking(0.0, 0.0, 0.0),
             action_cost=0 * self.action_cost,
         )
-
-
-@dataclass(frozen=True)
-class Plan:
-    choices: Integers
-    periods: Floats
-    """For each grade. Those of grades that are acted on have no effect."""
-    cost_rate: float = math.nan
-    availability: float = math.nan
-
-    @classmethod
-    def each(cls, choices: Integers, periods: Floats, prices: Floats) -> list["Plan"]:
-        return [cls(*plan) for plan in zip(choices, periods, *prices.tolist(), strict=True)]
-
-    def reached(self, unit: Unit) -> Flags:
-        """The grades in which the unit can ever be known to be."""
-        after_wait = unit.leads_to & np.isfinite(self.periods)[:, None]
-        after_action = unit.outcomes[self.choices - 1] > 0
-        return np.asarray(_closure(np.where((self.choices == WAIT)[:, None], after_wait, after_action))[0])
-
-    def regime(self, unit: Unit) -> str:
-        periods = self.periods[self.reached(unit) & (self.choices == WAIT) & np.isfinite(self.periods)]
-        return "never" if not periods.size else "periodic" if periods.any() else "continuous"
-
-
-@dataclass(frozen=True)
-class Region:
-    """The plans whose choices are `allowed` (by grade and choice), with each grade's period in its bounds."""
-
-    allowed: Flags
-    shortest: Floats
-    longest: Floats
-    by_grade: bool = False
-    """Otherwise all grades share one period."""
-
-    @classmethod
-    def of(cls, allowed: Flags, periods: Sequence[float | None], by_grade: bool = False) -> "Region":
-        """A period of None is to be found."""
-        given = np.array(periods, dtype=np.float64)
-        return cls(allowed, np.nan_to_num(given), np.where(np.isnan(given), np.inf, given), by_grade)
-
-    def first_choices(self) -> Integers:
-        """Every search starts from these, so that ties go to waiting and then to the earlier action."""
-        return np.asarray(self.allowed.argmax(axis=1))
-
-    def allows(self, choices: Integers) -> bool:
-        return bool(self.allowed[np.arange(len(choices)), choices].all())
 
 
 def _closure(steps: Flags) -> Flags:

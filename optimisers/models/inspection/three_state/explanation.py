@@ -1,14 +1,15 @@
 """The plan as a sentence, above the five cost curves."""
 
 import math
+from collections.abc import Iterator
 
 import numpy as np
 
-from optimisers.core.cell import Row, Shown
+from optimisers.core.cell import Cell, Row, Shown
 from optimisers.core.figures import Explanation, Lines, Series
 from optimisers.core.numbers import rounded
 from optimisers.core.units import TimeUnit
-from optimisers.models.inspection.plans.reporting import upkeep_note, with_analyses
+from optimisers.models.inspection.plans.reporting import decay_warnings, upkeep_note, with_simulation
 from optimisers.models.inspection.three_state.formulas import performance
 from optimisers.models.inspection.three_state.inputs import POLICIES, Options, Parameters
 from optimisers.models.inspection.three_state.unit import Unit, unit_of
@@ -16,13 +17,16 @@ from optimisers.models.inspection.three_state.unit import Unit, unit_of
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
     row, published = shown.row, shown.cell.options.accounting == "published"
-    notes = [upkeep_note(row)]
+    notes = [upkeep_note(shown)]
     if published:
         notes.append("This is the published accounting, which undercounts downtime.")
     curves = _cost_curves(unit_of(shown.cell.parameters), row, published)
-    return with_analyses(
-        Explanation(_sentence(row, shown.time_unit), notes, [curves]), shown, lambda n: f"{n}: {POLICIES[n]}"
-    )
+    return with_simulation(Explanation(_sentence(row, shown.time_unit), notes, [curves]), shown)
+
+
+def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    unit = unit_of(cell.parameters)
+    return decay_warnings(cell, max(unit.wear_rate + unit.shock_rate, unit.poor_failure_rate))
 
 
 def _sentence(row: Row, time_unit: TimeUnit) -> str:

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from optimisers.core.arrays import Floats
-from optimisers.models.inspection.three_state.unit import NEVER_SUCCEEDS, SELDOM_POOR, Unit
+from optimisers.models.inspection.three_state.unit import ENDLESS, NEVER_SUCCEEDS, SELDOM_POOR, Unit, is_endless
 
 _SERIES_BELOW, _SERIES_TERMS = 0.5, 16
 
@@ -42,21 +42,21 @@ def performance(unit: Unit, policy: int, period: ArrayLike, published: bool = Fa
         with np.errstate(divide="ignore"):
             looking = looking + unit.inspection_cost / period
 
-    def way(cost: ArrayLike, time: ArrayLike, uptime: ArrayLike = 0.0) -> Floats:
+    def outcome(cost: ArrayLike, time: ArrayLike, uptime: ArrayLike = 0.0) -> Floats:
         return np.stack([zero + cost, zero + time, zero + uptime])
 
     def action(cost: float, time: float) -> Floats:
-        return way(cost + unit.downtime_cost * time, time)
+        return outcome(cost + unit.downtime_cost * time, time)
 
     replace = action(unit.replace_cost, unit.replace_time)
     major = action(unit.major_cost, unit.major_time)
-    # A repair that never succeeds never ends, however short each attempt is.
-    minor_time = unit.minor_time if unit.minor_success > 0 else 1.0
-    minor = action(unit.minor_cost, minor_time) / max(unit.minor_success, NEVER_SUCCEEDS)
+    minor = action(unit.minor_cost, unit.minor_time) / max(unit.minor_success, NEVER_SUCCEEDS)
+    if unit.minor_success == unit.minor_time == 0:
+        minor = outcome(ENDLESS, 0.0)
     until_found = 1 / (poor_failure * _decay(zero, y))
     unnoticed = y * _decay(zero, zero, y) * until_found
     left_cost = looking * until_found + unit.downtime_cost * unnoticed + unit.poor_cost / poor_failure
-    left_poor = way(left_cost, until_found, 1 / poor_failure)
+    left_poor = outcome(left_cost, until_found, 1 / poor_failure)
 
     if policy == 1:
         from_poor = (left_poor + major) / max(unit.major_success, NEVER_SUCCEEDS)
@@ -65,9 +65,9 @@ def performance(unit: Unit, policy: int, period: ArrayLike, published: bool = Fa
     charged = failed * found_failed * period if published else failed
     with np.errstate(invalid="ignore"):
         from_failed = major + (1 - unit.major_success) * from_poor if policy in (1, 3) else replace
-        waiting = way(looking + unit.downtime_cost * charged + unit.poor_cost * poor, 1.0, good + poor)
+        waiting = outcome(looking + unit.downtime_cost * charged + unit.poor_cost * poor, 1.0, good + poor)
         cost, time, uptime = waiting + found_poor * from_poor + found_failed * from_failed
-    return Performance(np.where(np.isinf(looking), np.inf, cost / time)[()], uptime / time)
+    return Performance(np.where(np.isinf(looking) | is_endless(cost / time), np.inf, cost / time)[()], uptime / time)
 
 
 def _decay(*points: Floats) -> Floats:

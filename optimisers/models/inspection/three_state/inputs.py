@@ -4,6 +4,7 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
+from optimisers.analyses.inputs import GIVEN, TODAY
 from optimisers.core.fields import (
     AS_TYPED,
     MONEY,
@@ -18,9 +19,7 @@ from optimisers.core.fields import (
     field,
 )
 from optimisers.models.inspection.plans.inputs import (
-    GIVEN,
     RUNNING,
-    TODAY,
     AnalysisOptions,
     AnalysisParameters,
     LookingCosts,
@@ -36,6 +35,11 @@ POLICIES = {
     4: "minor repair when poor, replace when failed",
     5: "replace when poor or failed",
 }
+
+ENDLESS_REPAIR = (
+    "a minor repair with no chance of success never ends, and as it takes no time, policies 3 and 4 have no cost per "
+    "unit time; give it a chance or a duration, or choose another policy"
+)
 
 _WEAR = "How the unit wears"
 _MINOR, _MAJOR, _REPLACE = "Minor repair, of a poor unit", "Major repair, of a failed unit", "Replacement"

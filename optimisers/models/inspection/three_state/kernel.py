@@ -1,8 +1,8 @@
 """The optimum over policies and periods, compiled. `formulas` states the same cost readably.
 
 One walk up a geometric grid of periods prices all five policies from the same exponentials. Two bounds
-end it: looking alone must cost less than downtime, and so must unnoticed failure alone cost less than the
-best so far. Each dip that could hold the optimum is then narrowed by Brent's method.
+limit it. It starts where inspections alone cost as much as leaving the unit failed. It ends where unnoticed failure
+alone costs more than the best plan so far. Each local minimum that could be the optimum is refined by Brent's method.
 """
 
 import math
@@ -11,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.three_state.unit import NEVER_SUCCEEDS, SELDOM_POOR, Unit
+from optimisers.models.inspection.three_state.unit import ENDLESS, NEVER_SUCCEEDS, SELDOM_POOR, Unit
 from optimisers.numerics.compiled import inlined, kernel, routine
+from optimisers.numerics.minimum import brent_start, brent_step
 
 POLICY_COUNT = 5
 _TIE = 1e-13
@@ -22,13 +23,12 @@ _FINE_FROM = 0.02
 _SHORTEST = 1e-10
 _SETTLED = 50.0
 """After this many mean times of the slowest process, the cost only tends to that of downtime."""
-_PERIOD_TOLERANCE = 3e-7
 _MOST_POINTS = 4096
 _SERIES_BELOW = 0.25
 _RECIPROCAL_FACTORIALS = tuple(1 / math.factorial(n) for n in range(16))
 
 
-class _Terms(NamedTuple):
+class _PeriodTerms(NamedTuple):
     """One period's quantities, per unit of its length."""
 
     cost: float
@@ -41,7 +41,7 @@ class _Terms(NamedTuple):
     """At most the share of time charged as unnoticed failure, under any policy. It rises with the period."""
 
 
-class _Ways(NamedTuple):
+class _ActionCosts(NamedTuple):
     """The cost, downtime included, and the time of each action."""
 
     replace_cost: float
@@ -55,16 +55,16 @@ class _Ways(NamedTuple):
 
 
 @inlined
-def _ways(unit: Unit) -> _Ways:
+def _action_costs(unit: Unit) -> _ActionCosts:
     attempts = 1 / max(unit.minor_success, NEVER_SUCCEEDS)
-    minor_time = unit.minor_time if unit.minor_success > 0 else 1.0
-    return _Ways(
+    endless = unit.minor_success == 0 and unit.minor_time == 0
+    return _ActionCosts(
         unit.replace_cost + unit.downtime_cost * unit.replace_time,
         unit.replace_time,
         unit.major_cost + unit.downtime_cost * unit.major_time,
         unit.major_time,
-        (unit.minor_cost + unit.downtime_cost * minor_time) * attempts,
-        minor_time * attempts,
+        ENDLESS if endless else (unit.minor_cost + unit.downtime_cost * unit.minor_time) * attempts,
+        unit.minor_time * attempts,
         1 / max(unit.major_success, NEVER_SUCCEEDS),
         1 - unit.major_success,
     )
@@ -85,7 +85,7 @@ def _decays(x: float) -> tuple[float, float, float]:
 
 
 @routine
-def _terms(unit: Unit, period: float, published: bool) -> _Terms:
+def _terms(unit: Unit, period: float, published: bool) -> _PeriodTerms:
     wear, shock, poor_failure = unit.wear_rate, unit.shock_rate, unit.poor_failure_rate
     x, y = (wear + shock) * period, poor_failure * period
     x_decays, y_decays = _decays(x), _decays(y)
@@ -119,7 +119,7 @@ def _terms(unit: Unit, period: float, published: bool) -> _Terms:
     if unit.monitoring_cost > 0:
         looking += unit.monitoring_cost * math.exp(-unit.monitoring_decay * period)
     left_time, left_failed = 1 / (poor_failure * y_decays[1]), y * y_decays[2]
-    return _Terms(
+    return _PeriodTerms(
         looking + unit.downtime_cost * failed + unit.poor_cost * poor,
         x_decays[1] + poor,
         wear * max(first, SELDOM_POOR),
@@ -131,78 +131,36 @@ def _terms(unit: Unit, period: float, published: bool) -> _Terms:
 
 
 @inlined
-def _cycle(terms: _Terms, ways: _Ways, policy: int) -> tuple[float, float, float]:
+def _cycle(terms: _PeriodTerms, actions: _ActionCosts, policy: int) -> tuple[float, float, float]:
     """A cycle's cost and time, and how many spells it leaves the unit poor."""
     poor, failed = terms.found_poor, terms.found_failed
     if policy == 1 or policy == 3:
-        poor += ways.major_failure * failed
-        cost, time = terms.cost + failed * ways.major_cost, 1 + failed * ways.major_time
+        poor += actions.major_failure * failed
+        cost, time = terms.cost + failed * actions.major_cost, 1 + failed * actions.major_time
     else:
-        cost, time = terms.cost + failed * ways.replace_cost, 1 + failed * ways.replace_time
+        cost, time = terms.cost + failed * actions.replace_cost, 1 + failed * actions.replace_time
     if policy == 1:
-        poor *= ways.major_attempts
+        poor *= actions.major_attempts
         return (
-            cost + poor * (terms.left_cost + ways.major_cost),
-            time + poor * (terms.left_time + ways.major_time),
+            cost + poor * (terms.left_cost + actions.major_cost),
+            time + poor * (terms.left_time + actions.major_time),
             poor,
         )
     if policy == 2:
         return (
-            cost + poor * (terms.left_cost + ways.replace_cost),
-            time + poor * (terms.left_time + ways.replace_time),
+            cost + poor * (terms.left_cost + actions.replace_cost),
+            time + poor * (terms.left_time + actions.replace_time),
             poor,
         )
     if policy == 5:
-        return cost + poor * ways.replace_cost, time + poor * ways.replace_time, 0.0
-    return cost + poor * ways.minor_cost, time + poor * ways.minor_time, 0.0
+        return cost + poor * actions.replace_cost, time + poor * actions.replace_time, 0.0
+    return cost + poor * actions.minor_cost, time + poor * actions.minor_time, 0.0
 
 
 @inlined
-def _cost_rate(terms: _Terms, ways: _Ways, policy: int) -> float:
-    cost, time, _ = _cycle(terms, ways, policy)
+def _cost_rate(terms: _PeriodTerms, actions: _ActionCosts, policy: int) -> float:
+    cost, time, _ = _cycle(terms, actions, policy)
     return cost / time
-
-
-@routine
-def _narrow(
-    unit: Unit, ways: _Ways, published: bool, policy: int, periods: Floats, costs: Floats, dip: int
-) -> tuple[float, float]:
-    """Brent's method, from the three grid points round a dip."""
-    left, best, right = periods[dip - 1], periods[dip], periods[dip + 1]
-    second, third = left, right
-    least, at_second, at_third = (
-        costs[dip, policy - 1],
-        costs[dip - 1, policy - 1],
-        costs[dip + 1, policy - 1],
-    )
-    if at_third < at_second:
-        second, third, at_second, at_third = third, second, at_third, at_second
-    step = earlier = right - left
-    for _ in range(80):
-        tolerance = _PERIOD_TOLERANCE * best
-        if max(best - left, right - best) <= 2 * tolerance:
-            break
-        r, q = (best - second) * (least - at_third), (best - third) * (least - at_second)
-        to_vertex = ((best - second) * r - (best - third) * q) / (2 * (q - r))
-        if abs(to_vertex) < tolerance and max(abs(second - best), abs(third - best)) < 1e-2 * best:
-            break
-        if abs(to_vertex) < abs(earlier) / 2 and left < best + to_vertex < right:
-            earlier, step = step, to_vertex
-        else:
-            earlier = (left if best - left > right - best else right) - best
-            step = 0.381966 * earlier
-        trial = best + (step if abs(step) >= tolerance else math.copysign(tolerance, step))
-        cost = _cost_rate(_terms(unit, trial, published), ways, policy)
-        if cost <= least:
-            left, right = (best, right) if trial > best else (left, best)
-            third, second, best, at_third, at_second, least = second, best, trial, at_second, least, cost
-            continue
-        left, right = (left, trial) if trial > best else (trial, right)
-        if cost <= at_second:
-            third, second, at_third, at_second = second, trial, at_second, cost
-        elif cost <= at_third:
-            third, at_third = trial, cost
-    return best, least
 
 
 @inlined
@@ -230,11 +188,11 @@ def _optimise(
 
     Unless `each` is set, only the best policy's is sure to be its optimum. `only`, unless 0, is the one policy.
     """
-    ways, (period, fine_from, longest) = _ways(unit), _span(unit)
+    actions, (period, fine_from, longest) = _action_costs(unit), _span(unit)
     if unit.inspection_cost == 0 and unit.monitoring_cost < unit.downtime_cost:
         terms = _terms(unit, 0.0, published)
         for policy in range(1, POLICY_COUNT + 1):
-            _offer(found, policy, 0.0, _cost_rate(terms, ways, policy))
+            _offer(found, policy, 0.0, _cost_rate(terms, actions, policy))
     if not period < longest:
         return
 
@@ -244,7 +202,7 @@ def _optimise(
     while count < _MOST_POINTS:
         terms, periods[count] = _terms(unit, period, published), period
         for index in range(POLICY_COUNT):
-            costs[count, index] = _cost_rate(terms, ways, index + 1)
+            costs[count, index] = _cost_rate(terms, actions, index + 1)
         least1, least2 = min(least1, costs[count, 0]), min(least2, costs[count, 1])
         least3, least4, least5 = (
             min(least3, costs[count, 2]),
@@ -273,8 +231,10 @@ def _optimise(
                 left_gap, right_gap = periods[dip] - periods[dip - 1], periods[dip + 1] - periods[dip]
                 floor = here - max((before - here) * right_gap / left_gap, after - here)
                 if floor < min(to_beat, found[policy - 1, 1]) * (1 + _TIE) and floor < here * (1 - _TIE):
-                    period, cost = _narrow(unit, ways, published, policy, periods, costs, dip)
-                    _offer(found, policy, period, cost)
+                    search = brent_start(periods[dip - 1], periods[dip], periods[dip + 1], before, here, after)
+                    while not search.done:
+                        search = brent_step(search, _cost_rate(_terms(unit, search.trial, published), actions, policy))
+                    _offer(found, policy, search.best.at, search.best.value)
                 else:
                     _offer(found, policy, periods[dip], here)
 
@@ -308,7 +268,7 @@ def solve_units(
         unit = Unit(
             u[0], u[1], u[2], u[3], u[4], u[5], u[6], u[7], u[8], u[9], u[10], u[11], u[12], u[13], u[14], u[15]
         )
-        ways, only, period = _ways(unit), given_policies[cell], given_periods[cell]
+        actions, only, period = _action_costs(unit), given_policies[cell], given_periods[cell]
         everlasting = unit.wear_rate + unit.shock_rate == 0
         if math.isnan(period):
             found[:, 0], found[:, 1] = math.inf, 0.0 if everlasting else unit.downtime_cost
@@ -317,7 +277,7 @@ def solve_units(
         else:
             terms = _terms(unit, period, published[cell])
             for policy in range(1, POLICY_COUNT + 1):
-                found[policy - 1, 0], found[policy - 1, 1] = period, _cost_rate(terms, ways, policy)
+                found[policy - 1, 0], found[policy - 1, 1] = period, _cost_rate(terms, actions, policy)
 
         best = max(only, 1)
         for policy in range(2, 1 if only else POLICY_COUNT + 1):
@@ -326,7 +286,7 @@ def solve_units(
         period, availability = found[best - 1, 0], 1.0 if everlasting else 0.0
         if period < math.inf:
             terms = _terms(unit, period, published[cell])
-            _, time, spells = _cycle(terms, ways, best)
+            _, time, spells = _cycle(terms, actions, best)
             policies[cell], availability = (
                 best,
                 min(1.0, (terms.uptime + spells / unit.poor_failure_rate) / time),

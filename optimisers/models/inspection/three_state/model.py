@@ -1,5 +1,6 @@
 """The declaration of `inspection`."""
 
+from optimisers.analyses.declaring import asks_for_analysis, with_plan_analyses
 from optimisers.core.batch import Batch, Solved
 from optimisers.core.cell import Cell, Column, Estimate
 from optimisers.core.errors import InputError
@@ -7,11 +8,12 @@ from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.columns import PERIODS, REGIMES, analysis_columns
-from optimisers.models.inspection.plans.question import check_plans
-from optimisers.models.inspection.three_state.explanation import explain
-from optimisers.models.inspection.three_state.inputs import POLICIES, Options, Parameters
-from optimisers.models.inspection.three_state.question import ONLY_CHEAPEST, asks_for_analysis, question_of
+from optimisers.models.inspection.plans.columns import PERIODS, REGIMES
+from optimisers.models.inspection.plans.decision import check_plans
+from optimisers.models.inspection.three_state.decision import ONLY_CHEAPEST, ThreeStateDecision
+from optimisers.models.inspection.three_state.explanation import explain, warnings
+from optimisers.models.inspection.three_state.inputs import ENDLESS_REPAIR, POLICIES, Options, Parameters
+from optimisers.models.inspection.three_state.unit import repairs_without_end, unit_of
 
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
@@ -26,24 +28,18 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     if job.first.options.all_policies:
         columns += [Column(f"period_{n}", f"Period of policy {n}", unit=TIME) for n in POLICIES]
         columns += [Column(f"cost_rate_{n}", f"Cost of policy {n}", unit=MONEY_RATE) for n in POLICIES]
-    columns += analysis_columns(job)
-    if job.uses("uncertainty"):
-        columns += [Column(f"chance_best_{n}", f"Chance that policy {n} is best", unit="share") for n in POLICIES]
-        columns.append(Column("chance_best_never", "Chance that never inspecting is best", unit="share"))
     return columns
 
 
 def _check(cell: Cell[Parameters, Options]) -> None:
     check_plans(cell.parameters)
-    if cell.options.accounting == "published" and asks_for_analysis(cell):
+    if repairs_without_end(unit_of(cell.parameters), cell.options.policy):
+        raise InputError("parameters.minor_success", ENDLESS_REPAIR)
+    if cell.options.accounting == "published" and asks_for_analysis(cell, ThreeStateDecision):
         raise InputError("options.accounting", ONLY_CHEAPEST)
-    if cell.parameters.uncertainty:
-        question_of(cell).check()
 
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
-    if asks_for_analysis(cell):
-        return question_of(cell).estimate()
     return Estimate(seconds=7e-6 if cell.options.all_policies else 4e-6)
 
 
@@ -53,7 +49,7 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return solve(batch, run)
 
 
-MODEL = Model(
+_PLAIN = Model(
     name="inspection",
     title="Inspection of hidden failures",
     question="How often should I inspect?",
@@ -84,4 +80,6 @@ MODEL = Model(
     solve=_solve,
     explain=explain,
     check=_check,
+    warnings=warnings,
 )
+MODEL = with_plan_analyses(_PLAIN, ThreeStateDecision)

@@ -1,11 +1,15 @@
 """One unit's numbers, in the form that both the readable formulas and the kernel take."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from optimisers.core.arrays import Flags, Floats
 from optimisers.models.inspection.three_state.inputs import Parameters
 
 NEVER_SUCCEEDS = 1e-60
 """Stands in for a chance of 0, so that a repair repeated for ever is a limit and not a division by zero."""
+
+ENDLESS = 1e250
+"""Stands in for the cost of a repair that takes no time and never succeeds, and so is repeated without end."""
 
 SELDOM_POOR = 1e-30
 """However long the period, the unit is found poor some day, and then such a repair takes over."""
@@ -32,3 +36,14 @@ class Unit(NamedTuple):
 
 def unit_of(parameters: Parameters) -> Unit:
     return Unit(*(getattr(parameters, name) for name in Unit._fields))
+
+
+def is_endless(cost_rate: Floats) -> Flags:
+    return cost_rate > 1e-100 * ENDLESS
+
+
+def repairs_without_end(unit: Unit, policy: Any) -> Any:
+    """Whether a given policy would start an instant repair that never succeeds. It also works on arrays."""
+    after_major = (policy == 3) & (unit.shock_rate > 0) & (unit.major_success < 1)
+    starts = ((policy == 3) | (policy == 4)) & (unit.wear_rate > 0) | after_major
+    return starts & (unit.minor_success == 0) & (unit.minor_time == 0)

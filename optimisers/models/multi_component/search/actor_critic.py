@@ -113,7 +113,7 @@ class Learner:
             "site": site.gradient(np.ascontiguousarray(by_replace.T[..., None], np.float32)),
             "critic": starts.gradient(errors.astype(np.float32)),
         }
-        self._climb(gradients, done)
+        self._adam_step(gradients, done)
         self._check(starts.values)
         state["left"] = self._next_starts((found * ~replaced)[: len(chosen)], worth, done, random)
         state["round"] += 1
@@ -162,7 +162,7 @@ class Learner:
         weights["table"] = weights["table"] + self._traits @ weights.pop("traits")
         return weights
 
-    def _climb(self, gradients: dict[str, Weights], done: float) -> None:
+    def _adam_step(self, gradients: dict[str, Weights], done: float) -> None:
         """Adam, with steps that shrink to nothing."""
         state, (fast, slow) = self.state, _ADAM_MEMORY
         unbiasing = (1 - slow ** (state["round"] + 1)) ** 0.5 / (1 - fast ** (state["round"] + 1))

@@ -11,11 +11,10 @@ The components are then separate problems, each solved exactly.
 
 import numpy as np
 
-from optimisers.core.arrays import Floats
+from optimisers.core.arrays import Flags, Floats
 from optimisers.models.multi_component.machine import Machine
 from optimisers.models.multi_component.simulation.lives import cost_of_rate, leaving_chances, remaining_life
-
-_BISECTIONS = 100
+from optimisers.numerics.roots import bisect
 
 
 def lower_bound(machine: Machine) -> float:
@@ -37,15 +36,16 @@ def _failure_shares(machine: Machine) -> Floats:
 
 
 def _least_rates(machine: Machine, prices: Floats, penalty: Floats) -> Floats:
-    """For each component, the allowance per period that just pays for its best life from new; rounded down."""
+    """For each component, the least average cost per period when it is maintained alone, rounded down."""
     onward, discount = np.triu(machine.transitions, 1), machine.discount
     ending = 1 - discount + discount * leaving_chances(machine)
-    low, high = np.zeros_like(prices), prices + penalty
-    for _ in range(_BISECTIONS):
-        rate, values = (low + high) / 2, np.zeros((*prices.shape, onward.shape[1]))
+
+    def falls_short(rate: Floats) -> Flags:
+        values = np.zeros((*prices.shape, onward.shape[1]))
         for level in reversed(range(onward.shape[1])):
             working = level < machine.failure_level
             kept = (discount * (values * onward[:, level]).sum(axis=2) - rate) / np.where(working, ending[:, level], 1)
             values[..., level] = np.where(working, np.minimum(kept, prices), prices + penalty)
-        low, high = np.where(kept > 0, rate, low), np.where(kept > 0, high, rate)
-    return low
+        return np.asarray(kept > 0)
+
+    return bisect(falls_short, np.zeros_like(prices), prices + penalty)

@@ -95,11 +95,14 @@ class Search:
 
     def _row(self, result: State, references: Row) -> Row:
         cost, half_width = result["cost"], result["half_width"]
-        row = references | {"cost": cost, "cost_low": max(0.0, cost - half_width), "cost_high": cost + half_width}
-        row |= {f"cost_{purpose}": spent for purpose, spent in zip(PURPOSES, result["split"], strict=True)}
-        if "cost_exact" not in row:
-            row["lower_bound"] = lower_bound(self._machine)
-        elif row["cost_exact"] > 0:
+        bound = references["lower_bound"] if "cost_exact" in references else lower_bound(self._machine)
+        split, low = result["split"], max(0.0, cost - half_width)
+        if 0 < cost + half_width < bound:
+            # The whole interval lies below what is proved, so the simulation was lucky: the bound is nearer the truth.
+            split, cost, low = [spent * bound / cost for spent in split], bound, bound
+        row = references | {"cost": cost, "cost_low": low, "cost_high": cost + half_width, "lower_bound": bound}
+        row |= {f"cost_{purpose}": spent for purpose, spent in zip(PURPOSES, split, strict=True)}
+        if row.get("cost_exact"):
             row["gap"] = cost / row["cost_exact"] - 1
         return row
 

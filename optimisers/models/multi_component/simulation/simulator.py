@@ -9,7 +9,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.special import stdtrit
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.packing import State
@@ -22,6 +21,7 @@ from optimisers.models.multi_component.simulation.lives import (
     settling_time,
 )
 from optimisers.models.multi_component.simulation.wear import Stretches, Wear
+from optimisers.numerics.intervals import ratio_error
 
 _COPIES = 256
 _FEWEST_SETTLING_STEPS = 12
@@ -70,7 +70,7 @@ class Simulated:
 
 
 class Simulation:
-    """Advances by one visit to every copy at a time. Equal `seed`s give every policy the same luck."""
+    """Advances by one visit to every copy at a time. Equal `seed`s give policies common random numbers."""
 
     def __init__(
         self, wear: Wear, operator: Operator, seed: Sequence[int], resumed: State | None = None, copies: int = _COPIES
@@ -109,7 +109,7 @@ class Simulation:
         worth, periods = discounting(machine, visits.period)
         left = visits.left * (random.random(self._copies) < worth)[:, None]
         if state["steps"] < _FEWEST_SETTLING_STEPS or state["age"] < self._settling_time:
-            # Some copies sit a step out, so that a machine that wears like clockwork is caught in every phase.
+            # Some copies skip a step at random. Otherwise, with regular wear, all would stay in the same phase.
             moves = random.random(self._copies) < 0.75
             left = np.where(moves[:, None], left, state["left"])
             state["age"] += float((visits.period * moves).mean())
@@ -136,18 +136,14 @@ class Simulation:
         visits, spent = self.counted * self._copies, costs.sum()
         if spent == 0:
             return Simulated(0.0, 0.0, [0.0] * 4, visits)
-        excess = costs.sum(axis=0) / spent * self._copies - periods / periods.mean()
-        # Life lost less time passed is zero on average, so the part of the cost that it explains was luck.
-        # One that is far from zero is still waiting for some rare event, and would mislead.
+        # To cut the variance we use a control variate: the expected life used up, minus the time elapsed. Its mean
+        # is zero. If its sample mean is far from zero, some rare event has not yet happened, and it is left out.
         sound = abs(controls.mean(axis=1)) < 4 * controls.std(axis=1) / np.sqrt(self._copies)
-        design = np.vstack([np.ones(self._copies), controls[sound]]).T
-        inverse = np.linalg.pinv(design)
-        residuals, freedom = excess - design @ (inverse @ excess), self._copies - design.shape[1]
-        error = np.sqrt(residuals @ residuals / freedom * (inverse[0] @ inverse[0]))
+        correction, half_width = ratio_error(costs.sum(axis=0), periods, controls[sound])
         plain = cost_of_rate(self._wear.machine, spent / periods.sum())
-        cost = float(plain * max(0.0, 1 + inverse[0] @ excess))
+        cost = float(plain * max(0.0, 1 + correction))
         split = (cost * (costs.sum(axis=1) / spent)).tolist()
-        return Simulated(cost, float(plain * error * stdtrit(freedom, 0.975)), split, visits)
+        return Simulated(cost, plain * half_width, split, visits)
 
 
 def first_of_each(copy: Integers, wanted: Flags) -> Integers:

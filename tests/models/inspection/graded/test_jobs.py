@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import wearplan
-from tests.models.inspection.graded.units import PUMP, question, run, solve
+from tests.models.inspection.graded.units import PUMP, decision, run, solve
 from tests.oracles import graded_inspection as reference
+from tests.tolerance import approx
 
 REPAIR, REPLACE = PUMP["actions"]
 TODAY = {"current_policy": {"failed": "replace"}, "current_period": 10}
@@ -53,8 +54,8 @@ def test_a_given_plan_is_priced():
     periods = {"new": 9, "good": 3}
     policy = {"good": "wait", "fair": "replace", "poor": "repair"}
     row = solve(PUMP | {"period": periods}, policy=policy)
-    expected = reference.priced(question(PUMP).unit, np.array([0, 0, 2, 1, 2]), np.array([9.0, 3, 1, 1, 1]))
-    assert (row["cost_rate"], row["availability"]) == pytest.approx((expected.cost_rate, expected.availability))
+    expected = reference.priced(decision(PUMP).unit, np.array([0, 0, 2, 1, 2]), np.array([9.0, 3, 1, 1, 1]))
+    assert (row["cost_rate"], row["availability"]) == approx((expected.cost_rate, expected.availability))
     with pytest.raises(ValueError, match=r"options\.policy\.new: 'repair' is not allowed"):
         run(PUMP, policy={"new": "repair"})
 
@@ -68,7 +69,7 @@ def test_one_name_may_have_a_price_for_each_grade():
 def test_a_policy_that_never_lets_the_unit_run_has_no_answer():
     idle = {"name": "kick", "grades": ["failed"], "cost": 0, "outcome": {"failed": 1}}
     unit = PUMP | {"actions": [idle, REPAIR, REPLACE]}
-    assert solve(unit)["cost_rate"] == pytest.approx(solve(PUMP)["cost_rate"])
+    assert solve(unit)["cost_rate"] == approx(solve(PUMP)["cost_rate"])
     assert "for ever" in run(unit | {"period": 5}, policy={"failed": "kick"}).rows()[0]["error"]
 
 

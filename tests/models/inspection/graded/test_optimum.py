@@ -6,39 +6,39 @@ import numpy as np
 import pytest
 
 import wearplan
-from optimisers.models.inspection.plans.search import Planner
 from tests.depth import draws
 from tests.expected import reference_cases
 from tests.models.inspection.graded.units import (
     PUMP,
     as_graded,
+    decision,
     discounted_cost_rate,
     every_plan,
-    question,
     random_unit,
     solve,
 )
 from tests.models.inspection.three_state.units import random_units, solve_all
 from tests.oracles import graded_inspection as reference
+from tests.tolerance import approx
 
 PERIODS = np.r_[0, np.geomspace(1e-4, 1e6, 300), np.inf]
 SCHEDULES = ["periodic", "by_grade"]
 
 
 def cheapest(parameters, schedule):
-    asked = question(parameters, schedule=schedule)
-    return Planner(asked.unit).cheapest(asked.regions)
+    asked = decision(parameters, schedule=schedule)
+    return asked.planner.cheapest(asked.regions)
 
 
 @pytest.mark.parametrize("case", reference_cases("graded_inspection.json"))
 def test_reference_values(case):
     row, grades = wearplan.solve(case["spec"]).rows()[0], case["spec"]["parameters"]["grades"]
     assert row["regime"] == "periodic"
-    assert row["cost_rate"] == pytest.approx(case["expect"]["cost_rate"], rel=1e-10)
+    assert row["cost_rate"] == approx(case["expect"]["cost_rate"], rel=1e-10)
     assert [row[f"action_{grade}"] for grade in grades] == case["plan"]
-    periods = [period and pytest.approx(period, rel=1e-5) for period in case["periods"]]
+    periods = [period and approx(period, rel=1e-5) for period in case["periods"]]
     assert [row[f"period_{grade}"] for grade in grades] == periods
-    assert row["saving_by_grade"] == pytest.approx(89.58635184395574 - 87.39413011581833, rel=1e-8)
+    assert row["saving_by_grade"] == approx(89.58635184395574 - 87.39413011581833, rel=1e-8)
 
 
 def test_three_states_give_the_answer_of_inspection_or_the_sixth_policy():
@@ -52,9 +52,9 @@ def test_three_states_give_the_answer_of_inspection_or_the_sixth_policy():
             assert row["cost_rate"] <= expected["cost_rate"] * (1 + 1e-9)
             regimes.add("sixth")
             continue
-        assert row["cost_rate"] == pytest.approx(expected["cost_rate"], rel=1e-9)
+        assert row["cost_rate"] == approx(expected["cost_rate"], rel=1e-9)
         assert row["regime"] == expected["regime"]
-        assert row["availability"] == pytest.approx(expected["availability"], abs=1e-4)
+        assert row["availability"] == approx(expected["availability"], abs=1e-4)
         regimes.add(row["regime"])
     assert regimes == {"periodic", "continuous", "never", "sixth"}
 
@@ -62,10 +62,10 @@ def test_three_states_give_the_answer_of_inspection_or_the_sixth_policy():
 @pytest.mark.parametrize("seed", range(draws(1, 3)))
 def test_scipy_enumeration_finds_the_same_plan(seed):
     unit = random_unit(seed, 4)
-    asked, plan = question(unit), cheapest(unit, "periodic")
+    asked, plan = decision(unit), cheapest(unit, "periodic")
     expected = reference.best_periodic(asked.unit, asked.regions[0].allowed, 0.01, 1000)
-    assert plan.cost_rate == pytest.approx(expected.cost_rate, rel=1e-9)
-    assert plan.availability == pytest.approx(expected.availability, abs=1e-5)
+    assert plan.cost_rate == approx(expected.cost_rate, rel=1e-9)
+    assert plan.availability == approx(expected.availability, abs=1e-5)
 
 
 def test_no_enumerated_plan_beats_the_optimum_of_an_awkward_unit():
@@ -75,24 +75,22 @@ def test_no_enumerated_plan_beats_the_optimum_of_an_awkward_unit():
         unit = random_unit(seed, count, awkward=True)
         periodic, by_grade = (cheapest(unit, schedule) for schedule in SCHEDULES)
         mixed = np.where(random.random((100, count)) < 0.6, by_grade.periods, random.choice(PERIODS, (100, count)))
-        assert periodic.cost_rate <= every_plan(question(unit), PERIODS)[0].min() * (1 + 1e-9), seed
-        assert by_grade.cost_rate <= min(periodic.cost_rate, every_plan(question(unit), mixed)[0].min()) * (1 + 1e-9)
+        assert periodic.cost_rate <= every_plan(decision(unit), PERIODS)[0].min() * (1 + 1e-9), seed
+        assert by_grade.cost_rate <= min(periodic.cost_rate, every_plan(decision(unit), mixed)[0].min()) * (1 + 1e-9)
 
 
 @pytest.mark.parametrize("seed", range(12))
 def test_the_price_of_an_awkward_plan_is_the_limit_of_discounting(seed):
     unit = random_unit(seed, 4, awkward=True)
     plan = cheapest(unit, SCHEDULES[seed % 2])
-    assert plan.cost_rate == pytest.approx(discounted_cost_rate(question(unit).unit, plan), rel=1e-9, abs=1e-12)
+    assert plan.cost_rate == approx(discounted_cost_rate(decision(unit).unit, plan), rel=1e-9, abs=1e-12)
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
 def test_thirty_grades(schedule):
-    asked, plan = question(random_unit(2, 30)), cheapest(random_unit(2, 30), schedule)
-    assert plan.cost_rate == pytest.approx(
-        reference.priced(asked.unit, plan.choices, plan.periods).cost_rate, rel=1e-10
-    )
-    planner, stretches = Planner(asked.unit), np.geomspace(0.3, 3, 15)
+    asked, plan = decision(random_unit(2, 30)), cheapest(random_unit(2, 30), schedule)
+    assert plan.cost_rate == approx(reference.priced(asked.unit, plan.choices, plan.periods).cost_rate, rel=1e-10)
+    planner, stretches = asked.planner, np.geomspace(0.3, 3, 15)
     for grade, choice in np.argwhere(asked.regions[0].allowed):
         choices = np.tile(np.where(np.arange(30) == grade, choice, plan.choices), (len(stretches), 1))
         assert planner.prices(choices, np.outer(stretches, plan.periods))[0].min() >= plan.cost_rate * (1 - 1e-11)
@@ -113,14 +111,14 @@ def test_answers_rescale_with_the_units(schedule, time, money):
     }
     before, after = solve(unit, schedule=schedule), solve(rescaled, schedule=schedule)
     assert after["policy"] == before["policy"]
-    assert after["cost_rate"] == pytest.approx(before["cost_rate"] * money / time, rel=1e-11, abs=0)
-    assert after["period_g0"] == pytest.approx(before["period_g0"] * time, rel=1e-5, abs=0)
+    assert after["cost_rate"] == approx(before["cost_rate"] * money / time, rel=1e-11)
+    assert after["period_g0"] == approx(before["period_g0"] * time, rel=1e-5)
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)
 def test_the_regimes(schedule):
     never = solve(PUMP | {"downtime_cost": 5}, schedule=schedule)
-    assert (never["regime"], never["cost_rate"], never["availability"]) == ("never", pytest.approx(5), 0)
+    assert (never["regime"], never["cost_rate"], never["availability"]) == ("never", approx(5), 0)
     assert (never["action_failed"], never["period_new"]) == (None, math.inf)
     watched = solve(PUMP | {"inspection_cost": 0}, schedule=schedule)
     assert (watched["regime"], watched["period_new"]) == ("continuous", 0)
@@ -133,5 +131,5 @@ def test_inspections_end_in_a_grade_that_lasts_for_ever(schedule):
     rates = np.array(PUMP["rates"])
     rates[1] = 0
     row = solve(PUMP | {"rates": rates}, schedule=schedule)
-    assert (row["cost_rate"], row["availability"], row["period_good"]) == (pytest.approx(4), 1, math.inf)
+    assert (row["cost_rate"], row["availability"], row["period_good"]) == (approx(4), 1, math.inf)
     assert 1 < row["period_new"] < 100

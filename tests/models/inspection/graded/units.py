@@ -5,9 +5,8 @@ import numpy as np
 
 import wearplan
 from optimisers.core.job_inputs import checked_cell
+from optimisers.models.inspection.graded.decision import GradedDecision
 from optimisers.models.inspection.graded.model import MODEL
-from optimisers.models.inspection.graded.question import question_of
-from optimisers.models.inspection.plans.search import Planner
 from tests.oracles.graded_inspection import policies
 
 PUMP = MODEL.example["parameters"]
@@ -23,8 +22,8 @@ def solve(parameters, model="graded_inspection", **options):
     return row
 
 
-def question(parameters, **options):
-    return question_of(checked_cell(MODEL, {"parameters": parameters, "options": options}))
+def decision(parameters, **options):
+    return GradedDecision(checked_cell(MODEL, {"parameters": parameters, "options": options}))
 
 
 def random_unit(seed, count, awkward=False):
@@ -78,15 +77,16 @@ def as_graded(unit):
 
 def every_plan(asked, periods):
     """The cost rate and availability of every policy at each of `periods`: one number, or one for each grade."""
-    planner, grades = Planner(asked.unit), len(asked.unit.rates)
+    planner, grades = asked.planner, len(asked.unit.rates)
     periods = np.broadcast_to(np.reshape(periods, (len(periods), -1)), (len(periods), grades))
-    return np.hstack(
+    costs, downtimes = np.hstack(
         [
             planner.prices(np.tile(choices, (len(periods), 1)), periods)
             for region in asked.regions
             for choices in policies(region.allowed)
         ]
     )
+    return costs, 1 - downtimes
 
 
 def discounted_cost_rate(unit, plan):

@@ -20,7 +20,7 @@ def test_a_click_on_the_front_shows_that_plan(service, page):
     expect(front.locator(".point")).to_have_count(9)
     front.locator(".point").nth(7).click(force=True)
     expect(page.locator("#answer .sentence")).to_contain_text("Watch the unit constantly; nothing when poor, replace")
-    expect(page.locator("#answer")).to_contain_text("percentage points of availability")
+    expect(page.locator("#answer")).to_contain_text("cuts the time down by")
 
 
 def test_how_sure_the_three_state_answer_is(service, page):

@@ -5,13 +5,12 @@ import math
 import numpy as np
 import pytest
 
+from optimisers.analyses.study import study
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.search import Planner
-from optimisers.models.inspection.plans.study import Study
-from optimisers.models.inspection.plans.uncertainty import draws
-from tests.models.inspection.graded.units import PUMP, every_plan, question, random_unit, run, solve
+from tests.models.inspection.graded.units import PUMP, decision, every_plan, random_unit, run, solve
 from tests.models.inspection.three_state.units import BASE, solve_all
 from tests.oracles.plan_enumeration import enumerated
+from tests.tolerance import approx
 
 JOINT = {"names": ["rates.0.1", "rates.2.3"], "log_covariance": [[0.25, -0.2], [-0.2, 0.64]]}
 
@@ -29,29 +28,29 @@ def test_an_interval_gives_what_its_own_sweep_does(name, low, high):
     informed = solve_all(units)
     assert row["policy"] == 1 + expected.min(axis=1).argmin()
     assert expected.min() * (1 - 1e-5) < row["expected_cost_rate"] <= expected.min()
-    assert row["expected_cost_rate"] == pytest.approx(np.mean(own))
+    assert row["expected_cost_rate"] == approx(np.mean(own))
     assert min(own) < row["cost_rate_low"] < sorted(own)[1] and sorted(own)[-2] < row["cost_rate_high"] < max(own)
-    assert row["expected_loss"] == pytest.approx(np.mean(own) - np.mean([best["cost_rate"] for best in informed]))
+    assert row["expected_loss"] == approx(np.mean(own) - np.mean([best["cost_rate"] for best in informed]))
     for policy in (1, 2, 3, 4, 5, None):
         assert row[f"chance_best_{policy or 'never'}"] == sum(best["policy"] == policy for best in informed) / 40
     assert row["chance_best"] == row[f"chance_best_{row['policy']}"] < 1
 
 
 def test_joint_draws_have_the_given_covariance_about_the_given_values():
-    asked = question(PUMP | {"uncertainty": {"joint": JOINT}}, samples=10_000)
-    logs = np.log(draws(asked, asked.uncertainty))
-    assert logs.mean(axis=0) == pytest.approx(np.log([0.038, 0.167]))
-    assert np.cov(logs.T) == pytest.approx(np.array(JOINT["log_covariance"]), abs=0.015)
+    asked = decision(PUMP | {"uncertainty": {"joint": JOINT}}, samples=10_000)
+    logs = np.log(np.column_stack([*asked.draws().values()]))
+    assert logs.mean(axis=0) == approx(np.log([0.038, 0.167]))
+    assert np.cov(logs.T) == approx(np.array(JOINT["log_covariance"]), abs=0.015)
 
 
 @pytest.mark.parametrize("seed", range(2))
 def test_no_graded_plan_has_a_lower_expected_cost(seed):
     unit = random_unit(seed, 5) | {"uncertainty": {"joint": JOINT}}
-    asked, costs = question(unit, samples=20), []
-    for values in draws(asked, asked.uncertainty):
+    asked, costs = decision(unit, samples=20), []
+    for values in np.column_stack([*asked.draws().values()]):
         rates = np.array(unit["rates"])
         rates[[0, 2], [1, 3]] = values
-        costs.append(every_plan(question(unit | {"rates": rates.tolist()}), np.geomspace(0.3, 300, 120))[0])
+        costs.append(every_plan(decision(unit | {"rates": rates.tolist()}), np.geomspace(0.3, 300, 120))[0])
     least, periodic = np.mean(costs, axis=0).min(), solve(unit, samples=20)["expected_cost_rate"]
     assert least * (1 - 1e-3) < periodic <= least * (1 + 1e-9)
     assert solve(unit, samples=20, schedule="by_grade")["expected_cost_rate"] <= periodic * (1 + 1e-9)
@@ -59,13 +58,13 @@ def test_no_graded_plan_has_a_lower_expected_cost(seed):
 
 def test_no_doubt_costs_nothing():
     row = solve(PUMP | interval("downtime_cost", 900, 900), samples=10, schedule="by_grade")
-    assert (row["chance_best"], row["expected_loss"]) == (1, pytest.approx(0, abs=1e-9))
-    assert [row["cost_rate_low"], row["cost_rate_high"]] == pytest.approx([87.39413011581833] * 2)
+    assert (row["chance_best"], row["expected_loss"]) == (1, approx(0, abs=1e-9))
+    assert [row["cost_rate_low"], row["cost_rate_high"]] == approx([87.39413011581833] * 2)
 
 
 def test_a_target_is_met_at_the_given_values_with_a_stated_chance():
     row = solve(BASE | interval("shock_rate", 0.06, 0.14) | {"min_availability": 0.8}, "inspection", samples=40)
-    assert (row["availability"], row["chance_feasible"], row["expected_loss"]) == (pytest.approx(0.8), 0.25, None)
+    assert (row["availability"], row["chance_feasible"], row["expected_loss"]) == (approx(0.8), 0.25, None)
 
 
 @pytest.mark.parametrize(
@@ -114,9 +113,9 @@ def test_the_spread_of_a_neglected_unit_is_that_of_its_lifetime():
     unit = BASE | {"wear_rate": 0, "shock_rate": 0.1, "downtime_cost": 2, "horizon": 200}
     row = solve(unit, "inspection", runs=200_000)
     assert row["regime"] == "never"
-    assert (row["horizon_downtime_mean"], row["horizon_cost_variance"]) == pytest.approx((190, 400), rel=0.02)
+    assert (row["horizon_downtime_mean"], row["horizon_cost_variance"]) == approx((190, 400), rel=0.02)
     for level in (5, 50, 95):
-        assert 200 - row[f"horizon_downtime_p{level}"] == pytest.approx(-10 * math.log(level / 100), rel=0.03)
+        assert 200 - row[f"horizon_downtime_p{level}"] == approx(-10 * math.log(level / 100), rel=0.03)
 
 
 def test_a_simulation_is_seeded_and_bounded():
@@ -127,23 +126,21 @@ def test_a_simulation_is_seeded_and_bounded():
 
 def test_the_saving_on_todays_practice():
     row = solve(BASE | {"current_policy": 3, "current_period": 5}, "inspection")
-    assert (row["current_cost_rate"], row["current_availability"]) == pytest.approx(tuple(enumerated(BASE, 5)[:, 2]))
-    assert row["saving"] == pytest.approx(710.77 - 404.23, abs=0.01)
+    assert (row["current_cost_rate"], row["current_availability"]) == approx(tuple(enumerated(BASE, 5)[:, 2]))
+    assert row["saving"] == approx(710.77 - 404.23, abs=0.01)
     periods = {"new": 20, "good": 10, "fair": 5}
     row = solve(PUMP | {"current_policy": {"poor": "replace", "failed": "replace"}, "current_period": periods})
-    today = Planner(question(PUMP).unit).priced(np.array([0, 0, 0, 2, 2]), np.array([20.0, 10, 5, 1, 1]))
-    assert row["saving"] == pytest.approx(today.cost_rate - 89.58635184395574)
+    today = decision(PUMP).planner.priced(np.array([0, 0, 0, 2, 2]), np.array([20.0, 10, 5, 1, 1]))
+    assert row["saving"] == approx(today.cost_rate - 89.58635184395574)
 
 
 def test_each_bar_of_the_tornado_is_a_fresh_optimum():
-    study = Study(question(PUMP, sensitivity=0.25), Run())
-    bars = {bar["path"]: bar["costs"] for bar in study.details["tornado"]["bars"]}
-    assert bars["downtime_cost"] == pytest.approx(
-        [solve(PUMP | {"downtime_cost": c})["cost_rate"] for c in (675, 1125)]
-    )
+    answer = study(decision(PUMP, sensitivity=0.25), Run())
+    bars = {bar["path"]: bar["costs"] for bar in answer.attachments[0]["tornado"]["bars"]}
+    assert bars["downtime_cost"] == approx([solve(PUMP | {"downtime_cost": c})["cost_rate"] for c in (675, 1125)])
     swings = [abs(high - low) for low, high in bars.values()]
     assert swings == sorted(swings, reverse=True)
-    assert study.rows[0]["most_sensitive"] == next(iter(bars)) == "rates.0.1"
+    assert answer.rows[0]["most_sensitive"] == next(iter(bars)) == "rates.0.1"
     assert "monitoring_decay" not in bars
 
 

@@ -4,12 +4,13 @@ import numpy as np
 import pytest
 
 import wearplan
-from optimisers.models.inspection.plans import target
+from optimisers.analyses import target
 from tests.depth import draws
-from tests.models.inspection.graded.units import PUMP, every_plan, question, random_unit, run, solve
+from tests.models.inspection.graded.units import PUMP, decision, every_plan, random_unit, run, solve
 from tests.models.inspection.three_state.units import BASE, random_units, solve_all
 from tests.oracles import graded_inspection as reference
 from tests.oracles.plan_enumeration import enumerated, front_shares
+from tests.tolerance import approx
 
 PERIODS = np.r_[0, np.geomspace(1e-5, 1e8, 3000)]
 LOOKED_AT = BASE | {"monitoring_cost": 0, "inspection_cost": 300, "downtime_cost": 2000}
@@ -29,14 +30,14 @@ def test_no_three_state_plan_meets_a_target_for_less():
         assert row["availability"] >= wanted
         assert row["cost_rate"] <= costs[availabilities >= wanted].min() * (1 + 1e-7)
         own = enumerated(unit, row["period"])[:, row["policy"] - 1]
-        assert (row["cost_rate"], row["availability"]) == pytest.approx(tuple(own), rel=1e-8)
+        assert (row["cost_rate"], row["availability"]) == approx(tuple(own), rel=1e-8)
     assert binding > 15
 
 
 @pytest.mark.parametrize("seed", range(0, 12, draws(3, 1)))
 def test_no_graded_plan_meets_a_target_for_less(seed):
     unit = random_unit(seed, 5, awkward=seed > 7)
-    costs, availabilities = every_plan(question(unit), PERIODS[::6])
+    costs, availabilities = every_plan(decision(unit), PERIODS[::6])
     wanted = 0.999999 * (solve(unit)["availability"] + availabilities[np.isfinite(costs)].max()) / 2
     row = solve(unit | {"min_availability": wanted})
     assert row["availability"] >= wanted
@@ -47,7 +48,7 @@ def test_a_target_with_a_period_for_each_grade():
     row = solve(PUMP | {"min_availability": 0.975}, schedule="by_grade")
     periods = np.array([row["period_new"], row["period_good"], row["period_fair"], 1, 1])
     nearby = periods * np.exp(np.random.default_rng(0).normal(0, 0.15, (1500, 5)))
-    costs, availabilities = every_plan(question(PUMP), nearby)
+    costs, availabilities = every_plan(decision(PUMP), nearby)
     assert row["availability"] >= 0.975
     assert row["cost_rate"] <= costs[availabilities >= 0.975].min() < row["cost_rate"] * 1.002
 
@@ -64,10 +65,10 @@ def test_a_swept_target_that_cannot_be_met_gives_the_best_that_can():
         {"model": "inspection", "parameters": BASE, "sweep": {"min_availability": [0.1, 0.8, 0.99]}}
     )
     slack, binding, impossible = result.rows()
-    assert slack["cost_rate"] == pytest.approx(solve(BASE, "inspection")["cost_rate"], rel=1e-11)
-    assert binding["availability"] == pytest.approx(0.8)
+    assert slack["cost_rate"] == approx(solve(BASE, "inspection")["cost_rate"], rel=1e-11)
+    assert binding["availability"] == approx(0.8)
     assert [row["feasible"] for row in result.rows()] == [True, True, False]
-    assert impossible["availability"] == pytest.approx(enumerated(BASE, PERIODS)[1].max())
+    assert impossible["availability"] == approx(enumerated(BASE, PERIODS)[1].max())
     assert impossible["note"] == "An availability of 99% cannot be met: the most is 91.4286%."
     assert result.summary(2).startswith("The target cannot be met")
 
@@ -75,7 +76,7 @@ def test_a_swept_target_that_cannot_be_met_gives_the_best_that_can():
 def test_a_limit_that_needs_endless_inspections_is_approached_at_a_finite_cost():
     row, limit = solve(LOOKED_AT | {"min_availability": 1}, "inspection"), enumerated(LOOKED_AT, 0)[1].max()
     assert not row["feasible"] and np.isfinite(row["cost_rate"])
-    assert 1 - row["availability"] == pytest.approx(1.001 * (1 - limit))
+    assert 1 - row["availability"] == approx(1.001 * (1 - limit))
 
 
 def test_a_target_respects_a_given_period_and_reports_each_policy():
@@ -83,8 +84,8 @@ def test_a_target_respects_a_given_period_and_reports_each_policy():
     costs, availabilities = enumerated(BASE, 5)
     expected = [cost if availability >= 0.7 else None for cost, availability in zip(costs, availabilities, strict=True)]
     assert None in expected
-    assert [row[f"cost_rate_{policy}"] for policy in range(1, 6)] == pytest.approx(expected)
-    assert row["cost_rate"] == pytest.approx(min(filter(None, expected)))
+    assert [row[f"cost_rate_{policy}"] for policy in range(1, 6)] == [cost and approx(cost) for cost in expected]
+    assert row["cost_rate"] == approx(min(filter(None, expected)))
 
 
 @pytest.mark.parametrize(
@@ -94,7 +95,7 @@ def test_the_three_state_front_is_that_of_enumeration(unit):
     rows, single = run(unit, "inspection", objective="pareto").rows(), solve(unit, "inspection")
     assert (rows[0]["policy"], rows[0]["cost_rate"]) == (
         single["policy"],
-        pytest.approx(single["cost_rate"], rel=1e-11),
+        approx(single["cost_rate"], rel=1e-11),
     )
     assert all(0.995 <= share <= 1.0001 for share in front_shares(unit, rows))
     assert (np.diff([[row["cost_rate"], row["availability"]] for row in rows], axis=0) > 0).all()
@@ -106,10 +107,10 @@ def test_a_graded_front_is_seeded_starts_at_the_target_and_holds_optimal_plans()
     job = {"model": "graded_inspection", "parameters": unit, "options": options}
     assert wearplan.solve(job, on_progress=shares.append).rows() == rows
     assert len(set(shares)) > 50
-    assert len(rows) == 12 and rows[0]["availability"] == pytest.approx(0.97)
+    assert len(rows) == 12 and rows[0]["availability"] == approx(0.97)
     for row in rows[1::3]:
         exact = solve(PUMP | {"min_availability": row["availability"]}, schedule="by_grade")
-        assert row["cost_rate"] == pytest.approx(exact["cost_rate"], rel=1e-5)
+        assert row["cost_rate"] == approx(exact["cost_rate"], rel=1e-5)
         choices = np.array([["wait", "repair", "replace"].index(row[f"action_{g}"]) for g in PUMP["grades"]])
         periods = np.array([row[f"period_{grade}"] or 1 for grade in PUMP["grades"]])
-        assert row["cost_rate"] == pytest.approx(reference.priced(question(PUMP).unit, choices, periods).cost_rate)
+        assert row["cost_rate"] == approx(reference.priced(decision(PUMP).unit, choices, periods).cost_rate)

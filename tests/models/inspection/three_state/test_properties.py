@@ -9,6 +9,7 @@ from optimisers.models.inspection.three_state.unit import Unit
 from tests.depth import draws
 from tests.models.inspection.three_state.units import BASE, random_units, solve, solve_all
 from tests.oracles.inspection import best_period
+from tests.tolerance import approx
 
 POLICIES = range(1, 6)
 
@@ -28,7 +29,7 @@ def test_never_loses_to_a_dense_scan(accounting):
             assert by_policy[f"cost_rate_{number}"] <= scanned[number - 1] * (1 + 1e-10), unit
         if row["policy"]:
             claimed = performance(Unit(**unit), row["policy"], row["period"], published)
-            assert (row["cost_rate"], row["availability"]) == pytest.approx(claimed, rel=1e-11), unit
+            assert (row["cost_rate"], row["availability"]) == approx(claimed, rel=1e-11), unit
     assert {row["regime"] for row in best} == {"periodic", "continuous", "never"}
     assert {row["policy"] for row in best} == {None, *POLICIES}
 
@@ -38,7 +39,7 @@ def test_the_kernel_agrees_with_scipy():
     for unit, row in zip(units, solve_all(units, all_policies=True), strict=True):
         for number in POLICIES:
             expected = best_period(Unit(**unit), number)
-            assert row[f"cost_rate_{number}"] == pytest.approx(expected.cost_rate, rel=1e-10), unit
+            assert row[f"cost_rate_{number}"] == approx(expected.cost_rate, rel=1e-10), unit
 
 
 @pytest.mark.parametrize(("hours", "cents"), [(8760, 1), (1 / 8760, 1), (1, 1e6), (3e7, 1e-6)])
@@ -56,8 +57,8 @@ def test_other_units_rescale_the_answer_and_nothing_else(hours, cents):
     others = [{name: converted(name, value) for name, value in unit.items()} for unit in units]
     for row, other in zip(solve_all(units), solve_all(others), strict=True):
         assert (other["regime"], other["policy"]) == (row["regime"], row["policy"])
-        assert other["cost_rate"] == pytest.approx(row["cost_rate"] * cents / hours, rel=1e-10)
-        assert other["period"] == pytest.approx(row["period"] * hours, rel=1e-4)
+        assert other["cost_rate"] == approx(row["cost_rate"] * cents / hours, rel=1e-10)
+        assert other["period"] == approx(row["period"] * hours, rel=1e-4)
 
 
 def simulate(unit, policy, period, inspections, rng):

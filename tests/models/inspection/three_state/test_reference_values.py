@@ -6,28 +6,29 @@ import wearplan
 from optimisers.models.inspection.three_state.unit import Unit
 from tests.expected import reference_rows
 from tests.models.inspection.three_state.units import BASE, solve, solve_all
+from tests.tolerance import approx
 
 
 @pytest.mark.parametrize("expected", reference_rows("inspection.csv"))
 def test_matches_the_reference(expected):
     row = solve({name: expected[name] for name in Unit._fields}, accounting=expected["accounting"])
     assert (row["regime"], row["policy"], row["error"]) == (expected["regime"], expected["policy"], None)
-    assert row["cost_rate"] == pytest.approx(expected["cost_rate"], rel=1e-7)
-    assert row["period"] == pytest.approx(expected["period"], rel=1e-4)
-    assert row["availability"] == pytest.approx(expected["availability"], rel=1e-4)
+    assert row["cost_rate"] == approx(expected["cost_rate"], rel=1e-7)
+    assert row["period"] == approx(expected["period"], rel=1e-4)
+    assert row["availability"] == approx(expected["availability"], rel=1e-4)
 
 
 def test_published_accounting_meets_the_thesis_map():
     cells = reference_rows("published_period_map.csv")
     periods = [cell.pop("published_period") for cell in cells]
     rows = solve_all([BASE | cell for cell in cells], accounting="published")
-    assert [row["period"] for row in rows] == pytest.approx(periods, abs=1)
+    assert [row["period"] for row in rows] == approx(periods, abs=1)
 
 
 def test_a_given_plan_is_priced_under_both_accountings():
     given = BASE | {"period": 5}
-    assert solve(given, policy=3)["cost_rate"] == pytest.approx(710.77, abs=0.005)
-    assert solve(given, policy=3, accounting="published")["cost_rate"] == pytest.approx(660.9, abs=0.05)
+    assert solve(given, policy=3)["cost_rate"] == approx(710.77, abs=0.005)
+    assert solve(given, policy=3, accounting="published")["cost_rate"] == approx(660.9, abs=0.05)
 
 
 def test_a_given_period_gets_its_best_policy_even_where_never_is_cheaper():
@@ -42,13 +43,13 @@ def test_a_given_policy_gets_its_own_best_period():
     for number in range(1, 6):
         row = solve(BASE, policy=number)
         assert row["policy"] == number
-        assert row["period"] == pytest.approx(each[f"period_{number}"], rel=1e-6)
+        assert row["period"] == approx(each[f"period_{number}"], rel=1e-6)
 
 
 def test_ties_go_to_the_lower_policy():
     like_replacement = {"major_cost": 1000, "major_time": 1, "major_success": 1}
     row = solve(BASE | like_replacement, all_policies=True)
-    assert row["cost_rate_3"] == pytest.approx(row["cost_rate_4"], rel=1e-14)
+    assert row["cost_rate_3"] == approx(row["cost_rate_4"], rel=1e-14)
     assert row["policy"] == 3
 
 

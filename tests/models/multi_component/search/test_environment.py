@@ -6,6 +6,7 @@ import pytest
 import wearplan
 from tests.models.multi_component.search.machines import parameters, part
 from tests.oracles.multi_component import BruteForce
+from tests.tolerance import approx
 
 checker = pytest.importorskip("gymnasium.utils.env_checker")
 
@@ -33,7 +34,7 @@ def test_the_preventive_policy_costs_what_it_should():
         action = np.append(seen["signal"] > 0, seen["belief"][:, 2:].sum(axis=1) > 1 / 3)
         seen, reward, _, truncated, _ = environment.step(action)
         total -= reward
-    assert total / 10_000 == pytest.approx(BruteForce(own).cost("preventive"), rel=0.02)
+    assert total / 10_000 == approx(BruteForce(own).cost("preventive"), rel=0.02)
 
 
 def test_red_forces_a_visit_and_a_failure_its_replacement():

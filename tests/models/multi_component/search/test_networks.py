@@ -1,9 +1,9 @@
 """The gradients are written by hand, so each is checked by finite differences."""
 
 import numpy as np
-import pytest
 
 from optimisers.models.multi_component.search import networks
+from tests.tolerance import approx
 
 KIND = np.array([0, 1, 0])
 
@@ -16,7 +16,7 @@ def assert_gradient(objective, weights, gradient, random):
     for key, array in weights.items():
         nudge = 1e-6 * random.normal(size=array.shape)
         rise = objective(weights | {key: array + nudge}) - objective(weights | {key: array - nudge})
-        assert rise / 2 == pytest.approx((gradient[key] * nudge).sum(), rel=1e-5), key
+        assert rise / 2 == approx((gradient[key] * nudge).sum(), rel=1e-5), key
 
 
 def test_the_depots_gradient():

@@ -18,6 +18,7 @@ from tests.depth import draws
 from tests.models.multi_component.machines import COSTS, SPLIT, job, solved, tiny_machine
 from tests.models.multi_component.search.machines import BRIEF, machine, parameters, part
 from tests.oracles.multi_component import BruteForce
+from tests.tolerance import approx
 
 METHODS = ("actor_critic", "rule_search")
 FAST = parameters(part(0.6), part(0.4))
@@ -66,13 +67,13 @@ class Slicing(Run):
 def test_a_search_comes_near_the_optimum_and_costs_what_it_says(method, own):
     row, policy = solved(own, method=method, training_rounds=200, generations=6, population=12, precision=0.004)
     true_cost = BruteForce(own).split_under(policy).sum()
-    assert true_cost == pytest.approx(row["cost"], abs=row["cost_high"] - row["cost_low"])
+    assert true_cost == approx(row["cost"], abs=row["cost_high"] - row["cost_low"])
     assert row["lower_bound"] <= true_cost <= 1.015 * row["cost_exact"]
     assert true_cost < row["cost_simple"]
     assert row["method"] == method
     assert row["gap"] == row["cost"] / row["cost_exact"] - 1
     assert row["cost_high"] <= 1.004 * row["cost"]
-    assert sum(row[name] for name in SPLIT) == pytest.approx(row["cost"])
+    assert sum(row[name] for name in SPLIT) == approx(row["cost"])
 
 
 @pytest.mark.usefixtures("short_final")
@@ -91,7 +92,7 @@ def test_slicing_changes_no_bit_and_the_seed_does():
 def test_the_answer_rescales_with_money(method):
     millions = parameters(*(part(wear, replace_cost=1e8) for wear in (0.6, 0.4)), **{k: 1e6 * COSTS[k] for k in COSTS})
     plain, large = (solved(own, method=method, baselines=False, **BRIEF)[0] for own in (FAST, millions))
-    assert large["cost"] == pytest.approx(1e6 * plain["cost"], rel=1e-9)
+    assert large["cost"] == approx(1e6 * plain["cost"], rel=1e-9)
 
 
 @pytest.mark.usefixtures("short_final")
@@ -184,7 +185,7 @@ def test_no_policy_beats_the_lower_bound(seed):
 @pytest.mark.parametrize("corrective_cost", [120, 900])
 def test_the_lower_bound_is_the_optimum_of_one_component_with_a_sensor(discount, corrective_cost):
     own = machine(part(0.2, sensor=True), discount=discount, corrective_cost=corrective_cost)
-    assert lower_bound(own) == pytest.approx(solve_exactly(own, 1e-8, False, Run())[0]["cost"], rel=1e-7)
+    assert lower_bound(own) == approx(solve_exactly(own, 1e-8, False, Run())[0]["cost"], rel=1e-7)
 
 
 def test_a_rule_in_words():

@@ -11,16 +11,16 @@ import numpy as np
 from pymoo.algorithms.moo.nsga2 import NSGA2
 from pymoo.core.problem import Problem
 
+from optimisers.analyses.plans import Plan, Planner, Region
+from optimisers.analyses.polishing import polished
+from optimisers.analyses.target import cheapest_plan_meeting_target
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.figures import Lines, Series
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.polishing import polished
-from optimisers.models.inspection.plans.search import Planner
-from optimisers.models.inspection.plans.target import meeting
-from optimisers.models.inspection.plans.unit import WAIT, Plan, Region
 
 _POPULATION, _GENERATIONS, _SEEDS = 200, 30, 40
 _HALVINGS = 8
+_SAME_DOWNTIME = 1e-11
 _EDGE = 0.01
 """The share of a period's gene, at either end, that stands for 0 and for never."""
 
@@ -29,8 +29,8 @@ def pareto_front(
     planner: Planner, regions: Sequence[Region], cheapest: Plan, points: int, seed: int, run: Run
 ) -> list[Plan]:
     """At most `points` plans, from `cheapest` to the most available one."""
-    safest = meeting(planner, regions, 1.0, run.within(0.0, 0.05)).plan
-    if safest.availability <= cheapest.availability + 1e-12:
+    safest = cheapest_plan_meeting_target(planner, regions, 1.0, run.within(0.0, 0.05)).plan
+    if not _less_downtime(safest, cheapest):
         return [cheapest]
     if safest.cost_rate <= cheapest.cost_rate:
         return [safest]
@@ -57,7 +57,7 @@ def pareto_front(
     inner, chart = front.plans[1:-1], front.chart()
     for done, plan in enumerate(inner):
         run.progress(0.6 + 0.4 * done / len(inner), chart)
-        inner[done] = polished(planner.prices, planner.unit, regions[0], plan, floor=plan.availability)
+        inner[done] = polished(planner.prices, planner, regions[0], plan, plan.unavailability)
     front.add(inner)
     front.thin(points)
     return front.plans
@@ -72,12 +72,12 @@ class _Front:
         self._knee = 0.2 * min(self._span, cheapest.cost_rate or self._span)
 
     def objectives(self, plans: Sequence[Plan]) -> Floats:
-        """Extra cost also counts by its logarithm: the dear end can lie far out, and would take every point."""
+        """Cost and downtime. The cost is partly on a log scale, or a very dear end would attract all the points."""
         cheapest, safest = self.plans[0], self.plans[-1]
-        cost_rate, availability = np.array([[plan.cost_rate, plan.availability] for plan in plans]).T
+        cost_rate, downtime = np.array([[plan.cost_rate, plan.unavailability] for plan in plans]).T
         extra = np.clip(cost_rate, cheapest.cost_rate, 2 * safest.cost_rate) - cheapest.cost_rate
         scaled = extra / self._span + np.log1p(extra / self._knee) / math.log1p(self._span / self._knee)
-        return np.column_stack([scaled, -np.minimum(availability, safest.availability)])
+        return np.column_stack([scaled, np.maximum(downtime, safest.unavailability) / cheapest.unavailability])
 
     def widest_gaps(self, count: int) -> list[tuple[Plan, Plan]]:
         areas = np.diff(self.objectives(self.plans), axis=0).prod(axis=1)
@@ -86,8 +86,8 @@ class _Front:
     def add(self, plans: Sequence[Plan]) -> None:
         cheapest, *inner, safest = self.plans
         self.plans = [cheapest]
-        for plan in sorted([*inner, *plans], key=lambda plan: (plan.cost_rate, -plan.availability)):
-            between = self.plans[-1].availability + 1e-12 < plan.availability < safest.availability
+        for plan in sorted([*inner, *plans], key=lambda plan: (plan.cost_rate, plan.unavailability)):
+            between = _less_downtime(plan, self.plans[-1]) and plan.availability < safest.availability
             if between and cheapest.cost_rate < plan.cost_rate < safest.cost_rate:
                 self.plans.append(plan)
         self.plans.append(safest)
@@ -104,6 +104,11 @@ class _Front:
         shown = self.plans[:: 1 + len(self.plans) // 200]
         series = Series("Best so far", [p.cost_rate for p in shown], [100 * p.availability for p in shown], "points")
         return Lines("Cost against availability", "Cost per unit time", "Availability (%)", [series], log_x=True)
+
+
+def _less_downtime(plan: Plan, other: Plan) -> bool:
+    """By more than rounding error, and by enough to show in the column of availability."""
+    return plan.unavailability < other.unavailability * (1 - _SAME_DOWNTIME) and plan.availability > other.availability
 
 
 def _priced(planner: Planner, choices: Integers, periods: Floats) -> list[Plan]:
@@ -129,23 +134,24 @@ def _supported(planner: Planner, regions: Sequence[Region], front: _Front, run: 
         run.progress(len(found) / _SEEDS)
         pairs.sort(key=gap)
         low, high = pairs.pop()
-        penalty = (high.cost_rate - low.cost_rate) / (high.availability - low.availability)
+        penalty = (high.cost_rate - low.cost_rate) / (low.unavailability - high.unavailability)
         plan = planner.cheapest(regions, penalty)
-        if low.availability < plan.availability < high.availability and low.cost_rate < plan.cost_rate < high.cost_rate:
+        between = low.unavailability > plan.unavailability > high.unavailability
+        if between and low.cost_rate < plan.cost_rate < high.cost_rate:
             found.append(plan)
             pairs += [(low, plan), (plan, high)]
     return found
 
 
 class _Genes:
-    """A plan as numbers from 0 to 1: its region, its choice in each grade, and its periods on a log scale."""
+    """A plan as numbers from 0 to 1: its region, its choice in each slot, and its periods on a log scale."""
 
     def __init__(self, planner: Planner, regions: Sequence[Region], known: Sequence[Plan]) -> None:
-        self._regions, self._safe = regions, planner.safe
+        self._regions, self._slots = regions, len(known[0].choices)
         self._allowed = np.array([region.allowed for region in regions])
-        self._grades = len(planner.safe)
-        self.count = 1 + self._grades + (self._grades if regions[0].by_grade else 1)
-        periods = np.concatenate([plan.periods[plan.choices == WAIT] for plan in known])
+        self._endless = planner.endless(self._slots)
+        self.count = 1 + self._slots + (self._slots if regions[0].separate_periods else 1)
+        periods = np.concatenate([plan.periods[planner.timed(plan)] for plan in known])
         ordinary = [planner.span[0], *periods[(periods > 0) & np.isfinite(periods)]]
         self._low = math.log(min(ordinary) / (1000 if (periods == 0).any() else 2))
         self._high = math.log(max(4 * max(ordinary), 10 * planner.span[1] if np.isinf(periods).any() else 0))
@@ -156,20 +162,20 @@ class _Genes:
             region = next(at for at, region in enumerate(self._regions) if region.allows(plan.choices))
             ranks = self._allowed[region].cumsum(axis=1)
             row[0] = (region + 0.5) / len(self._regions)
-            row[1 : 1 + self._grades] = (ranks[range(self._grades), plan.choices] - 0.5) / ranks[:, -1]
+            row[1 : 1 + self._slots] = (ranks[range(self._slots), plan.choices] - 0.5) / ranks[:, -1]
             with np.errstate(divide="ignore"):
                 places = (np.log(plan.periods) - self._low) / (self._high - self._low)
-            row[1 + self._grades :] = np.clip(places, 0, 1)[: self.count - 1 - self._grades]
+            row[1 + self._slots :] = np.clip(places, 0, 1)[: self.count - 1 - self._slots]
         return genes
 
     def read(self, genes: Floats) -> tuple[Integers, Floats]:
         below_one = np.minimum(genes, 1 - 1e-9)
         ranks = self._allowed[(below_one[:, 0] * len(self._regions)).astype(np.int64)].cumsum(axis=2)
-        wanted = np.floor(below_one[:, 1 : 1 + self._grades] * ranks[:, :, -1])
-        places = genes[:, 1 + self._grades :]
+        wanted = np.floor(below_one[:, 1 : 1 + self._slots] * ranks[:, :, -1])
+        places = genes[:, 1 + self._slots :]
         periods = np.exp(self._low + places * (self._high - self._low))
         periods = np.where(places < _EDGE, 0.0, np.where(places > 1 - _EDGE, np.inf, periods))
-        if not self._regions[0].by_grade:
-            periods = np.where(self._safe, np.inf, periods)
+        if not self._regions[0].separate_periods:
+            periods = np.where(self._endless, np.inf, periods)
         bounded = np.clip(periods, self._regions[0].shortest, self._regions[0].longest)
         return (ranks > wanted[:, :, None]).argmax(axis=2), bounded

@@ -1,7 +1,7 @@
-"""The long run of one plan, by eliminating its grades one at a time.
+"""Policy evaluation: the gain and the bias of one plan, by GTH elimination of its grades.
 
-The elimination subtracts nothing (Grassmann, Taksar and Heyman), and it needs no assumption about the plan:
-a grade that is left with nowhere to go stands for a closed set of grades, of which there may be several.
+It assumes nothing about the plan. A grade that is left with no outflow stands for a recurrent class, and there
+may be several.
 """
 
 import math
@@ -13,11 +13,12 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.models.inspection.plans.unit import WAIT
 from optimisers.models.inspection.plans.waits import COST, DOWN, ENDLESS, TIME, Process, wait
 from optimisers.numerics.compiled import kernel, routine
+from optimisers.numerics.elimination import eliminate, outflow
 
 GAIN, BIAS, COST_RATE, DOWN_SHARE, _OUTFLOW = range(5)
 
 
-class Chain(NamedTuple):
+class Evaluation(NamedTuple):
     """A plan's rows, what follows from them, and room to work."""
 
     rows: Floats
@@ -28,9 +29,9 @@ class Chain(NamedTuple):
     spare: Floats
 
 
-def new_chain(grades: int) -> Chain:
+def new_evaluation(grades: int) -> Evaluation:
     rows, reduced = np.zeros((grades, grades + 3)), np.zeros((grades, grades + 3))
-    return Chain(rows, np.zeros((5, grades)), reduced, np.empty(grades, np.int64), np.empty(grades + 3))
+    return Evaluation(rows, np.zeros((5, grades)), reduced, np.empty(grades, np.int64), np.empty(grades + 3))
 
 
 @routine
@@ -44,34 +45,24 @@ def _eliminate(rows: Floats, reduced: Floats, order: Integers, outflows: Floats)
         # The briefest stay goes first, so that biases are measured from a grade that is often visited.
         briefest, pick = math.inf, done
         for place in range(done, grades):
-            grade, outflow = order[place], 0.0
-            for later in range(done, grades):
-                outflow += reduced[grade, order[later]] if later != place else 0.0
-            outflows[grade] = outflow
-            if outflow > 0 and reduced[grade, TIME] < briefest * outflow:
-                briefest, pick = reduced[grade, TIME] / outflow, place
-        grade = order[pick]
-        order[pick], order[done] = order[done], grade
-        for place in range(done + 1, grades):
-            source = order[place]
-            if reduced[source, grade] > 0 and outflows[grade] > 0:
-                share = reduced[source, grade] / outflows[grade]
-                for later in range(done + 1, grades):
-                    reduced[source, order[later]] += share * reduced[grade, order[later]]
-                for total in range(grades, grades + 3):
-                    reduced[source, total] += share * reduced[grade, total]
+            grade = order[place]
+            leaving = outflows[grade] = outflow(reduced, order, done, place)
+            if leaving > 0 and reduced[grade, TIME] < briefest * leaving:
+                briefest, pick = reduced[grade, TIME] / leaving, place
+        order[pick], order[done] = order[done], order[pick]
+        eliminate(reduced, order, done, outflows[order[done]])
 
 
 @routine
-def evaluate(chain: Chain, penalty: float) -> None:
-    """Fill `chain.values`. Gain and bias count `penalty` for each unit of downtime, on top of its cost."""
-    rows, values, reduced, order, excess = chain
+def evaluate(evaluation: Evaluation, penalty: float) -> None:
+    """Fill `evaluation.values`. Gain and bias count `penalty` for each unit of downtime, on top of its cost."""
+    rows, values, reduced, order, excess = evaluation
     grades = len(order)
     _eliminate(rows, reduced, order, values[_OUTFLOW])
     for place in range(grades - 1, -1, -1):
         grade = order[place]
-        outflow, time = values[_OUTFLOW, grade], reduced[grade, TIME]
-        if outflow == 0:
+        leaving, time = values[_OUTFLOW, grade], reduced[grade, TIME]
+        if leaving == 0:
             # Instant actions that lead only to each other never let the unit run.
             values[COST_RATE, grade] = reduced[grade, COST] / time if time > 0 else ENDLESS
             values[DOWN_SHARE, grade] = reduced[grade, DOWN] / time if time > 0 else 1.0
@@ -83,7 +74,7 @@ def evaluate(chain: Chain, penalty: float) -> None:
                     if reduced[grade, order[later]] > 0:
                         least = min(least, values[kind, order[later]])
                 for later in range(place + 1, grades):
-                    above += reduced[grade, order[later]] / outflow * (values[kind, order[later]] - least)
+                    above += reduced[grade, order[later]] / leaving * (values[kind, order[later]] - least)
                 values[kind, grade] = least + above
         gain = values[GAIN, grade] = values[COST_RATE, grade] + penalty * values[DOWN_SHARE, grade]
         excess[grade] = rows[grade, COST] + penalty * rows[grade, DOWN] - gain * rows[grade, TIME]
@@ -101,26 +92,26 @@ def evaluate(chain: Chain, penalty: float) -> None:
 
 
 @routine
-def choose(process: Process, chain: Chain, grade: int, choice: int, period: float) -> None:
+def choose(process: Process, evaluation: Evaluation, grade: int, choice: int, period: float) -> None:
     if choice == WAIT:
-        wait(process, grade, period, chain.rows[grade], chain.spare)
+        wait(process, grade, period, evaluation.rows[grade], evaluation.spare)
     else:
-        for to in range(chain.rows.shape[1]):
-            chain.rows[grade, to] = process.actions[choice - 1, to]
+        for to in range(evaluation.rows.shape[1]):
+            evaluation.rows[grade, to] = process.actions[choice - 1, to]
 
 
 @kernel
-def price_plans(process: Process, chain: Chain, choices: Integers, periods: Floats) -> Floats:
-    """The cost rate and the availability, as two rows, of each plan from a new unit."""
+def price_plans(process: Process, evaluation: Evaluation, choices: Integers, periods: Floats) -> Floats:
+    """The cost rate and the unavailability, as two rows, of each plan from a new unit."""
     plans, grades = choices.shape
     prices = np.empty((2, plans))
     for plan in range(plans):
         for grade in range(grades):
             choice, period = choices[plan, grade], periods[plan, grade]
             if plan == 0 or choice != choices[plan - 1, grade] or period != periods[plan - 1, grade]:
-                choose(process, chain, grade, choice, period)
-        evaluate(chain, 0.0)
-        cost = chain.values[COST_RATE, 0]
+                choose(process, evaluation, grade, choice, period)
+        evaluate(evaluation, 0.0)
+        cost = evaluation.values[COST_RATE, 0]
         prices[0, plan] = math.inf if cost > 1e-30 * ENDLESS else cost
-        prices[1, plan] = max(0.0, 1 - chain.values[DOWN_SHARE, 0])
+        prices[1, plan] = min(1.0, evaluation.values[DOWN_SHARE, 0])
     return prices

@@ -1,8 +1,10 @@
 """The cheapest plan that meets an availability target, by branch and bound.
 
-A penalty on downtime turns the target into a plain search, and the penalised optimum bounds the cost from
-below. Penalties alone miss plans that lie in a hollow of the cost-availability curve, so a region whose bound
-stays short of the best plan is split where the plans on either side of the target differ.
+The lower bounds come from Lagrangian relaxation: a penalty on downtime turns the target into a plain search.
+Penalties find only plans on the convex hull of the curve of cost against downtime. So a region whose bound stays
+below the best plan is split, at a point where the plans on either side of the target differ.
+
+All is worked in unavailability, with relative tolerances, so that a very reliable unit keeps its digits.
 """
 
 import heapq
@@ -15,65 +17,74 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import brentq
 
+from optimisers.analyses.plans import Plan, Planner, Region
+from optimisers.analyses.polishing import polished
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.polishing import polished
-from optimisers.models.inspection.plans.search import Planner
-from optimisers.models.inspection.plans.unit import WAIT, Plan, Region
 
 _TOLERANCE = 1e-8
 _POLISHED = 8
-_NEAR_THE_LIMIT, _LEAST_SLACK = 1e-3, 1e-6
+_NEAR_THE_LIMIT, _AT_THE_LIMIT = 1e-3, 1e-12
 
 
 class Attempt(NamedTuple):
     plan: Plan
     met: bool = True
     limit: float | None = None
-    """Where the target is not met: the availability that no plan exceeds."""
+    """Where the target is not met: the least unavailability of any plan."""
     doubt: float = 0.0
     """The share by which a plan might still be cheaper, where the search was cut short."""
 
 
-def meeting(planner: Planner, regions: Sequence[Region], target: float | None, run: Run) -> Attempt:
+def most_downtime(availability: float) -> float:
+    """The highest unavailability whose complement, as a float, still reaches `availability`."""
+    ceiling = 1 - availability + (0.4 * math.ulp(availability) if availability < 1 else 0.0)
+    while 1 - ceiling < availability:
+        ceiling = min(math.nextafter(ceiling, 0), ceiling - 0.1 * math.ulp(availability))
+    return ceiling
+
+
+def cheapest_plan_meeting_target(planner: Planner, regions: Sequence[Region], availability: float, run: Run) -> Attempt:
     """The cheapest plan with at least this availability, or else the most available one."""
+    return _cheapest_below(planner, regions, most_downtime(availability), run)
+
+
+def _cheapest_below(planner: Planner, regions: Sequence[Region], ceiling: float, run: Run) -> Attempt:
     cheapest = planner.cheapest(regions)
-    if target is None or cheapest.availability >= target:
+    if cheapest.unavailability <= ceiling:
         return Attempt(cheapest)
-    top = Planner(planner.unit.free()).cheapest(regions, penalty=1.0)
-    top = planner.priced(top.choices, top.periods)
-    limit = top.availability
-    if start := _affordable(planner, top, target):
-        return _Search(planner, target, start).finish(regions, run)
+    top = planner.most_available(regions)
+    limit = top.unavailability
+    if start := _affordable(planner, top, ceiling):
+        return _Search(planner, ceiling, start).finish(regions, run)
     if top.cost_rate == math.inf:
         # The limit needs a constant watch, at an infinite cost: settle for a little more downtime.
-        nearly = limit - max(_NEAR_THE_LIMIT * (1 - limit), _LEAST_SLACK)
-        near = meeting(planner, regions, nearly, run) if target > nearly > 0 else Attempt(cheapest)
+        nearly = limit + _NEAR_THE_LIMIT * (limit or cheapest.unavailability)
+        near = _cheapest_below(planner, regions, nearly, run) if ceiling < nearly < 1 else Attempt(cheapest)
         return near._replace(met=False, limit=limit)
-    # Of the plans that reach the limit, the cheapest.
-    tied = planner.cheapest(regions, penalty=1e9 * top.cost_rate)
-    return Attempt(tied if tied.availability >= limit - 1e-14 else top, False, limit)
+    tied = planner.cheapest_at_least_downtime(regions, replace(top, unavailability=limit or cheapest.unavailability))
+    return Attempt(tied if tied.unavailability <= limit * (1 + _AT_THE_LIMIT) else top, False, limit)
 
 
-def _affordable(planner: Planner, top: Plan, target: float) -> Plan | None:
+def _affordable(planner: Planner, top: Plan, ceiling: float) -> Plan | None:
     """Any plan of finite cost that meets the target: the most available one, or that with short periods."""
-    if top.availability < target or (top.availability == target and top.cost_rate == math.inf):
+    if top.unavailability > ceiling or (top.unavailability == ceiling and top.cost_rate == math.inf):
         return None
     if top.cost_rate < math.inf:
         return top
     shorter = (np.maximum(top.periods, planner.span[0] / 10.0**power) for power in range(20))
     plans = (planner.priced(top.choices, periods) for periods in shorter)
-    return next((plan for plan in plans if plan.availability >= target and plan.cost_rate < math.inf), None)
+    return next((plan for plan in plans if plan.unavailability <= ceiling and plan.cost_rate < math.inf), None)
 
 
-def _budget(grades: int) -> int:
+def _budget(slots: int) -> int:
     """How many searches a target may take. A dozen or two is usual."""
-    return min(1500, 300 + 50_000 // grades**2)
+    return min(1500, 300 + 50_000 // slots**2)
 
 
 class _Search:
-    def __init__(self, planner: Planner, target: float, start: Plan) -> None:
-        self.planner, self.target, self.best = planner, target, start
+    def __init__(self, planner: Planner, ceiling: float, start: Plan) -> None:
+        self.planner, self.ceiling, self.best = planner, ceiling, start
         self.searches, self.most_searches = 0, _budget(len(start.choices))
         self.rivals: dict[bytes, Plan] = {}
         """For each set of choices, the cheapest plan seen that meets the target."""
@@ -94,12 +105,12 @@ class _Search:
 
     def _settle(self, region: Region, run: Run) -> None:
         """Make the most of a search that was cut short."""
-        if region.by_grade and np.isinf(region.longest).all():
-            periodic = meeting(self.planner, [replace(region, by_grade=False)], self.target, run)
+        if region.separate_periods and np.isinf(region.longest).all():
+            periodic = _cheapest_below(self.planner, [replace(region, separate_periods=False)], self.ceiling, run)
             if periodic.met:
                 self._offer(periodic.plan)
         for plan in sorted(self.rivals.values(), key=lambda plan: plan.cost_rate)[:_POLISHED]:
-            self._offer(polished(self.planner.prices, self.planner.unit, region, plan, self.target))
+            self._offer(polished(self.planner.prices, self.planner, region, plan, self.ceiling))
 
     def _beaten(self, bound: float) -> bool:
         return bound >= self.best.cost_rate * (1 - _TOLERANCE)
@@ -116,8 +127,8 @@ class _Search:
         while self.searches <= self.most_searches:
             self.searches += 1
             plan = self.planner.cheapest([region], penalty)
-            bound = max(bound, plan.cost_rate + penalty * (self.target - plan.availability))
-            if plan.availability >= self.target:
+            bound = max(bound, plan.cost_rate + penalty * (plan.unavailability - self.ceiling))
+            if plan.unavailability <= self.ceiling:
                 enough = plan
                 self._offer(plan)
             else:
@@ -130,64 +141,66 @@ class _Search:
             if short is None:
                 penalty = 0.0
             elif enough is None:
-                needed = (self.best.cost_rate - short.cost_rate) / (self.target - short.availability)
+                needed = (self.best.cost_rate - short.cost_rate) / (short.unavailability - self.ceiling)
                 penalty = max(4 * penalty, 2 * needed)
             else:
-                penalty = max(0.0, (enough.cost_rate - short.cost_rate) / (enough.availability - short.availability))
+                penalty = max(
+                    0.0, (enough.cost_rate - short.cost_rate) / (short.unavailability - enough.unavailability)
+                )
                 # No penalty can raise the bound past the chord between the two plans.
-                chord = short.cost_rate + penalty * (self.target - short.availability)
+                chord = short.cost_rate + penalty * (short.unavailability - self.ceiling)
                 if chord - bound <= 0.1 * (self.best.cost_rate - chord):
                     return bound, penalty, self._split(region, short, enough, crossings)
         return bound, penalty, [region]
 
     def _crossings(self, short: Plan, enough: Plan) -> list[Plan]:
         """Plans that just meet the target, with the choices of either plan and periods between theirs."""
-        scale = self.planner.span[0]
+        ends = np.sort([enough.periods, short.periods], axis=0)
+        ordinary = ends[(ends > 0) & np.isfinite(ends)]
+        scale = float(np.median(ordinary)) if ordinary.size else self.planner.span[0]
         # In these terms a period of 0 is 1, and an infinite one 0.
         near, far = 1 / (1 + enough.periods / scale), 1 / (1 + short.periods / scale)
 
         def between(share: float, choices: Integers) -> Plan:
             with np.errstate(divide="ignore"):
                 periods = scale * (1 / ((1 - share) * near + share * far) - 1)
-            ends = np.sort([enough.periods, short.periods], axis=0)
             return self.planner.priced(choices, np.clip(periods, *ends))
 
         def margin(share: float, choices: Integers) -> float:
-            return between(share, choices).availability - self.target
+            return self.ceiling - between(share, choices).unavailability
 
         found = []
         for choices in {plan.choices.tobytes(): plan.choices for plan in (enough, short)}.values():
             if margin(0.0, choices) >= 0 > margin(1.0, choices):
                 share, step = brentq(margin, 0.0, 1.0, args=(choices,), xtol=1e-14, disp=False), 1e-14
-                while (plan := between(share, choices)).availability < self.target:
+                while (plan := between(share, choices)).unavailability > self.ceiling:
                     share, step = max(0.0, share - step), 4 * step
                 found.append(plan)
         return found
 
     def _split(self, region: Region, short: Plan, enough: Plan, crossings: Sequence[Plan]) -> list[Region]:
-        """Part the two plans by the one difference between them that moves availability most."""
-        grades = np.arange(len(short.choices))
-        alone = np.eye(len(grades), dtype=np.bool_)
+        """Part the two plans by the one difference between them that moves the downtime most."""
+        alone = np.eye(len(short.choices), dtype=np.bool_)
         other_choice = short.choices != enough.choices
         other_period = short.periods != enough.periods
-        if region.by_grade:
-            differing = other_choice | (other_period & (short.choices == WAIT))
+        if region.separate_periods:
+            differing = other_choice | (other_period & self.planner.timed(short))
             of_choices = of_periods = alone[differing]
         else:
-            # A change of choice in each grade, and last the change of period.
+            # A change of choice in each slot, and last the change of period.
             of_choices = np.vstack([alone[other_choice], np.zeros_like(other_choice)])
-            of_periods = np.vstack([np.zeros_like(alone[other_choice]), ~self.planner.safe])
+            of_periods = np.vstack([np.zeros_like(alone[other_choice]), ~self.planner.endless(len(alone))])
 
         def effects(plan: Plan, other: Plan) -> Floats:
             choices = np.where(of_choices, other.choices, plan.choices)
             periods = np.where(of_periods, other.periods, plan.periods)
-            return np.asarray(abs(self.planner.prices(choices, periods)[1] - plan.availability))
+            return np.asarray(abs(self.planner.prices(choices, periods)[1] - plan.unavailability))
 
         both = np.array([effects(short, enough), effects(enough, short)])
         pick = np.argmax(both.min(axis=0) + 1e-6 * both.max(axis=0))
         if (changed := of_choices[pick] & other_choice).any():
-            grade = changed.argmax()
-            kept = np.arange(region.allowed.shape[1]) == enough.choices[grade]
+            slot = changed.argmax()
+            kept = np.arange(region.allowed.shape[1]) == enough.choices[slot]
             return [replace(region, allowed=region.allowed & (side | ~changed[:, None])) for side in (kept, ~kept)]
 
         moved = of_periods[pick]
@@ -195,7 +208,7 @@ class _Search:
         middle = (
             math.sqrt(low * high) if low > 0 and high < math.inf else 4 * low or min(high / 4, self.planner.span[0])
         )
-        if crossings and not region.by_grade and low * 1.001 < crossings[0].periods[0] < high / 1.001:
+        if crossings and not region.separate_periods and low * 1.001 < crossings[0].periods[0] < high / 1.001:
             middle = crossings[0].periods[0]
         return [
             replace(region, longest=np.where(moved, middle, region.longest)),

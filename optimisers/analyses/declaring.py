@@ -1,0 +1,116 @@
+"""Giving a model the analyses. Each function returns the model with its columns, checks, solver and words extended.
+
+A job that asks for no analysis goes straight to the model's own solver.
+"""
+
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from typing import Any
+
+from optimisers.analyses import reporting
+from optimisers.analyses.columns import interval_columns, plan_columns
+from optimisers.analyses.decision import Decision
+from optimisers.analyses.measures import measure
+from optimisers.analyses.study import study
+from optimisers.analyses.variation import TORNADO_INPUTS, Variation
+from optimisers.core.batch import Batch, Solved, cell_by_cell
+from optimisers.core.cell import Answer, Cell, Column, Estimate, O, P, Shown
+from optimisers.core.figures import Explanation
+from optimisers.core.job_inputs import JobInputs
+from optimisers.core.model import Model
+from optimisers.core.run import Run
+
+_ASKING = ("uncertainty", "sensitivity", "min_availability")
+_SECONDS_A_ROW = 3e-5
+
+
+def with_plan_analyses(model: Model[P, O], decision: type[Decision[P, O]]) -> Model[P, O]:
+    """For a model that chooses a plan."""
+
+    def columns(job: JobInputs[P, O]) -> list[Column]:
+        analysed = plan_columns(job, decision.today, decision.saving_column, decision.has_downtime)
+        return [*model.columns(job), *analysed, *decision.last_columns(job)]
+
+    def explain(shown: Shown[P, O]) -> Explanation:
+        return reporting.with_plan_findings(model.explain(shown), shown, decision.saving_column, decision.kind_in)
+
+    return _extended(
+        replace(model, columns=columns, explain=explain),
+        _asking(decision),
+        decision,
+        lambda cell: decision(cell).estimate(),
+        lambda batch, cell, run: study(decision(cell), run),
+    )
+
+
+def with_intervals(model: Model[P, O], measures: Sequence[str]) -> Model[P, O]:
+    """For a model with no plan to choose. `measures` name its columns; the tornado chart is of the first."""
+
+    def variation_of(cell: Cell[P, O]) -> Variation[P, O]:
+        return Variation(cell, model.estimate(cell).seconds + _SECONDS_A_ROW)
+
+    def estimate(cell: Cell[P, O]) -> Estimate:
+        variation, once = variation_of(cell), model.estimate(cell)
+        moves = 2 * min(len(variation.inputs), TORNADO_INPUTS) * bool(variation.sensitivity)
+        solves = 1 + moves + variation.samples * bool(variation.uncertainty)
+        return Estimate(solves * variation.solve_seconds + 5e-4 * (1 + moves), 1, once.attachment_bytes + 1000)
+
+    def columns(job: JobInputs[P, O]) -> list[Column]:
+        own = model.columns(job)
+        return [*own, *interval_columns(job, own, measures)]
+
+    def explain(shown: Shown[P, O]) -> Explanation:
+        own = {column.name: column for column in model.columns(JobInputs.of_one(model, shown.cell))}
+        return reporting.with_intervals(model.explain(shown), shown, [own[name] for name in measures if name in own])
+
+    return _extended(
+        replace(model, columns=columns, explain=explain),
+        _ASKING,
+        Variation,
+        estimate,
+        lambda batch, cell, run: measure(model.solve, batch, variation_of(cell), measures, run),
+    )
+
+
+def asks_for_analysis(cell: Cell[P, O], decision: type[Decision[P, O]]) -> bool:
+    return _asks(cell, _asking(decision))
+
+
+def _asking(decision: type[Decision[Any, Any]]) -> tuple[str, ...]:
+    return (*_ASKING, decision.today, *decision.asking)
+
+
+def _asks(cell: Cell[Any, Any], asking: Sequence[str]) -> bool:
+    given = vars(cell.parameters) | vars(cell.options)
+    return given.get("objective") == "pareto" or any(given.get(name) is not None for name in asking)
+
+
+def _extended(
+    model: Model[P, O],
+    asking: Sequence[str],
+    variation_of: Callable[[Cell[P, O]], Variation[P, O]],
+    estimate: Callable[[Cell[P, O]], Estimate],
+    analyse: Callable[[Batch[P, O], Cell[P, O], Run], Answer],
+) -> Model[P, O]:
+    def check(cell: Cell[P, O]) -> None:
+        model.check(cell)
+        if getattr(cell.parameters, "uncertainty", None):
+            variation_of(cell).check()
+
+    def solve(batch: Batch[P, O], run: Run) -> Solved:
+        def solve_cell(cell: Cell[P, O], run: Run) -> Answer:
+            if _asks(cell, asking):
+                return analyse(batch, cell, run)
+            plainly = model.solve(batch.of_one(cell), run)
+            return Answer([plainly.row(0)], plainly.attachments)
+
+        job = batch.job
+        analysed = job.document["options"].get("objective") == "pareto" or any(map(job.uses, asking))
+        return cell_by_cell(solve_cell)(batch, run) if analysed else model.solve(batch, run)
+
+    return replace(
+        model,
+        check=check,
+        solve=solve,
+        estimate=lambda cell: estimate(cell) if _asks(cell, asking) else model.estimate(cell),
+    )
