@@ -60,6 +60,8 @@ def field(
     event: str = "",
     mean_time: tuple[str, str] | None = None,
     only_if: Mapping[str, Sequence[Any]] | None = None,
+    unless: Sequence[str] = (),
+    needed: bool = False,
     **constraints: Any,
 ) -> Any:
     """Declare one input.
@@ -73,7 +75,9 @@ def field(
     "one failure every 3 months"; and `mean_time` is the label and help with which the form asks for one over it.
 
     `only_if` keeps an input out of the form while it cannot matter. It names other inputs of the same table, each
-    with the values at which this one matters, or with () for any value but 0. One match is enough.
+    with the values at which this one matters. () stands for any value of an input that may be left out, and for any
+    but 0 of another. One match is enough. `unless` names inputs that take this one's place when they are given.
+    `needed` is for an input that a job may leave out, but that the form must not call optional while it shows it.
     """
     hints: dict[str, Any] = {
         "x-unit": unit,
@@ -83,7 +87,9 @@ def field(
         "x-advanced": advanced,
         "x-widget": widget,
         "x-only-if": {name: list(values) for name, values in (only_if or {}).items()},
-        "x-event": event,
+        "x-unless": list(unless),
+        "x-needed": needed,
+        "x-event": event or ("event" if mean_time else ""),
         "x-mean-time": mean_time and {"title": mean_time[0], "description": mean_time[1]},
     }
     extra = {key: hint for key, hint in hints.items() if hint}

@@ -28,7 +28,7 @@ class Model(Generic[P, O]):
     parameters: type[P]
     options: type[O]
     example: Mapping[str, Any]
-    """A quick job, less its `model` key. It fills the form."""
+    """A quick job, less its `model` key. Programs get it from the API, and the fleet template is made from it."""
     columns: Callable[[JobInputs[P, O]], Sequence[Column]]
     estimate: Callable[[Cell[P, O]], Estimate]
     """Must be instant. Raises InputError for a cell too large to solve, which refuses the whole job."""

@@ -50,8 +50,11 @@ class TimeUnit:
     def duration(self, length: float, digits: int = 3) -> str:
         """In the job's unit where that reads well, as "7,870 hours" does; else "40.5 days" for 0.111 years."""
         if self.calendar and 1 <= length < _READABLE_BELOW.get(self.calendar, math.inf):
-            return _counted(length, self.calendar, digits)
+            return self.in_own_unit(length, digits)
         return self.natural(length, digits)
+
+    def in_own_unit(self, length: float, digits: int = 3) -> str:
+        return _counted(length, self.calendar, digits) if self.calendar else self.span(length, digits)
 
     def natural(self, length: float, digits: int = 3) -> str:
         """In the unit that suits the length, whatever the job's is: "10.8 months" for 7,870 hours."""

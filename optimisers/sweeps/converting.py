@@ -19,6 +19,11 @@ _INTERVALS = ["uncertainty", "intervals"]
 """A table whose keys are paths of other inputs, and whose values have those inputs' units."""
 
 
+def owner_of(steps: Steps) -> Steps:
+    """The input whose unit a value has: its own, or for an end of an interval, the uncertain one."""
+    return ".".join(steps[2:-1]).split(".") if list(steps[:2]) == _INTERVALS and len(steps) > 2 else steps
+
+
 class Converter:
     def __init__(self, model: InputTypes, units: TimeUnit) -> None:
         self._model, self._units = model, units
@@ -94,8 +99,7 @@ class Converter:
         return quantity is not None and quantity.is_mean_time
 
     def _unit(self, steps: Steps) -> str:
-        if list(steps[:2]) == _INTERVALS and len(steps) > 2:
-            steps = ".".join(steps[2:-1]).split(".")
+        steps = owner_of(steps)
         if (key := tuple(steps)) not in self._declared:
             self._declared[key] = unit_at(getattr(self._model, section_of(self._model, steps[0])), steps)
         return self._declared[key]

@@ -1,5 +1,6 @@
 """`wearplan run`."""
 
+import json
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -82,10 +83,12 @@ def _solved_here(document: dict[str, Any], ending: str) -> Iterator[bytes]:
     from optimisers.sweeps.chunks import Chunk
     from optimisers.sweeps.explaining import explain_row
     from optimisers.sweeps.planning import plan_job
+    from optimisers.sweeps.sampling import job_warnings
     from optimisers.sweeps.validation import check_job
     from wearplan.local import solve_chunks
 
-    job = check_job(document, MODELS)
+    warnings: list[str] = []
+    job = check_job(document, MODELS, warnings.append)
     plan, errors, sentence = plan_job(job), 0, ""
 
     def tables(chunks: Iterable[Chunk]) -> Iterator[Any]:
@@ -99,23 +102,28 @@ def _solved_here(document: dict[str, Any], ending: str) -> Iterator[bytes]:
         for content in table_bytes(ending, tables(solve_chunks(job, plan, bar.show)), job.grid, plan.cells):
             with bar.aside():
                 yield content
-    _say(sentence, errors)
+    _say(sentence, errors, warnings + job_warnings(job))
 
 
 def _solved_there(document: dict[str, Any], ending: str, server: str) -> Iterator[bytes]:
     from wearplan.client import Client
 
-    job = Client(server).submit(document)
+    client = Client(server)
+    job = client.submit(document)
     print(f"Running at {job.url}", file=sys.stderr)
     with ProgressBar("Solving") as bar:
         job._await_success(None, bar.show)
     yield from job._file(ending)
     status = job.status()
-    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"])
+    # An older service gives no warnings.
+    warnings = client._json("POST", "/estimates", json.dumps(document, default=str).encode()).get("warnings", [])
+    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], warnings)
 
 
-def _say(sentence: str, errors: int) -> None:
+def _say(sentence: str, errors: int, warnings: Iterable[str]) -> None:
     if sentence:
         print(sentence, file=sys.stderr)
+    for warning in warnings:
+        print(f"Warning: {warning}", file=sys.stderr)
     if errors:
         print(f"Rows without an answer: {errors:,}. The column 'error' says why.", file=sys.stderr)

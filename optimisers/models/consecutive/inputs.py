@@ -43,15 +43,22 @@ class _System(Inputs):
     )
     failure_rate: FailureRates = field(
         "Failure rate",
-        "One over the mean time that a unit runs. One value for all, or one for each in order: 0.01; 0.02; 0.01.",
+        "One value for all units, or one for each in order: 0.01; 0.02; 0.01.",
         unit=RATE,
         group=_RATES,
+        event="failure",
+        mean_time=(
+            "Mean time between failures (MTBF)",
+            "One value for all units, or one for each in order: 2 years; 6 months; 2 years.",
+        ),
     )
     repair_rate: NonNegative = field(
         "Repair rate",
         "One over the mean time that a repair takes. One repairer takes the units in the order that they failed.",
         unit=RATE,
         group=_RATES,
+        event="repair",
+        mean_time=("Mean time to repair (MTTR)", "One repairer takes the units in the order that they failed."),
     )
     time: NonNegative | None = field(
         "Mission time",

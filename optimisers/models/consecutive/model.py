@@ -1,11 +1,14 @@
 """The declaration of `consecutive`."""
 
+from collections.abc import Iterator
+
 from optimisers.analyses.declaring import with_intervals
 from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Column
+from optimisers.core.cell import Cell, Column
 from optimisers.core.fields import RATE, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
+from optimisers.core.plausibility import longer_than_life, mean_time
 from optimisers.core.run import Run
 from optimisers.models.consecutive.explanation import explain
 from optimisers.models.consecutive.inputs import METHODS, Options, Parameters
@@ -46,6 +49,12 @@ def _may_approximate(job: JobInputs[Parameters, Options]) -> bool:
     return queue_count(System(n, min(k, n), False)) > MOST_QUEUES
 
 
+def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    rates = cell.parameters.failure_rate
+    fastest = max(rates) if isinstance(rates, list) else rates
+    return longer_than_life("A repair", mean_time(cell.parameters.repair_rate), mean_time(fastest))
+
+
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.consecutive.solving import solve
 
@@ -69,6 +78,10 @@ _PLAIN = Model(
     solve=_solve,
     explain=explain,
     check=lambda cell: case_of(cell).check(),
+    warnings=_warnings,
+    situation="system",
+    hint="Stations in a row, where neighbours cover for each other",
+    everyday_example="water-main",
 )
 MODEL = with_intervals(
     _PLAIN, ["mttff", "availability", "unavailability", "failure_frequency", "reliability", "unreliability"]

@@ -5,8 +5,20 @@ from typing import Annotated, Literal, Self
 from pydantic import Field, model_validator
 
 from optimisers.core.chances import add_up_to_one
-from optimisers.core.errors import InputError
-from optimisers.core.fields import AS_TYPED, MONEY, Flag, Inputs, Name, NonNegative, Probability, Seed, field
+from optimisers.core.errors import InputError, Problem
+from optimisers.core.fields import (
+    AS_TYPED,
+    MONEY,
+    TIME,
+    Flag,
+    Inputs,
+    Name,
+    NonNegative,
+    Positive,
+    Probability,
+    Seed,
+    field,
+)
 from optimisers.models.multi_component.search_options import SearchOptions
 
 MOST_COMPONENTS = 200
@@ -29,19 +41,35 @@ Matrix = Annotated[list[list[Probability]], Field(min_length=2, max_length=HIGHE
 class Component(Inputs):
     name: Name | None = field("Name", "As it should read in the advice.", default=None)
     count: Count = field("How many", "Components that are alike in everything.", default=1)
+    mean_life: Positive | None = field(
+        "Mean life",
+        "From new to failed, if it is left alone.",
+        default=None,
+        unit=TIME,
+        unless=("wear_probability", "transitions"),
+        needed=True,
+    )
+    failure_level: Level | None = field(
+        "Failed at level",
+        "Wear goes in equal steps from level 0. Take 3 for ordinary wear, and more where lives are much alike.",
+        default=None,
+        needed=True,
+    )
+    defect_level: Level = field(
+        "Defective from level", "From here on it turns the signal yellow. Failure turns it red."
+    )
+    replace_cost: NonNegative = field("Cost of a new one", "Paid for each part replaced.", unit=MONEY)
+    sensor: Flag = field("Has a sensor", "It reports its exact level in every period.", default=False, advanced=True)
     wear_probability: Share | None = field(
         "Chance of wear",
-        "That its level rises by one in a period: 1/10 if a level lasts 10 periods.",
+        "Instead of the mean life: that its level rises by one in a period.",
         default=None,
         unit="per period",
+        advanced=True,
     )
-    defect_level: Level = field("Defective from level", "From here on it turns the signal yellow. New is level 0.")
-    failure_level: Level | None = field("Failed at level", "Here it turns the signal red.", default=None)
-    replace_cost: NonNegative = field("Cost of a new one", "Paid for each part replaced.", unit=MONEY)
-    sensor: Flag = field("Has a sensor", "It reports its exact level in every period.", default=False)
     transitions: Matrix | None = field(
         "Chances from level to level",
-        "Instead of the chance of wear, where levels wear at different speeds or can be skipped. "
+        "Instead of the mean life, where levels wear at different speeds or can be skipped. "
         "A row for each level from new to failed, holding the chance of each level one period later.",
         default=None,
         advanced=True,
@@ -52,14 +80,27 @@ class Component(Inputs):
         """The failure level, which `transitions` imply where it is not given."""
         return self.failure_level or len(self.transitions or ()) - 1
 
+    def chance_of_wear(self, period_length: float | None) -> float | None:
+        """In one period. A level lasts one over this many periods on average, and a life has `top_level` of them."""
+        if self.mean_life is None or period_length is None:
+            return self.wear_probability
+        return self.top_level * period_length / self.mean_life
+
     @model_validator(mode="after")
     def _fits_together(self) -> Self:
+        if self.mean_life is not None and (self.wear_probability is not None or self.transitions is not None):
+            raise InputError("mean_life", "give only one of this, wear_probability and transitions")
         if self.transitions is not None:
             if self.wear_probability is not None:
                 raise InputError("transitions", "give either this or wear_probability, not both")
             _check_transitions(self.transitions, self.top_level + 1)
-        elif self.wear_probability is None:
-            raise InputError("wear_probability", "this is required, unless you give transitions")
+        elif self.wear_probability is None and self.mean_life is None:
+            # Either will do, so both are named.
+            raise InputError(
+                "mean_life",
+                "this is required, unless you give wear_probability or transitions",
+                Problem("wear_probability", "this is required, unless you give mean_life or transitions"),
+            )
         elif self.failure_level is None:
             raise InputError("failure_level", "this is required")
         return self
@@ -78,6 +119,14 @@ def _check_transitions(matrix: list[list[float]], size: int) -> None:
 
 
 class Parameters(Inputs):
+    period_length: Positive | None = field(
+        "Length of a period",
+        "How often you read the signal and can send a crew, such as 1 week.",
+        default=None,
+        unit=TIME,
+        group="The machine",
+        needed=True,
+    )
     components: Annotated[list[Component], Field(min_length=1, max_length=MOST_COMPONENTS)] = field(
         "Components", "Each wears by itself, level by level, until it is replaced.", group="The machine"
     )
@@ -107,6 +156,12 @@ class Parameters(Inputs):
             raise InputError("components", f"there are {total} in all; the most is {MOST_COMPONENTS}")
         return self
 
+    @model_validator(mode="after")
+    def _has_a_period(self) -> Self:
+        if self.period_length is None and any(component.mean_life for component in self.components):
+            raise InputError("period_length", "this is required, because a component has a mean life")
+        return self
+
 
 class Options(SearchOptions):
     method: Literal["auto", "exact", "actor_critic", "rule_search"] = field(
@@ -115,6 +170,7 @@ class Options(SearchOptions):
         default="auto",
         choices=METHODS,
         group=_METHOD,
+        advanced=True,
     )
     baselines: Flag = field(
         "Compare with simpler policies",
@@ -122,6 +178,7 @@ class Options(SearchOptions):
         default=True,
         sweep=False,
         group=_METHOD,
+        advanced=True,
     )
     tolerance: Annotated[float, Field(ge=1e-9, le=0.1), AS_TYPED] = field(
         "Tolerance",

@@ -12,6 +12,7 @@ from optimisers.core.messages import checked
 from optimisers.core.packing import State
 from optimisers.models.multi_component.inputs import Component, Parameters
 
+_TOO_SHORT = "must be at least {} periods, one for each level of wear; check it, or take a shorter period"
 _SHARED = ("preventive_cost", "corrective_cost", "emergency_cost", "return_cost", "discount")
 
 
@@ -75,6 +76,11 @@ def check_levels(parameters: Parameters) -> None:
         for index, item in enumerate(parameters.components)
         if item.defect_level > item.top_level
     ]
+    problems += [
+        Problem(f"parameters.components.{index}.mean_life", _TOO_SHORT.format(item.top_level))
+        for index, item in enumerate(parameters.components)
+        if (item.chance_of_wear(parameters.period_length) or 0) > 1 + 1e-12
+    ]
     if problems:
         raise InputError.of(problems)
 
@@ -85,7 +91,7 @@ def machine_of(parameters: Parameters) -> Machine:
     levels = max(component.top_level for component in singles) + 1
     return Machine(
         names=_names(singles),
-        transitions=np.array([_padded_matrix(component, levels) for component in singles]),
+        transitions=np.array([_padded_matrix(component, parameters.period_length, levels) for component in singles]),
         defect_level=np.array([component.defect_level for component in singles]),
         failure_level=np.array([component.top_level for component in singles]),
         replace_cost=np.array([component.replace_cost for component in singles]),
@@ -109,15 +115,15 @@ def _names(singles: Sequence[Component]) -> tuple[str, ...]:
     )
 
 
-def _padded_matrix(component: Component, levels: int) -> Floats:
+def _padded_matrix(component: Component, period_length: float | None, levels: int) -> Floats:
     matrix, top = np.eye(levels), component.top_level
-    if component.wear_probability is None:
+    if (wear := component.chance_of_wear(period_length)) is None:
         given = np.array(component.transitions)
         sums = given.sum(axis=1, keepdims=True)
         # Rows that sum to 1 but for rounding stay as they are, so that a saved machine reads back bit for bit.
         matrix[: top + 1, : top + 1] = given / np.where(abs(sums - 1) < 1e-14, 1, sums)
     else:
         working = np.arange(top)
-        matrix[working, working] = 1 - component.wear_probability
-        matrix[working, working + 1] = component.wear_probability
+        matrix[working, working] = 1 - min(wear, 1)
+        matrix[working, working + 1] = min(wear, 1)
     return matrix

@@ -1,5 +1,6 @@
 """The declaration of `multi_component`."""
 
+from collections.abc import Iterator
 from dataclasses import replace
 
 from optimisers.core.batch import Batch, Solved
@@ -66,6 +67,11 @@ def _too_large(effort: Effort) -> str:
     )
 
 
+def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    if cell.parameters.preventive_cost > cell.parameters.corrective_cost:
+        yield "A visit by choice costs more than a visit after a failure. Check that the two are not swapped."
+
+
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.multi_component.solving import solve
 
@@ -111,5 +117,9 @@ MODEL = Model(
     solve=_solve,
     explain=explain,
     check=_check,
+    warnings=_warnings,
+    situation="system",
+    hint="A remote machine whose parts wear behind one alarm",
+    everyday_example="wind-turbine",
     policies=Policies(KINDS, policy_from_state, ROUTES, ["advice"], _environment, "wearplan/MultiComponent-v0"),
 )

@@ -15,10 +15,20 @@ Share = Annotated[float, Field(gt=0, lt=1), AS_TYPED]
 
 class _Unit(Inputs):
     failure_rate: NonNegative = field(
-        "Failure rate", "One over the mean time that it runs: 1/90 for 90 days.", unit=RATE, group=_UNIT
+        "Failure rate",
+        "How often it fails while it runs.",
+        unit=RATE,
+        group=_UNIT,
+        event="failure",
+        mean_time=("Mean time between failures (MTBF)", "How long it runs, from a repair to the next failure."),
     )
     repair_rate: NonNegative = field(
-        "Repair rate", "One over the mean time that a repair takes: 1/5 for 5 days.", unit=RATE, group=_UNIT
+        "Repair rate",
+        "One over the mean time that a repair takes.",
+        unit=RATE,
+        group=_UNIT,
+        event="repair",
+        mean_time=("Mean time to repair (MTTR)", "From the failure until it runs again, with any waiting."),
     )
     time: NonNegative | None = field(
         "Time from now", "Leave empty for the long run alone.", default=None, unit=TIME, group=_AHEAD

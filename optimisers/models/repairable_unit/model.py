@@ -1,5 +1,6 @@
 """The declaration of `repairable_unit`."""
 
+from collections.abc import Iterator
 from itertools import product
 from typing import Literal
 
@@ -10,6 +11,8 @@ from optimisers.core.errors import InputError
 from optimisers.core.fields import TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
+from optimisers.core.plausibility import longer_than_life, mean_time
+from optimisers.core.question import Question
 from optimisers.core.run import Run
 from optimisers.models.repairable_unit.explanation import explain
 from optimisers.models.repairable_unit.inputs import NEVER_CHANGES, Options, Parameters
@@ -41,6 +44,11 @@ def _check(cell: Cell[Parameters, Options]) -> None:
         raise InputError("parameters.repair_rate", NEVER_CHANGES)
 
 
+def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    unit = cell.parameters
+    return longer_than_life("A repair", mean_time(unit.repair_rate), mean_time(unit.failure_rate))
+
+
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.repairable_unit.solving import solve
 
@@ -61,5 +69,17 @@ _PLAIN = Model(
     solve=_solve,
     explain=explain,
     check=_check,
+    warnings=_warnings,
+    hint="Availability and downtime, from its MTBF and MTTR",
+    everyday_example="compressor",
+    questions=[
+        Question(
+            "fleet",
+            "How available is each machine?",
+            "A sheet of MTBF and MTTR, one machine on each row",
+            "compressor",
+            situation="fleet",
+        )
+    ],
 )
 MODEL = with_intervals(_PLAIN, ["unavailability", "availability", "p_up_up", "time_up_down"])

@@ -56,6 +56,7 @@ class _Wear(Inputs):
         "Rates of change",
         "From the row's grade to the column's: one over the mean time until it happens. The diagonal is ignored.",
         unit=RATE,
+        event="change",
         group=_WEAR,
         widget="grades",
     )

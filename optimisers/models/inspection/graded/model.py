@@ -9,8 +9,9 @@ from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.models.inspection.graded.decision import GradedDecision
-from optimisers.models.inspection.graded.explanation import explain, warnings
+from optimisers.models.inspection.graded.explanation import explain
 from optimisers.models.inspection.graded.inputs import Options, Parameters
+from optimisers.models.inspection.graded.warnings import warnings
 from optimisers.models.inspection.plans.columns import PERIODS, REGIMES
 from optimisers.models.inspection.plans.decision import check_plans
 
@@ -81,5 +82,7 @@ _PLAIN = Model(
     explain=explain,
     check=_check,
     warnings=warnings,
+    hint="Inspections give it a grade, and you have several remedies",
+    everyday_example="slurry-pump",
 )
 MODEL = with_plan_analyses(_PLAIN, GradedDecision)

@@ -40,10 +40,11 @@ class LookingCosts(Inputs):
     )
     monitoring_cost: NonNegative = field(
         "Cost of constant watch",
-        "Every plan pays some of it, and less as the period grows. Enter 0 if you pay only for each inspection.",
+        "Every plan pays some of it, and less as the period grows. Leave empty if you pay only for each inspection.",
         default=0.0,
         unit=MONEY_RATE,
         group=LOOKING,
+        advanced=True,
     )
     monitoring_decay: NonNegative = field(
         "How fast that cost falls",
@@ -51,6 +52,8 @@ class LookingCosts(Inputs):
         default=0.1,
         unit=RATE,
         group=LOOKING,
+        advanced=True,
+        only_if={"monitoring_cost": ()},
     )
 
 

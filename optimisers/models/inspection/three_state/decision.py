@@ -15,7 +15,7 @@ from optimisers.core.job_inputs import JobInputs
 from optimisers.core.run import Run
 from optimisers.models.inspection.plans.decision import InspectionDecision
 from optimisers.models.inspection.plans.unit import WAIT, Looking, Unit
-from optimisers.models.inspection.three_state.inputs import POLICIES, Options, Parameters
+from optimisers.models.inspection.three_state.inputs import POLICIES, REPAIRS, Options, Parameters
 from optimisers.models.inspection.three_state.unit import Unit as ThreeStates
 
 ONLY_CHEAPEST = "the published accounting gives only the cheapest plan, with no analysis; choose exact"
@@ -33,11 +33,15 @@ _CHOICES = {
 class ThreeStateDecision(InspectionDecision[Parameters, Options]):
     @cached_property
     def regions(self) -> Sequence[Region]:
-        return [self._region_of(number) for number in ([self.options.policy] if self.options.policy else POLICIES)]
+        return [
+            self._region_of(n) for n in ([self.options.policy] if self.options.policy else self.parameters.policies)
+        ]
 
     @cached_property
     def inputs(self) -> Mapping[str, Input]:
-        return {name: _input(name) for name in ThreeStates._fields}
+        absent = tuple(repair for repair in REPAIRS if self.plain[f"{repair}_cost"] is None)
+        given = [name for name in ThreeStates._fields if self.plain[name] is not None]
+        return {name: _input(name) for name in given if not name.startswith(absent)}
 
     @property
     def current(self) -> Plan | None:
@@ -45,7 +49,12 @@ class ThreeStateDecision(InspectionDecision[Parameters, Options]):
         return Plan(np.array(_CHOICES[policy]), np.full(3, self.parameters.current_period)) if policy else None
 
     def unit_for(self, parameters: Mapping[str, Any]) -> Unit:
-        given = ThreeStates(*(parameters[name] for name in ThreeStates._fields))
+        # No region allows a repair that was left out, and a unit with no poor_failure_rate is never poor.
+        unused = {"poor_failure_rate": parameters["shock_rate"] or 1.0}
+        unused |= {f"{repair}_cost": parameters["replace_cost"] for repair in REPAIRS}
+        given = ThreeStates(
+            *(unused[name] if parameters[name] is None else parameters[name] for name in ThreeStates._fields)
+        )
         minor, major = given.minor_success, given.major_success
         return Unit(
             np.array([[0, given.wear_rate, given.shock_rate], [0, 0, given.poor_failure_rate], [0, 0, 0]]),
@@ -73,7 +82,7 @@ class ThreeStateDecision(InspectionDecision[Parameters, Options]):
         if findings.winners:
             shares = {_policy_of(plan): share for plan, share in findings.winners}
             first |= {f"chance_best_{number or 'never'}": shares.get(number, 0.0) for number in (*POLICIES, None)}
-        for number in POLICIES if self.options.all_policies else ():
+        for number in self.parameters.policies if self.options.all_policies else ():
             if plan := self.best_in([self._region_of(number)], run=run.within(1.0, 0.0)):
                 first |= {f"period_{number}": float(plan.periods[0]), f"cost_rate_{number}": plan.cost_rate}
 

@@ -7,13 +7,22 @@ from optimisers.core.errors import InputError
 from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
+from optimisers.core.question import Question
 from optimisers.core.run import Run
 from optimisers.models.inspection.plans.columns import PERIODS, REGIMES
 from optimisers.models.inspection.plans.decision import check_plans
 from optimisers.models.inspection.three_state.decision import ONLY_CHEAPEST, ThreeStateDecision
-from optimisers.models.inspection.three_state.explanation import explain, warnings
-from optimisers.models.inspection.three_state.inputs import ENDLESS_REPAIR, POLICIES, Options, Parameters
+from optimisers.models.inspection.three_state.explanation import explain
+from optimisers.models.inspection.three_state.inputs import (
+    ENDLESS_REPAIR,
+    MAY_BE_POOR,
+    NO_SUCH_REPAIR,
+    POLICIES,
+    Options,
+    Parameters,
+)
 from optimisers.models.inspection.three_state.unit import repairs_without_end, unit_of
+from optimisers.models.inspection.three_state.warnings import warnings
 
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
@@ -32,7 +41,14 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
 
 
 def _check(cell: Cell[Parameters, Options]) -> None:
-    check_plans(cell.parameters)
+    given = cell.parameters
+    check_plans(given)
+    for field, policy in (("options.policy", cell.options.policy), ("parameters.current_policy", given.current_policy)):
+        if policy and policy not in given.policies:
+            raise InputError(field, NO_SUCH_REPAIR)
+    uncertain = given.uncertainty.paths if given.uncertainty else []
+    if given.poor_failure_rate is None and {"wear_rate", "major_success"} & set(uncertain):
+        raise InputError("parameters.poor_failure_rate", MAY_BE_POOR)
     if repairs_without_end(unit_of(cell.parameters), cell.options.policy):
         raise InputError("parameters.minor_success", ENDLESS_REPAIR)
     if cell.options.accounting == "published" and asks_for_analysis(cell, ThreeStateDecision):
@@ -48,6 +64,33 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
 
     return solve(batch, run)
 
+
+_STANDBY = Question(
+    "standby",
+    "How often should I test standby equipment?",
+    "A fire pump or an alarm, which fails unseen and at random",
+    "fire-pump",
+    fields=["shock_rate", "downtime_cost", "inspection_cost", "replace_cost", "replace_time"],
+    presets={"wear_rate": 0},
+    labels={
+        "shock_rate": ("Mean time between failures (MTBF)", "While it stands by."),
+        "downtime_cost": (
+            "Cost of being out of order",
+            "How often it is needed, times the loss if it then fails. One fire in 10 years that costs 2 million "
+            "more without the pump is 200k a year.",
+        ),
+        "inspection_cost": ("Cost of one test", "Paid each time."),
+        "replace_cost": ("Cost of putting it right", "When a test finds it failed. It is then as good as new."),
+        "replace_time": ("Time to put it right (MTTR)", "It is out of order meanwhile."),
+    },
+)
+_FLEET = Question(
+    "fleet",
+    "How often should I inspect each asset?",
+    "A sheet with one asset on each row",
+    "cooling-fan",
+    situation="fleet",
+)
 
 _PLAIN = Model(
     name="inspection",
@@ -81,5 +124,8 @@ _PLAIN = Model(
     explain=explain,
     check=_check,
     warnings=warnings,
+    hint="It turns poor before it fails, and only an inspection shows that",
+    everyday_example="cooling-fan",
+    questions=[_STANDBY, _FLEET],
 )
 MODEL = with_plan_analyses(_PLAIN, ThreeStateDecision)

@@ -1,6 +1,9 @@
 """One unit's numbers, in the form that both the readable formulas and the kernel take."""
 
+import math
 from typing import Any, NamedTuple
+
+import numpy as np
 
 from optimisers.core.arrays import Flags, Floats
 from optimisers.models.inspection.three_state.inputs import Parameters
@@ -35,7 +38,29 @@ class Unit(NamedTuple):
 
 
 def unit_of(parameters: Parameters) -> Unit:
-    return Unit(*(getattr(parameters, name) for name in Unit._fields))
+    return Unit(*map(float, with_stand_ins(Unit(*(_or_nan(getattr(parameters, name)) for name in Unit._fields)))))
+
+
+def _or_nan(value: float | None) -> float:
+    return math.nan if value is None else value
+
+
+def with_stand_ins(given: Unit) -> Unit:
+    """Numbers in place of the NaN of what was left out. It also works on arrays.
+
+    A repair that does not exist costs too much ever to be chosen. A unit that is never poor may have any rate of
+    failing then; its other rate keeps the search on the right scale of time.
+    """
+    any_rate = np.where(given.shock_rate > 0, given.shock_rate, 1.0)
+    no_minor, no_major = np.isnan(given.minor_cost), np.isnan(given.major_cost)
+    stand_ins: dict[str, Any] = {
+        "poor_failure_rate": np.where(np.isnan(given.poor_failure_rate), any_rate, given.poor_failure_rate),
+        "minor_cost": np.where(no_minor, ENDLESS, given.minor_cost),
+        "minor_success": np.where(no_minor, 1.0, given.minor_success),
+        "major_cost": np.where(no_major, ENDLESS, given.major_cost),
+        "major_success": np.where(no_major, 1.0, given.major_success),
+    }
+    return given._replace(**stand_ins)
 
 
 def is_endless(cost_rate: Floats) -> Flags:
