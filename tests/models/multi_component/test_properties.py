@@ -20,7 +20,7 @@ def test_tiny_machines_equal_brute_force_over_beliefs(seed):
     assert row["cost_low"] - BRUTE_FORCE_ERROR * (1 + cost) <= cost <= row["cost_high"] + BRUTE_FORCE_ERROR * (1 + cost)
     assert row["cost_high"] - row["cost_low"] <= 1e-6 * cost + 1e-9
     for name in BASELINES:
-        assert row[f"cost_{name}"] == approx(brute.cost(name), rel=1e-6, abs=1e-7)
+        assert row[f"cost_{name}"] == approx(brute.cost(name), rel=1e-6)
     assert row["cost"] <= row["cost_myopic"] <= row["cost_threshold"] <= row["cost_simple"]
 
 

@@ -16,6 +16,8 @@ from optimisers.numerics.compiled import kernel, routine
 from optimisers.numerics.elimination import eliminate, outflow
 
 GAIN, BIAS, COST_RATE, DOWN_SHARE, _OUTFLOW = range(5)
+_ALWAYS_DOWN = 1 - 1e-14
+"""Rounding can leave the share of a unit that stays failed just below 1."""
 
 
 class Evaluation(NamedTuple):
@@ -113,5 +115,6 @@ def price_plans(process: Process, evaluation: Evaluation, choices: Integers, per
         evaluate(evaluation, 0.0)
         cost = evaluation.values[COST_RATE, 0]
         prices[0, plan] = math.inf if cost > 1e-30 * ENDLESS else cost
-        prices[1, plan] = min(1.0, evaluation.values[DOWN_SHARE, 0])
+        down = evaluation.values[DOWN_SHARE, 0]
+        prices[1, plan] = down if down < _ALWAYS_DOWN else 1.0
     return prices

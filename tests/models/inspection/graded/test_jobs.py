@@ -55,7 +55,7 @@ def test_a_given_plan_is_priced():
     policy = {"good": "wait", "fair": "replace", "poor": "repair"}
     row = solve(PUMP | {"period": periods}, policy=policy)
     expected = reference.priced(decision(PUMP).unit, np.array([0, 0, 2, 1, 2]), np.array([9.0, 3, 1, 1, 1]))
-    assert (row["cost_rate"], row["availability"]) == approx((expected.cost_rate, expected.availability))
+    assert (row["cost_rate"], 1 - row["availability"]) == approx((expected.cost_rate, expected.unavailability))
     with pytest.raises(ValueError, match=r"options\.policy\.new: 'repair' is not allowed"):
         run(PUMP, policy={"new": "repair"})
 

@@ -19,7 +19,7 @@ from tests.models.inspection.graded.units import (
 )
 from tests.models.inspection.three_state.units import random_units, solve_all
 from tests.oracles import graded_inspection as reference
-from tests.tolerance import approx
+from tests.tolerance import approx, same_availability
 
 PERIODS = np.r_[0, np.geomspace(1e-4, 1e6, 300), np.inf]
 SCHEDULES = ["periodic", "by_grade"]
@@ -54,7 +54,7 @@ def test_three_states_give_the_answer_of_inspection_or_the_sixth_policy():
             continue
         assert row["cost_rate"] == approx(expected["cost_rate"], rel=1e-9)
         assert row["regime"] == expected["regime"]
-        assert row["availability"] == approx(expected["availability"], abs=1e-4)
+        assert same_availability(row["availability"], expected["availability"], rel=1e-4)
         regimes.add(row["regime"])
     assert regimes == {"periodic", "continuous", "never", "sixth"}
 
@@ -65,7 +65,7 @@ def test_scipy_enumeration_finds_the_same_plan(seed):
     asked, plan = decision(unit), cheapest(unit, "periodic")
     expected = reference.best_periodic(asked.unit, asked.regions[0].allowed, 0.01, 1000)
     assert plan.cost_rate == approx(expected.cost_rate, rel=1e-9)
-    assert plan.availability == approx(expected.availability, abs=1e-5)
+    assert plan.unavailability == approx(expected.unavailability, rel=1e-4)
 
 
 def test_no_enumerated_plan_beats_the_optimum_of_an_awkward_unit():
@@ -83,7 +83,7 @@ def test_no_enumerated_plan_beats_the_optimum_of_an_awkward_unit():
 def test_the_price_of_an_awkward_plan_is_the_limit_of_discounting(seed):
     unit = random_unit(seed, 4, awkward=True)
     plan = cheapest(unit, SCHEDULES[seed % 2])
-    assert plan.cost_rate == approx(discounted_cost_rate(decision(unit).unit, plan), rel=1e-9, abs=1e-12)
+    assert plan.cost_rate == approx(discounted_cost_rate(decision(unit).unit, plan), rel=1e-9, abs=1e-20)
 
 
 @pytest.mark.parametrize("schedule", SCHEDULES)

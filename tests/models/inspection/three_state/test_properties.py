@@ -9,7 +9,7 @@ from optimisers.models.inspection.three_state.unit import Unit
 from tests.depth import draws
 from tests.models.inspection.three_state.units import BASE, random_units, solve, solve_all
 from tests.oracles.inspection import best_period
-from tests.tolerance import approx
+from tests.tolerance import approx, same_availability
 
 POLICIES = range(1, 6)
 
@@ -29,7 +29,8 @@ def test_never_loses_to_a_dense_scan(accounting):
             assert by_policy[f"cost_rate_{number}"] <= scanned[number - 1] * (1 + 1e-10), unit
         if row["policy"]:
             claimed = performance(Unit(**unit), row["policy"], row["period"], published)
-            assert (row["cost_rate"], row["availability"]) == approx(claimed, rel=1e-11), unit
+            assert row["cost_rate"] == approx(claimed.cost_rate, rel=1e-11), unit
+            assert same_availability(row["availability"], claimed.availability, rel=1e-11), unit
     assert {row["regime"] for row in best} == {"periodic", "continuous", "never"}
     assert {row["policy"] for row in best} == {None, *POLICIES}
 
@@ -58,6 +59,7 @@ def test_other_units_rescale_the_answer_and_nothing_else(hours, cents):
     for row, other in zip(solve_all(units), solve_all(others), strict=True):
         assert (other["regime"], other["policy"]) == (row["regime"], row["policy"])
         assert other["cost_rate"] == approx(row["cost_rate"] * cents / hours, rel=1e-10)
+        assert same_availability(other["availability"], row["availability"], rel=1e-4)
         assert other["period"] == approx(row["period"] * hours, rel=1e-4)
 
 

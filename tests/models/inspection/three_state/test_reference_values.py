@@ -6,7 +6,7 @@ import wearplan
 from optimisers.models.inspection.three_state.unit import Unit
 from tests.expected import reference_rows
 from tests.models.inspection.three_state.units import BASE, solve, solve_all
-from tests.tolerance import approx
+from tests.tolerance import approx, same_availability
 
 
 @pytest.mark.parametrize("expected", reference_rows("inspection.csv"))
@@ -15,7 +15,7 @@ def test_matches_the_reference(expected):
     assert (row["regime"], row["policy"], row["error"]) == (expected["regime"], expected["policy"], None)
     assert row["cost_rate"] == approx(expected["cost_rate"], rel=1e-7)
     assert row["period"] == approx(expected["period"], rel=1e-4)
-    assert row["availability"] == approx(expected["availability"], rel=1e-4)
+    assert same_availability(row["availability"], expected["availability"], rel=1e-4)
 
 
 def test_published_accounting_meets_the_thesis_map():

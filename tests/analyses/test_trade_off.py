@@ -10,7 +10,7 @@ from tests.models.inspection.graded.units import PUMP, decision, every_plan, ran
 from tests.models.inspection.three_state.units import BASE, random_units, solve_all
 from tests.oracles import graded_inspection as reference
 from tests.oracles.plan_enumeration import enumerated, front_shares
-from tests.tolerance import approx
+from tests.tolerance import approx, same_availability
 
 PERIODS = np.r_[0, np.geomspace(1e-5, 1e8, 3000)]
 LOOKED_AT = BASE | {"monitoring_cost": 0, "inspection_cost": 300, "downtime_cost": 2000}
@@ -30,7 +30,7 @@ def test_no_three_state_plan_meets_a_target_for_less():
         assert row["availability"] >= wanted
         assert row["cost_rate"] <= costs[availabilities >= wanted].min() * (1 + 1e-7)
         own = enumerated(unit, row["period"])[:, row["policy"] - 1]
-        assert (row["cost_rate"], row["availability"]) == approx(tuple(own), rel=1e-8)
+        assert row["cost_rate"] == approx(own[0], rel=1e-8) and same_availability(row["availability"], own[1], 1e-8)
     assert binding > 15
 
 
