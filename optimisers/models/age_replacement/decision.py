@@ -2,12 +2,14 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from optimisers.analyses.decision import Decision
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
+from optimisers.analyses.variation import Input
 from optimisers.core.arrays import Floats
 from optimisers.core.cell import Row
 from optimisers.core.run import Run
@@ -17,6 +19,10 @@ from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameter
 class AgeDecision(Decision[Parameters, Options]):
     today, saving_column, has_downtime = "current_age", "saving_on_today", False
     solve_seconds = 3e-5
+
+    @cached_property
+    def inputs(self) -> Mapping[str, Input]:
+        return {**super().inputs, "discount_rate": Input("Discount rate")}
 
     @property
     def regions(self) -> Sequence[Region]:

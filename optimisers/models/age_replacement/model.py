@@ -1,11 +1,16 @@
 """The declaration of `age_replacement`."""
 
+import math
+from collections.abc import Iterator
+
 from optimisers.analyses.declaring import with_plan_analyses
 from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Column, Estimate
+from optimisers.core.cell import Cell, Column, Estimate, Shown
 from optimisers.core.fields import MONEY_RATE, TIME
+from optimisers.core.figures import Explanation
 from optimisers.core.model import Model
 from optimisers.core.run import Run
+from optimisers.models.age_replacement import advice
 from optimisers.models.age_replacement.decision import AgeDecision
 from optimisers.models.age_replacement.explanation import explain
 from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameters
@@ -26,11 +31,34 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return solve(batch, run)
 
 
+def _explain(shown: Shown[Parameters, Options]) -> Explanation:
+    part = shown.cell.parameters
+    return (advice.explain if part.life or part.discount_rate or part.on_failure == "repair" else explain)(shown)
+
+
+def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
+    part = cell.parameters
+    return Estimate(seconds=4e-5 if part.life or part.discount_rate else 6e-7)
+
+
+def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    part = cell.parameters
+    if part.on_failure == "replace" and part.preventive_cost > part.corrective_cost:
+        yield "A planned replacement costs more than a failure. The cost of a failure should include the new part."
+    if part.shape and part.scale and part.shape > max(20, part.scale):
+        yield "A Weibull shape above 20 is rare. Check that the shape and the scale are not swapped."
+    if part.discount_rate and part.discount_rate * part.lifetime().quantile(0.5) > math.log(100):
+        yield (
+            "At this discount rate, money loses over 99% of its value within a typical life. "
+            "A bare number is a rate per unit time; for a yearly rate, write it as in '7% per year'."
+        )
+
+
 _PLAIN = Model(
     name="age_replacement",
     title="Replacement by age",
     question="When should I replace this part?",
-    description="For a part with a Weibull life, whose failure costs more than a planned change: "
+    description="For a part that wears out, and whose failure costs more than a planned change: "
     "the cheapest age at which to replace it, or the advice to run it to failure.",
     parameters=Parameters,
     options=Options,
@@ -39,8 +67,10 @@ _PLAIN = Model(
         "parameters": {"shape": 2.5, "scale": 1000, "preventive_cost": 200, "corrective_cost": 1000},
     },
     columns=lambda job: _COLUMNS,
-    estimate=lambda cell: Estimate(seconds=6e-7),
+    estimate=_estimate,
     solve=_solve,
-    explain=explain,
+    explain=_explain,
+    warnings=_warnings,
+    hint="It wears out with age, and a failure costs more than a planned change",
 )
 MODEL = with_plan_analyses(_PLAIN, AgeDecision)

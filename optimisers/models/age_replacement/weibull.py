@@ -1,4 +1,4 @@
-"""The best age, compiled. It works in the cumulative hazard u = (age / scale)^shape, which has no unit.
+"""The best age of a Weibull life, with no discounting. It works in the cumulative hazard u = (age / scale)^shape.
 
 With s = 1/shape, the cost is least where
 
