@@ -19,3 +19,7 @@ class NoRoom(Refusal):
 
 class QueueFull(Refusal):
     pass
+
+
+class NotWorking(Refusal):
+    """The service cannot take or do work for now."""

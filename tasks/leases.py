@@ -10,7 +10,8 @@ from dataclasses import asdict
 
 from optimisers import ENGINE
 from optimisers.core.figures import Lines
-from tasks.database import UNREACHABLE, Database
+from tasks.connections import UNREACHABLE
+from tasks.database import Database
 
 _RENEWAL_SECONDS = 0.5
 
@@ -32,9 +33,10 @@ class Lease:
         self._reported_at = time.monotonic()
 
     @classmethod
-    def claim(cls, database: Database, seconds: float) -> "Lease | None":
+    def claim(cls, database: Database, seconds: float, longest_chunk: float | None = None) -> "Lease | None":
+        """With `longest_chunk`, only from a job whose chunks take at most so many seconds."""
         token = secrets.token_hex(8)
-        claim = database.run("claim", token, int(seconds * 1000), ENGINE)
+        claim = database.run("claim", token, int(seconds * 1000), ENGINE, longest_chunk or "")
         return cls(database, seconds, token, claim) if claim else None
 
     @contextmanager

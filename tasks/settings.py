@@ -6,6 +6,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field, fields
 from typing import Any
 
+from tasks.connections import connection_settings
+
 PREFIX = "WEARPLAN_"
 SHORTEST_TOKEN = 16
 
@@ -33,6 +35,10 @@ class Settings:
     def __post_init__(self) -> None:
         if not self.redis_url.startswith(("redis://", "rediss://", "unix://")):
             raise ValueError(f"{PREFIX}REDIS_URL must start with redis://, rediss:// or unix://")
+        try:
+            connection_settings(self.redis_url)
+        except ValueError as error:
+            raise ValueError(f"{PREFIX}REDIS_URL must be a URL that redis-py takes: {error}") from None
         if 0 < len(self.token) < SHORTEST_TOKEN or not (self.token.isascii() and self.token.isprintable()):
             raise ValueError(f"{PREFIX}TOKEN must have at least {SHORTEST_TOKEN} characters, all printable ASCII")
         if self.lease_seconds < 2:

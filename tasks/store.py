@@ -6,18 +6,15 @@ import logging
 import re
 import secrets
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import asdict
 from typing import Any
-
-from kombu.exceptions import OperationalError
 
 from optimisers import ENGINE, __version__
 from optimisers.core.errors import InputError
 from optimisers.core.job import Job
 from optimisers.sweeps.planning import Plan, plan_job
 from tasks.database import PREFIX, Database, job_key, upload_key
-from tasks.errors import NoRoom, NotFound, NotReady, QueueFull
+from tasks.errors import NoRoom, NotFound, NotReady, NotWorking, QueueFull
 from tasks.results import StoredResult
 from tasks.settings import Settings
 from tasks.status import JobStatus, Status
@@ -27,6 +24,7 @@ log = logging.getLogger(__name__)
 
 UPLOAD_HOURS = 24
 _MEGABYTE = 2**20
+_DISK_FULL = "The disk of the job store is full, or nearly. Delete some old jobs, or free some space on that disk."
 _ID = re.compile(r"[0-9a-f]{32}")
 
 
@@ -43,7 +41,7 @@ class Store:
         if (hours := plan.seconds / 3600) > self.settings.max_job_hours:
             limit = f"{self.settings.max_job_hours:g} (WEARPLAN_MAX_JOB_HOURS)"
             raise InputError("sweep", f"would take about {hours:,.3g} hours of one core; the limit is {limit}")
-        if plan.result_bytes > (budget := self._budget()):
+        if plan.result_bytes > (budget := self.budget()):
             raise self._no_room(plan.result_bytes, 0, budget)
         return plan
 
@@ -60,7 +58,7 @@ class Store:
             "chunk_cells": plan.chunk_cells,
             "estimate": plan.seconds,
         }
-        needed, budget = plan.result_bytes + len(document), self._budget()
+        needed, budget = plan.result_bytes + len(document), self.budget()
         outcome, detail = _texts(
             self.database.run(
                 "submit",
@@ -73,11 +71,12 @@ class Store:
             raise InputError("Idempotency-Key", "was already used for a different job")
         if outcome == "queue_full":
             raise QueueFull(f"{self.settings.max_queued_jobs} jobs are unfinished; wait for some, or cancel them.")
+        if outcome == "disk_full":
+            raise NotWorking(_DISK_FULL)
         if outcome == "memory_full":
             raise self._no_room(needed, int(float(detail)), budget)
         log.info("job=%s accepted: %s, %d cells in %d chunks", detail, job.model.name, plan.cells, plan.chunks)
-        with suppress(OperationalError):  # The job is safe, and any worker's next heartbeat sends the ticket.
-            self._tickets.send()
+        self._tickets.send()
         return self.status(detail)
 
     def status(self, job_id: str) -> JobStatus:
@@ -124,8 +123,11 @@ class Store:
 
     def put_upload(self, content: bytes) -> str:
         """Keep a file for a day, for jobs to read. Returns its id."""
-        upload, budget = _digest(content), self._budget()
-        if (in_use := self.database.run("upload", upload, content, budget, UPLOAD_HOURS * 3_600_000)) >= 0:
+        upload, budget = _digest(content), self.budget()
+        outcome, in_use = self.database.run("upload", upload, content, budget, UPLOAD_HOURS * 3_600_000)
+        if outcome == b"disk_full":
+            raise NotWorking(_DISK_FULL)
+        if outcome == b"memory_full":
             raise self._no_room(len(content), in_use, budget)
         return upload
 
@@ -136,19 +138,32 @@ class Store:
         return bytes(content)
 
     def slots(self) -> int:
-        """How many worker processes are alive."""
+        """How many worker processes can take work."""
         return sum(self.database.workers().values())
 
+    def check_health(self) -> int:
+        """`slots`, if a job would be accepted and worked on now. Otherwise it raises an error that says why not."""
+        disk_is_full, workers_registered = self.database.run("health")
+        if disk_is_full:
+            raise NotWorking(_DISK_FULL)
+        if slots := self.slots():
+            return slots
+        raise NotWorking(
+            "No worker takes work. See the workers' log." if workers_registered else "No worker is running."
+        )
+
+    def budget(self) -> int:
+        """How many bytes jobs and uploads may hold."""
+        # A Redis that reaches its own limit stops the work, so keep well below that too.
+        return int(min(self.settings.memory_budget_mb * _MEGABYTE, 0.6 * self.database.own_limit() or float("inf")))
+
     def _statuses(self, ids: Sequence[str]) -> list[JobStatus]:
-        pipeline = self._redis.pipeline().scard(PREFIX + "active")
-        for job_id in ids:
-            pipeline.hgetall(job_key(job_id)).hvals(job_key(job_id, "progress"))
-        active, *replies = pipeline.execute()
+        active, *replies = self.database.run("statuses", *ids)
         cores = self.slots() / active if active else 0.0
         return [
             JobStatus.of_record(
                 job_id,
-                dict(zip(_texts(record), _texts(record.values()), strict=True)),
+                dict(zip(_texts(record[::2]), _texts(record[1::2]), strict=True)),
                 sum(map(float, under_way)),
                 cores,
                 self.settings.retention_days,
@@ -156,11 +171,6 @@ class Store:
             for job_id, record, under_way in zip(ids, replies[::2], replies[1::2], strict=True)
             if record
         ]
-
-    def _budget(self) -> int:
-        # A Redis that reaches its own limit loses work, so keep well below that too.
-        own_limit = self._redis.info("memory").get("maxmemory", 0)
-        return int(min(self.settings.memory_budget_mb * _MEGABYTE, 0.6 * own_limit or float("inf")))
 
     @staticmethod
     def _no_room(needed: int, in_use: int, budget: int) -> NoRoom:

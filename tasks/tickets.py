@@ -4,11 +4,14 @@ A ticket names no job and no chunk. So one that is lost costs a heartbeat's dela
 no harm, and a huge job has no backlog of messages for a small one to wait behind.
 """
 
+import os
+from contextlib import suppress
 from typing import Any
-from urllib.parse import parse_qs, urlsplit
 
 from celery import Celery
+from kombu.exceptions import OperationalError
 
+from tasks.connections import UNAVAILABLE
 from tasks.database import TICKETS
 
 TASK = "wearplan.work"
@@ -16,12 +19,16 @@ TASK = "wearplan.work"
 
 class Tickets:
     def __init__(self, redis_url: str) -> None:
+        # These would override the settings below. They are meant for some other Celery application.
+        for name in [name for name in os.environ if name.startswith("CELERY_")]:
+            del os.environ[name]
         self.celery: Any = Celery("wearplan", set_as_current=False, fixups=[])
         self.celery.conf.update(
-            broker_url=_broker_url(redis_url),
+            broker_transport="tasks.transport:Transport",
+            broker_transport_options={"redis_url": redis_url, "max_retries": 0},
             broker_connection_retry_on_startup=True,
             broker_connection_max_retries=None,
-            broker_transport_options={"socket_connect_timeout": 1, "socket_timeout": 4, "max_retries": 0},
+            broker_channel_error_retry=True,
             task_default_queue=TICKETS,
             task_serializer="json",
             accept_content=["json"],
@@ -39,16 +46,6 @@ class Tickets:
         )
 
     def send(self) -> None:
-        self.celery.send_task(TASK)
-
-
-def _broker_url(redis_url: str) -> str:
-    """The same server, as Celery spells it."""
-    parts = urlsplit(redis_url)
-    query = parse_qs(parts.query)
-    if parts.scheme == "unix":
-        return f"redis+socket://{parts.netloc}{parts.path}?virtual_host={query.get('db', ['0'])[0]}"
-    if parts.scheme == "rediss" and "ssl_cert_reqs" not in query:
-        # Left to itself, Celery would not check the certificate.
-        return f"{redis_url}{'&' if query else '?'}ssl_cert_reqs=required"
-    return redis_url
+        """A failure is ignored: the work is safe in the store, and any worker's next heartbeat sends a ticket."""
+        with suppress(OperationalError, *UNAVAILABLE):
+            self.celery.send_task(TASK)

@@ -10,7 +10,8 @@ from typing import Any
 from optimisers.core.job import Job
 from optimisers.registry import RUNNABLE
 from optimisers.sweeps.chunks import solve_chunk
-from tasks.database import UNREACHABLE, Database, job_key
+from tasks.connections import UNREACHABLE
+from tasks.database import Database, job_key
 from tasks.leases import Lease
 from tasks.results import encode_columns
 from tasks.slices import Abandon, WorkerRun, Yield

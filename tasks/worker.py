@@ -2,23 +2,26 @@
 
 import gc
 import logging
+import math
 import secrets
 import socket
+import time
 import warnings
 from contextlib import suppress
 from typing import Any
 
 from celery import bootsteps
 from celery.exceptions import SecurityWarning
-from kombu.exceptions import OperationalError
+from celery.worker.state import active_requests
 
 from optimisers import ENGINE, __version__
 from optimisers.registry import preload
-from tasks.database import PREFIX, UNREACHABLE, Database
-from tasks.leases import Lease
+from tasks import pool
+from tasks.connections import UNAVAILABLE
+from tasks.database import PREFIX, Database
 from tasks.settings import Settings
-from tasks.tickets import TASK, Tickets
-from tasks.work import work_on
+from tasks.spare import Spare
+from tasks.tickets import Tickets
 
 log = logging.getLogger(__name__)
 
@@ -26,6 +29,9 @@ MOST_ATTEMPTS = 5
 _HEARTBEAT_SECONDS = 1.0
 _PRESUMED_DEAD_SECONDS = 5.0
 _LARGEST_IDLE_CHILD_KB = 450_000
+_CHILD_START_SECONDS = 120
+_HELD_UP_SECONDS = 1.5
+_WATCH_SECONDS = 0.25
 
 
 class Worker:
@@ -34,7 +40,9 @@ class Worker:
         self._name = f"{socket.gethostname()}-{secrets.token_hex(4)}"
         self._database = Database(settings.redis_url)
         self._tickets = Tickets(settings.redis_url)
+        self._spare = Spare(settings)
         self._too_new = 0
+        self._beaten_at, self._outage_ended_at = time.monotonic(), -math.inf
 
     def run(self) -> int:
         """Work until told to stop. Returns the exit status."""
@@ -43,7 +51,9 @@ class Worker:
         preload()
         gc.freeze()  # Or collecting garbage would copy the shared pages into every child.
         celery = self._tickets.celery
-        celery.task(name=TASK, shared=False)(self._redeem_ticket)
+        celery.conf.update(
+            include=[pool.__name__], wearplan_settings=self._settings, worker_proc_alive_timeout=_CHILD_START_SECONDS
+        )
         celery.steps["consumer"].add(self._heartbeat_step())
         worker = celery.Worker(
             hostname=f"wearplan@{self._name}",
@@ -57,54 +67,53 @@ class Worker:
         )
         log.info("worker %s of wearplan %s starts %d processes", self._name, __version__, self._processes)
         worker.start()
-        with suppress(*UNREACHABLE):
+        self._spare.stop()
+        with suppress(*UNAVAILABLE):
             self._database.redis.hdel(PREFIX + "workers", self._name)
         return int(worker.exitcode or 0)
-
-    def _redeem_ticket(self) -> None:
-        try:
-            if lease := Lease.claim(self._database, self._settings.lease_seconds):
-                self._send_ticket_if(lease.needs_ticket)
-                work_on(self._database, lease)
-                self._send_ticket_if(lease.needs_ticket)
-        except UNREACHABLE as error:
-            log.warning("Redis is unreachable, so the unit in hand will be run again: %s", error)
-
-    def _send_ticket_if(self, needed: bool) -> None:
-        if needed:
-            with suppress(OperationalError):  # The next heartbeat sends it.
-                self._tickets.send()
 
     def _beat(self) -> None:
         retention = int(self._settings.retention_days * 86_400_000)
         alive_for = int(_PRESUMED_DEAD_SECONDS * 1000)
+        if (now := time.monotonic()) - self._beaten_at > 2 * _HEARTBEAT_SECONDS:
+            self._outage_ended_at = now
+        after_outage = int(now - self._outage_ended_at < self._settings.lease_seconds)
         try:
             needs_ticket, too_new, expired = self._database.run(
-                "tidy", self._name, self._processes, alive_for, ENGINE, MOST_ATTEMPTS, retention
+                "tidy", self._name, self._processes, alive_for, ENGINE, MOST_ATTEMPTS, retention, after_outage
             )
-        except UNREACHABLE:
+        except UNAVAILABLE:
             return
+        self._beaten_at = now
         for lease in expired:
             log.warning("job=%s unit=%s lost its worker", *lease.decode().split(" ", 1))
         if too_new > self._too_new:
             log.warning("refusing %d jobs from a newer wearplan than %s: upgrade this worker", too_new, __version__)
         self._too_new = too_new
-        self._send_ticket_if(needs_ticket)
+        if needs_ticket:
+            self._tickets.send()
+
+    def _keep_room_for_short_work(self) -> None:
+        held_up = [task for task in active_requests if time.time() - (task.time_start or math.inf) > _HELD_UP_SECONDS]
+        self._spare.keep(needed=len(held_up) >= self._processes)
 
     def _heartbeat_step(self) -> type:
         """Beats only while Celery's consumer is connected, so a heartbeat means that work can be taken."""
-        beat = self._beat
+        beat, keep_room = self._beat, self._keep_room_for_short_work
 
         class Heartbeat(bootsteps.StartStopStep):  # type: ignore[misc]
             requires = ("celery.worker.consumer.tasks:Tasks",)
-            timer: Any = None
+            timers: tuple[Any, ...] = ()
 
             def start(self, consumer: Any) -> None:
                 beat()
-                self.timer = consumer.timer.call_repeatedly(_HEARTBEAT_SECONDS, beat)
+                self.timers = (
+                    consumer.timer.call_repeatedly(_HEARTBEAT_SECONDS, beat),
+                    consumer.timer.call_repeatedly(_WATCH_SECONDS, keep_room),
+                )
 
             def stop(self, consumer: Any) -> None:
-                if self.timer:
-                    self.timer.cancel()
+                for timer in self.timers:
+                    timer.cancel()
 
         return Heartbeat

@@ -6,18 +6,18 @@ from http import HTTPStatus
 
 from flask import Flask, Response, make_response, render_template, request
 from pydantic import BaseModel
-from redis import OutOfMemoryError
+from redis.exceptions import NoPermissionError, OutOfMemoryError
 from werkzeug.exceptions import HTTPException, RequestEntityTooLarge
 
 from optimisers.core.errors import InputError, Problem
-from tasks.database import UNREACHABLE
-from tasks.errors import NoRoom, NotFound, NotReady, QueueFull, Refusal
+from tasks.connections import UNREACHABLE, Unwritable
+from tasks.errors import NoRoom, NotFound, NotReady, NotWorking, QueueFull, Refusal
 from web.context import json_response
 
 log = logging.getLogger(__name__)
 
 MEDIA_TYPE = "application/problem+json"
-_REFUSALS = {NotFound: 404, NotReady: 409, NoRoom: 413, QueueFull: 429}
+_REFUSALS = {NotFound: 404, NotReady: 409, NoRoom: 413, QueueFull: 429, NotWorking: 503}
 
 
 class FieldError(BaseModel):
@@ -53,13 +53,16 @@ def handle_problems(app: Flask) -> None:
     app.register_error_handler(InputError, lambda error: problem(422, str(error), error.problems))
     app.register_error_handler(Refusal, lambda error: problem(_REFUSALS[type(error)], str(error)))
     app.register_error_handler(OutOfMemoryError, lambda error: problem(503, "Redis is full. Delete some jobs."))
+    app.register_error_handler(NoPermissionError, lambda error: problem(503, f"Redis refuses a command: {error}"))
     app.register_error_handler(HTTPException, _http_problem)
     for unreachable in UNREACHABLE:
         app.register_error_handler(unreachable, _redis_is_down)
 
 
 def _redis_is_down(error: Exception) -> Response:
-    log.warning("Redis is unreachable: %s", error)
+    log.warning("Redis is unavailable: %s", error)
+    if isinstance(error, Unwritable):
+        return problem(503, f"The job store takes no changes for now. {error}. Jobs carry on afterwards.")
     return problem(503, "The job store is not answering. Jobs carry on when it is back.")
 
 

@@ -6,6 +6,8 @@
 --   runnable             sorted set of jobs with work to hand out, the longest unserved first
 --   leases, holders      "<job> <unit>" by expiry, and the token of the worker that holds each
 --   workers              name -> "<slots> <expiry>"
+--   pulse                exists while worker processes are seen to take tickets or to renew leases
+--   disk_room            bytes that may still be added; `wearplan serve` sets it while its disk is nearly full
 --   totals               counters, among them the bytes that jobs and uploads hold or have reserved
 --   uploads, upload:ID   "<id> <bytes>" by expiry, and the content
 --   idempotency:HASH     "<job> <digest of its document>"
@@ -36,6 +38,11 @@ local function job_key(id, part) return PREFIX .. 'job:' .. id .. (part and ':' 
 local function count(name, amount) redis.call('HINCRBY', key('totals'), name, string.format('%d', amount)) end
 
 local function bytes_in_use() return tonumber(redis.call('HGET', key('totals'), 'bytes') or 0) end
+
+local function fits_on_disk(bytes) return bytes <= (tonumber(redis.call('GET', key('disk_room'))) or math.huge) end
+
+-- The pulse outlasts a lease by a few heartbeats.
+local function pulse(lease_duration) redis.call('SET', key('pulse'), 1, 'PX', lease_duration + 3000) end
 
 local function drop(id, parts)
   for _, part in ipairs(parts) do redis.call('UNLINK', job_key(id, part)) end

@@ -3,4 +3,4 @@ for _, lease in ipairs(redis.call('ZRANGE', key('leases'), 0, -1)) do
   release(lease)
   offer(lease:match('(%S+) (.+)'))
 end
-redis.call('UNLINK', key('workers'))
+redis.call('UNLINK', key('workers'), key('pulse'))

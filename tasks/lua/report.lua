@@ -8,6 +8,7 @@ if progress ~= '' then redis.call('HSET', job_key(id, 'progress'), unit, progres
 if live ~= '' then redis.call('HSET', job_key(id, 'live'), unit, live) end
 if outcome == 'running' then
   redis.call('ZADD', key('leases'), now + ARGV[8], lease)
+  pulse(ARGV[8])
   return 0
 end
 release(lease)

@@ -10,6 +10,7 @@ if idempotency ~= '' then
   end
 end
 if redis.call('SCARD', key('active')) >= tonumber(most_active) then return {'queue_full', ''} end
+if not fits_on_disk(#document) then return {'disk_full', ''} end
 if bytes_in_use() + bytes > tonumber(budget) then return {'memory_full', tostring(bytes_in_use())} end
 
 redis.call('SET', job_key(id, 'document'), document)

@@ -1,6 +1,6 @@
 -- Each worker's heartbeat, and the reaper of whatever has expired.
 -- Returns whether to send a ticket, how many jobs need a newer engine, and the leases taken back.
-local name, slots, lifetime, engine, most_attempts, retention = unpack(ARGV)
+local name, slots, lifetime, engine, most_attempts, retention, after_outage = unpack(ARGV)
 
 redis.call('HSET', key('workers'), name, slots .. ' ' .. string.format('%d', now + lifetime))
 local workers = redis.call('HGETALL', key('workers'))
@@ -14,7 +14,8 @@ for _, lease in ipairs(expired) do
   release(lease)
   count('leases_expired', 1)
   if redis.call('SISMEMBER', key('active'), id) == 1 then
-    if redis.call('HINCRBY', job_key(id, 'attempts'), unit, 1) < tonumber(most_attempts) then
+    -- A lease that ran out while Redis was away says nothing against its chunk.
+    if after_outage == '1' or redis.call('HINCRBY', job_key(id, 'attempts'), unit, 1) < tonumber(most_attempts) then
       offer(id, unit)
     else
       local first = unit:match('^%d+') * redis.call('HGET', job_key(id), 'chunk_cells')
@@ -40,4 +41,6 @@ local runnable, too_new = redis.call('ZRANGE', key('runnable'), 0, -1), 0
 for _, id in ipairs(runnable) do
   if tonumber(redis.call('HGET', job_key(id), 'engine')) > tonumber(engine) then too_new = too_new + 1 end
 end
-return {too_new < #runnable and needs_ticket() or 0, too_new, expired}
+-- With no work to do, a ticket still goes round before the pulse ends, to show that work would be done.
+local is_wanted = (too_new < #runnable and fits_on_disk(1)) or redis.call('PTTL', key('pulse')) < 4000
+return {is_wanted and 1 - redis.call('EXISTS', key('tickets')) or 0, too_new, expired}

@@ -1,6 +1,5 @@
 """`wearplan serve`, `wearplan web` and `wearplan worker`."""
 
-import logging
 import os
 import sys
 from pathlib import Path
@@ -38,9 +37,10 @@ def serve(
       wearplan serve
       wearplan serve --port 8080 --data ./jobs --workers 4
     """
+    from tasks.logs import start_logging
     from wearplan.launcher.launch import launch
 
-    _start_logging()
+    start_logging()
     shared = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
     launch(host, port, data or shared / "wearplan", workers or _default_workers(), redis)
 
@@ -51,10 +51,11 @@ def web(
     descriptor: Annotated[int | None, typer.Option(hidden=True)] = None,
 ) -> None:
     """Run only the web form and the API, against WEARPLAN_REDIS_URL."""
+    from tasks.logs import start_logging
     from tasks.settings import Settings
     from wearplan.launcher.network import address_of, await_store, listen
 
-    _start_logging()
+    start_logging()
     settings = Settings.from_environment()
     if descriptor is None:
         listener = listen(host, port, settings)
@@ -71,10 +72,11 @@ def worker(
     check: Annotated[bool, typer.Option("--check", help="Only ask whether a worker on this host is alive.")] = False,
 ) -> None:
     """Run only workers, against WEARPLAN_REDIS_URL. Any number may join and leave."""
+    from tasks.logs import start_logging
     from tasks.settings import Settings
     from wearplan.launcher.network import await_store, worker_is_alive
 
-    _start_logging()
+    start_logging()
     settings = Settings.from_environment()
     if check:
         raise typer.Exit(0 if worker_is_alive(settings) else 1)
@@ -87,12 +89,3 @@ def worker(
 def _default_workers() -> int:
     cores = len(os.sched_getaffinity(0)) if sys.platform == "linux" else os.cpu_count() or 1
     return min(cores, _MOST_BY_DEFAULT)
-
-
-def _start_logging() -> None:
-    level = os.environ.get("WEARPLAN_LOG_LEVEL", "info").upper()
-    if level not in ("DEBUG", "INFO", "WARNING", "ERROR"):
-        raise ValueError("WEARPLAN_LOG_LEVEL must be debug, info, warning or error")
-    logging.basicConfig(format="%(asctime)s %(levelname)s %(message)s", datefmt="%Y-%m-%d %H:%M:%S")
-    for package in ("optimisers", "tasks", "web", "wearplan"):
-        logging.getLogger(package).setLevel(level)

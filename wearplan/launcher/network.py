@@ -8,7 +8,8 @@ import time
 
 import redis
 
-from tasks.database import UNREACHABLE, Database, IncompatibleStore
+from tasks.connections import UNREACHABLE
+from tasks.database import Database, IncompatibleStore
 from tasks.settings import Settings
 
 log = logging.getLogger(__name__)
@@ -44,6 +45,7 @@ def await_store(settings: Settings) -> Database:
     while True:
         try:
             database.check_format()
+            database.run("statuses")  # Fails on a server that is too old, or for a user who may not run scripts.
             break
         except redis.BusyLoadingError:
             deadline = time.monotonic() + _PATIENCE_SECONDS
