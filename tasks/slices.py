@@ -62,6 +62,9 @@ class WorkerRun(Run):
             raise Unsolvable(failure)
         return states
 
+    def resumable(self, stage: str, work: Part) -> State:
+        return work(self) if self._pause_at is not None else self.parts(stage, [work])[0]
+
     def read_upload(self, upload: str) -> bytes:
         if (content := self._redis.get(upload_key(upload))) is None:
             raise Unsolvable("the uploaded file has expired; send it again")

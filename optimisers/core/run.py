@@ -43,6 +43,10 @@ class Run:
         each = share / max(len(parts), 1)
         return [unpack(pack(part(self.within(start + each * index, each)))) for index, part in enumerate(parts)]
 
+    def resumable(self, stage: str, work: Part) -> State:
+        """Run slow work that calls `checkpoint`: as a part of its own, or as the whole of the part that calls this."""
+        return work(self)
+
     def within(self, start: float, share: float) -> "Run":
         """A run for the piece of this work that begins at `start` and takes `share` of it."""
         return _Piece(self, start, share)

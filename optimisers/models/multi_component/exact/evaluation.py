@@ -1,4 +1,4 @@
-"""What one policy costs, without ever forming its matrix of transitions from visit to visit."""
+"""Policy evaluation: what one policy costs, without ever forming its matrix of transitions from visit to visit."""
 
 from functools import cached_property
 
@@ -6,7 +6,7 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.models.multi_component.exact.horizon import ROUGH, Horizon
-from optimisers.models.multi_component.exact.krylov import Krylov
+from optimisers.models.multi_component.exact.krylov import RecycledGmres
 from optimisers.models.multi_component.exact.problem import Problem
 from optimisers.models.multi_component.exact.replacement import Replaced
 from optimisers.models.multi_component.exact.stopping import Stopping
@@ -22,7 +22,7 @@ class Evaluation:
     ) -> None:
         self._problem, self._stopping, self._replaced = problem, stopping, replaced
         self._starts, self._rough = starts, rough
-        self._krylov = Krylov(int(starts.sum()))
+        self._gmres = RecycledGmres(int(starts.sum()))
         # Far below any rate of wear. It keeps the equations regular if a policy splits the states into closed sets.
         self._damping = 1e-4 * min(1 - kind.matrix.diagonal()[:-1].max() for kind in problem.kinds)
 
@@ -32,7 +32,7 @@ class Evaluation:
 
     def correction(self, residuals: Floats, accuracy: float) -> tuple[float, Floats]:
         """The changes to the rate and to the values that leave no residuals under this policy."""
-        unknowns = self._krylov.solve(self._apply, residuals, accuracy)
+        unknowns = self._gmres.solve(self._apply, residuals, accuracy)
         return float(unknowns[0] / self._problem.life[0]), self._values(unknowns)
 
     def residuals(self, costs: Floats, rate: float, values: Floats, within: Horizon | None = None) -> Floats:

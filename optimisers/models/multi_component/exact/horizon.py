@@ -13,7 +13,7 @@ BLOCK = 16
 ROUGH = 3e-3
 """The chance of passing the horizon that serves the first improvements, and the equations for every correction."""
 MARGIN = 0.02
-"""A forced visit bends the choices before it. So the work goes on to where the chance is this much smaller still."""
+"""A forced visit distorts the choices before it. So the work goes on until the chance is this much smaller still."""
 
 _DOUBLINGS = 40
 
@@ -30,7 +30,7 @@ class Horizon:
     chances: tuple[float, float, float]
     """Closer bounds on those three chances."""
 
-    def lost(self, discount: float) -> float:
+    def chance_beyond(self, discount: float) -> float:
         """A bound on the discounted chance of reaching any limit."""
         limits = self.green, self.yellow, self.total
         return sum(chance * discount**periods for chance, periods in zip(self.chances, limits, strict=True))

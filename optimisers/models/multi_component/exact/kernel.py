@@ -1,4 +1,4 @@
-"""The compiled loops.
+"""The compiled loops: expectation over one period of wear, backward induction, and the min-plus product.
 
 Integers are unsigned wherever that lets a loop use vector instructions.
 """
@@ -94,7 +94,7 @@ def expect(wear: Wear, values: Floats) -> None:
 
 
 @fused
-def _flush(values: Floats) -> None:
+def _flush_to_zero(values: Floats) -> None:
     """Subnormal numbers are a hundred times slower to multiply."""
     for k in range(uint64(len(values))):
         if abs(values[k]) < _NEGLIGIBLE:
@@ -102,7 +102,7 @@ def _flush(values: Floats) -> None:
 
 
 @fused
-def _ship(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, costs: Floats) -> None:
+def _shipment_costs(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, costs: Floats) -> None:
     """The `costs` [node, lane] of the shipments in `ships`, which are first made the cheapest if `choose`."""
     starts, rows = shipping
     lanes = uint64(costs.shape[1])
@@ -124,7 +124,7 @@ def _ship(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, co
 
 
 @fused
-def _step_back(
+def _backward_induction(
     costs: Floats, visits: Flags, choose: bool, at_limit: bool, sensors: Wear, goes_on: Flags, values: Floats, skip: int
 ) -> None:
     """Optimal stopping, backwards through the periods of `costs` [node, (period, visit now or red next)].
@@ -178,7 +178,7 @@ def through_yellow(
             _expect(wear, flat)
             if stack.shape[2] > 1:
                 _expect(green_wear, masked.ravel())
-        _ship(flat, shipping, ships[period], choose, costs[period])
+        _shipment_costs(flat, shipping, ships[period], choose, costs[period])
         for place in range(uint64(len(green_rows))):
             row = uint64(green_rows[place])
             for lane in range(sensor_pairs + sensor_pairs):
@@ -188,8 +188,8 @@ def through_yellow(
                     masked[place, lane] += values[row, lane]
                     stack[place, pair, 1, period, red] = masked[place, lane]
                 values[row, lane] = 0.0
-    _flush(flat)
-    _flush(masked.ravel())
+    _flush_to_zero(flat)
+    _flush_to_zero(masked.ravel())
 
 
 @kernel
@@ -218,8 +218,8 @@ def through_green(
         if green:
             _expect(wear, stack)
         if green % BLOCK == BLOCK - 1:
-            _flush(stack)
-        _ship(stack, shipping, ships[green], choose_ships, costs)
+            _flush_to_zero(stack)
+        _shipment_costs(stack, shipping, ships[green], choose_ships, costs)
         for phase in range(phases):
             own = costs
             if phase:
@@ -228,27 +228,31 @@ def through_green(
                     for lane in range(2 * BLOCK):
                         own[node, lane] = costs[node, 2 * BLOCK + lane]
             at_limit, skip = green >= first_at_limit, int(is_first)
-            _step_back(own, visits[green, phase], choose_visits, at_limit, sensors, working, values[green, phase], skip)
+            _backward_induction(
+                own, visits[green, phase], choose_visits, at_limit, sensors, working, values[green, phase], skip
+            )
         if is_first:
             for node in range(nodes):
                 first_costs[green, node, 0], first_costs[green, node, 1] = costs[node, 0], costs[node, 1]
 
 
 @kernel
-def settle(costs: Floats, visits: Flags, choose: bool, sensors: Wear, goes_on: Flags) -> Floats:
+def values_at_start(costs: Floats, visits: Flags, choose: bool, sensors: Wear, goes_on: Flags) -> Floats:
     """The value of each node at period 0, when no visit is possible, from `costs` [period, node, 2]."""
     values = np.zeros(costs.shape[1])
     for period in range(len(costs) - 1, -1, -1):
         may_choose, at_limit = choose and period > 0, period == len(costs) - 1
-        _step_back(costs[period], visits[period], may_choose, at_limit, sensors, goes_on, values, len(values) * 0)
+        _backward_induction(
+            costs[period], visits[period], may_choose, at_limit, sensors, goes_on, values, len(values) * 0
+        )
     return values
 
 
 @kernel
 def observed_waits(
-    wear: Wear, discount: float, rent: float, costs: Floats, failed: Flags, visits: Flags, choose: bool
+    wear: Wear, discount: float, waiting_cost: float, costs: Floats, failed: Flags, visits: Flags, choose: bool
 ) -> Floats:
-    """With every level in view: the value of waiting a period, at a cost of `rent`, in each state.
+    """With every level in view: the value of waiting a period, at a cost of `waiting_cost`, in each state.
 
     A visit has `costs`. `partial[k]` holds the values with the first k factors of the wear applied, so that each
     state takes a few terms per factor, and the chance of staying put is solved for.
@@ -267,11 +271,11 @@ def observed_waits(
             away, stay, first = diagonal[row] * away + moved[axis], diagonal[row] * stay, first + sizes[axis]
         value = costs[state]
         if not failed[state]:
-            for_good = (rent + discount * away) / (1 - stay)
+            until_it_moves = (waiting_cost + discount * away) / (1 - stay)
             if choose:
-                visits[state] = value + VISITING_TIE * abs(value) < for_good
-            value = value if visits[state] else for_good
-            waits[state] = rent + discount * away + stay * value
+                visits[state] = value + VISITING_TIE * abs(value) < until_it_moves
+            value = value if visits[state] else until_it_moves
+            waits[state] = waiting_cost + discount * away + stay * value
         for axis in range(axes):
             partial[axis, state] = value
             value = diagonal[rows[axis]] * value + moved[axis]
@@ -285,7 +289,7 @@ def observed_waits(
 
 
 @kernel
-def cheapest(
+def min_plus_product(
     values: Floats, starts: Integers, targets: Integers, costs: Floats, best: Floats, choices: NDArray[np.int32]
 ) -> None:
     """A min-plus product along the middle axis, from `values` into `best`, with the entries that won."""

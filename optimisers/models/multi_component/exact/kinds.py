@@ -1,4 +1,4 @@
-"""Like components, counted rather than told apart.
+"""Numbers the states of a machine. Identical components form a kind, and are counted instead of told apart.
 
 The state of a kind is a multiset: its components' levels, sorted. Multisets are numbered in lexicographic order, in
 which wear only ever leads to a higher number. The state of the machine is numbered in mixed radix over its kinds.

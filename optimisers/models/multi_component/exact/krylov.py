@@ -1,4 +1,4 @@
-"""Linear equations whose matrix is only known by what it does to a vector."""
+"""Solves linear equations by GMRES, which needs only the product of their matrix with a vector."""
 
 from collections.abc import Callable
 
@@ -10,7 +10,7 @@ _MOST_DIRECTIONS = 400
 _MOST_STORED_VALUES = 20_000_000
 
 
-class Krylov:
+class RecycledGmres:
     """Least squares over a growing set of directions (simpler GMRES).
 
     SciPy's solvers start afresh for each right-hand side. This keeps its directions, so later ones are nearly free.

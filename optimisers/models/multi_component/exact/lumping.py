@@ -1,4 +1,4 @@
-"""One component's moves, made into the moves of a whole kind, a component at a time."""
+"""Lumping of a Markov chain: from one component's transitions to those of a multiset of identical components."""
 
 from collections.abc import Iterator
 from functools import lru_cache
@@ -33,7 +33,7 @@ def lumped_chances(single: Floats, count: int) -> Moves:
     source, target = np.nonzero(single)
     one = moves = Moves(source, target, single[source, target])
     for size in range(1, count):
-        source, target, old, new = _grown(moves, one, size, len(single), len(single))
+        source, target, old, new = _with_next_component(moves, one, size, len(single), len(single))
         key = source * multiset_count(len(single), size + 1) + target
         _, first, same = np.unique(key, return_index=True, return_inverse=True)
         chances = np.bincount(same, moves.weight[old] * one.weight[new]).astype(float)
@@ -45,7 +45,7 @@ def lumped_choices(one: Moves, count: int, sources: int, targets: int) -> Moves:
     """The cheapest way between multisets, where each component chooses among `one`. A weight is a row of costs."""
     moves = one
     for size in range(1, count):
-        source, target, old, new = _grown(moves, one, size, sources, targets)
+        source, target, old, new = _with_next_component(moves, one, size, sources, targets)
         weight = moves.weight[old] + one.weight[new]
         # The highest target comes first, so that a tie goes to replacing less.
         key = source * multiset_count(targets, size + 1) - target
@@ -55,7 +55,7 @@ def lumped_choices(one: Moves, count: int, sources: int, targets: int) -> Moves:
     return moves
 
 
-def _grown(moves: Moves, one: Moves, size: int, sources: int, targets: int) -> Iterator[Integers]:
+def _with_next_component(moves: Moves, one: Moves, size: int, sources: int, targets: int) -> Iterator[Integers]:
     """Every way to add a component's move: the new source and target, and which of `moves` and `one` made them."""
     old, new = np.nonzero(_highest(multisets(sources, size))[moves.source, None] <= one.source)
     yield _with_one_more(sources, size)[moves.source[old], one.source[new]]

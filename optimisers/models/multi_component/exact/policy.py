@@ -15,7 +15,7 @@ from optimisers.models.multi_component.policy import Policy
 
 Codes = NDArray[np.uint16]
 
-_REMEMBERED = 100_000
+_CACHED_DECISIONS = 100_000
 
 
 class ExactPolicy(Policy):
@@ -26,7 +26,7 @@ class ExactPolicy(Policy):
     def __init__(self, machine: Machine, values: Floats) -> None:
         super().__init__(machine)
         self._kinds, self._values = kinds_of(machine), values
-        self._cheapest = lru_cache(_REMEMBERED)(self._work_out)
+        self._cheapest = lru_cache(_CACHED_DECISIONS)(self._cheapest_replacement)
         if values.shape != (state_count(self._kinds, failed=False),) or not np.isfinite(values).all():
             raise ValueError("its values do not fit its machine")
 
@@ -37,7 +37,7 @@ class ExactPolicy(Policy):
     def _replace(self, levels: Integers, shipped: Flags) -> Flags:
         return self._cheapest(tuple(levels.tolist()), tuple(shipped.tolist()))
 
-    def _work_out(self, found: tuple[int, ...], spares: tuple[bool, ...] | None) -> Flags:
+    def _cheapest_replacement(self, found: tuple[int, ...], spares: tuple[bool, ...] | None) -> Flags:
         """Without `spares`, whatever is replaced has been shipped."""
         machine, levels = self._machine, np.array(found)
         shipped = np.array(spares or [True] * machine.size)

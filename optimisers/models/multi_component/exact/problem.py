@@ -1,4 +1,4 @@
-"""All about one machine that the optimum and the baselines share."""
+"""One machine's decision problem: the states, costs and expected lives that the optimum and the baselines share."""
 
 from dataclasses import replace
 from functools import cache, cached_property
@@ -20,6 +20,8 @@ class Problem:
         prices = ("preventive_cost", "corrective_cost", "emergency_cost", "return_cost", "replace_cost")
         self.money = float(max(np.max(getattr(machine, name)) for name in prices)) or 1.0
         """All costs in here are in this unit."""
+        self.cost_per_rate = self.money / (1 - machine.discount or 1)
+        """Turns a rate into the reported cost: the discounted total, or without discounting the cost per period."""
         self.machine = replace(machine, **{name: getattr(machine, name) / self.money for name in prices})
         self.observed, self._tick = bool(machine.sensor.all()), tick
         self.kinds = [replace(kind, replace_cost=kind.replace_cost / self.money) for kind in kinds_of(machine)]

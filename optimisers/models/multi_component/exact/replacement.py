@@ -7,7 +7,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.core.arrays import Floats, Integers
-from optimisers.models.multi_component.exact.kernel import cheapest
+from optimisers.models.multi_component.exact.kernel import min_plus_product
 from optimisers.models.multi_component.exact.kinds import Kind, multiset_count
 from optimisers.models.multi_component.exact.lumping import Moves, lumped_choices
 from optimisers.models.multi_component.exact.rules import Rules
@@ -60,7 +60,7 @@ class Replacement:
             before = values.reshape(-1, targets, inner)
             values = np.empty((len(before), len(starts) - 1, inner))
             choices = np.zeros(values.shape, np.int32)
-            cheapest(before, starts, moves.target, costs, values, choices)
+            min_plus_product(before, starts, moves.target, costs, values, choices)
             steps.append((moves, choices))
             inner *= len(starts) - 1
         return Replaced(values.ravel(), steps)

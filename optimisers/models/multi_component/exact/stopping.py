@@ -49,9 +49,9 @@ class ObservedStopping:
         """The expected discounted number of periods until the next visit."""
         return self._waits(np.zeros(len(self.visits)), 1.0, False)
 
-    def _waits(self, costs: Floats, rent: float, choose: bool) -> Floats:
+    def _waits(self, costs: Floats, waiting_cost: float, choose: bool) -> Floats:
         self._tick()
-        waits = kernel.observed_waits(self._wear, self._discount, rent, costs, self.failed, self.visits, choose)
+        waits = kernel.observed_waits(self._wear, self._discount, waiting_cost, costs, self.failed, self.visits, choose)
         return np.asarray(waits[~self.failed])
 
 
@@ -155,7 +155,7 @@ class HiddenStopping:
             (nodes.starts_green, green_costs, self.green_visits, nodes.sensor_colour == GREEN),
             (~nodes.starts_green, yellow_costs, self.yellow_visits, working),
         ):
-            settled = kernel.settle(own_costs, visits, choose_visits, nodes.sensor_wear, goes_on)
+            settled = kernel.values_at_start(own_costs, visits, choose_visits, nodes.sensor_wear, goes_on)
             values[starts] = settled.reshape(-1, len(working))
         return values[:, working].ravel()
 

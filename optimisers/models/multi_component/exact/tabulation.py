@@ -1,4 +1,4 @@
-"""A solution's choices as runs: along the yellow periods they seldom change."""
+"""A solution's choices as a policy's table. It is run-length encoded: along the yellow periods they seldom change."""
 
 from collections.abc import Iterable
 
