@@ -5,6 +5,8 @@ x-wearplan: &wearplan
   build: .
   init: true
   restart: unless-stopped
+  # Docker's own 10 s would kill a worker before it has saved the slice that it is working on.
+  stop_grace_period: 2m
   depends_on:
     redis:
       condition: service_healthy
@@ -20,6 +22,7 @@ services:
     image: redis:7-alpine
     user: redis
     restart: unless-stopped
+    stop_grace_period: 1m
     command: [redis-server, --appendonly, "yes", --appendfsync, always, --save, "", --maxmemory-policy, noeviction]
     volumes:
       - jobs:/data

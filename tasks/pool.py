@@ -33,7 +33,8 @@ def take_a_turn(settings: Settings, longest_chunk: float | None = None) -> bool:
         if lease.needs_ticket:
             tickets.send()
     except UNAVAILABLE as error:
-        log.warning("Redis is unavailable, so the work has to wait: %s", error)
+        level = logging.DEBUG if longest_chunk else logging.WARNING  # A spare process asks several times a second.
+        log.log(level, "Redis is unavailable, so the work has to wait: %s", error)
         return False
     return True
 

@@ -4,7 +4,7 @@ import os
 import signal
 import time
 
-import billiard
+import billiard  # type: ignore[import-untyped]
 
 from tasks.logs import start_logging
 from tasks.pool import take_a_turn

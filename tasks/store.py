@@ -5,7 +5,7 @@ import json
 import logging
 import re
 import secrets
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import asdict
 from typing import Any
 
@@ -45,9 +45,16 @@ class Store:
             raise self._no_room(plan.result_bytes, 0, budget)
         return plan
 
-    def submit(self, job: Job[Any, Any], idempotency_key: str = "") -> JobStatus:
+    def submit(
+        self, job: Job[Any, Any], idempotency_key: str = "", typed: Mapping[str, Any] | None = None
+    ) -> JobStatus:
+        """`typed` is the job as the user wrote it, which is kept for the form."""
         plan = self.plan(job)
-        document = json.dumps({"job": job.document, "columns": [asdict(column) for column in job.columns]})
+        checked = {"job": job.document, "columns": [asdict(column) for column in job.columns]}
+        document = json.dumps(checked)
+        digest = _digest(document.encode())
+        if typed is not None:
+            document = json.dumps(checked | {"typed": typed}, default=str)
         record = {
             "model": job.model.name,
             "name": job.document["name"],
@@ -63,7 +70,7 @@ class Store:
             self.database.run(
                 "submit",
                 *(secrets.token_hex(16), document, needed, budget, self.settings.max_queued_jobs),
-                *(idempotency_key and _digest(idempotency_key.encode()), _digest(document.encode())),
+                *(idempotency_key and _digest(idempotency_key.encode()), digest),
                 *(item for pair in record.items() for item in pair),
             )
         )
@@ -101,7 +108,7 @@ class Store:
         log.info("job=%s deleted", job_id)
 
     def document(self, job_id: str) -> dict[str, Any]:
-        """The checked `job`, and the declarations of its `columns`."""
+        """The checked `job`, and the declarations of its `columns`, and perhaps the job as it was `typed`."""
         if (stored := self._redis.get(job_key(_known(job_id), "document"))) is None:
             raise _no_such_job()
         return dict(json.loads(stored))
@@ -121,10 +128,10 @@ class Store:
         )
         return [json.loads(chart) for chunk, _, chart in charts if chunk == charts[0][0]]
 
-    def put_upload(self, content: bytes) -> str:
-        """Keep a file for a day, for jobs to read. Returns its id."""
+    def put_upload(self, content: bytes, hours: float = UPLOAD_HOURS) -> str:
+        """Keep a file for a while, for jobs to read. Returns its id."""
         upload, budget = _digest(content), self.budget()
-        outcome, in_use = self.database.run("upload", upload, content, budget, UPLOAD_HOURS * 3_600_000)
+        outcome, in_use = self.database.run("upload", upload, content, budget, int(hours * 3_600_000))
         if outcome == b"disk_full":
             raise NotWorking(_DISK_FULL)
         if outcome == b"memory_full":

@@ -3,21 +3,20 @@
 from __future__ import annotations
 
 import json
+import math
 import os
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
 from http import HTTPStatus
-from http.client import HTTPException, HTTPResponse
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
-from urllib.error import HTTPError
 from urllib.parse import quote
-from urllib.request import Request, urlopen
 
-from optimisers.core.errors import InputError, Problem
+from wearplan.endings import checked_to_the_end
 from wearplan.errors import JobFailed, ServerError
 from wearplan.files import write_whole
+from wearplan.requesting import answer_to
 
 if TYPE_CHECKING:
     from wearplan.result import Result
@@ -25,6 +24,9 @@ if TYPE_CHECKING:
 _TIMEOUT_SECONDS = 600
 _PATIENCE_SECONDS = 60
 """How long `wait` bears with a server that is restarting."""
+_POLL_SECONDS = 1.0, 30.0
+"""The least and the most that one question about a job's status may take."""
+_LEAST_DOWNLOAD_SILENCE = 10.0
 
 
 class Client:
@@ -56,26 +58,29 @@ class Client:
         """The status of some jobs, the newest first."""
         return list(self._json("GET", f"/jobs?offset={offset}&limit={limit}")["jobs"])
 
-    def _json(self, method: str, path: str, body: bytes | None = None, headers: dict[str, str] | None = None) -> Any:
+    def _json(
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        headers: dict[str, str] | None = None,
+        silence: float = _TIMEOUT_SECONDS,
+    ) -> Any:
         try:
-            return json.loads(b"".join(self._stream(method, path, body, headers)) or b"null")
-        except json.JSONDecodeError:
+            return json.loads(b"".join(self._stream(method, path, body, headers, silence)) or b"null")
+        except (json.JSONDecodeError, UnicodeDecodeError):
             raise ServerError(f"{self.url} did not answer as a wearplan server does", HTTPStatus.OK) from None
 
     def _stream(
-        self, method: str, path: str, body: bytes | None = None, headers: dict[str, str] | None = None
+        self,
+        method: str,
+        path: str,
+        body: bytes | None = None,
+        headers: dict[str, str] | None = None,
+        silence: float = _TIMEOUT_SECONDS,
     ) -> Iterator[bytes]:
-        request = Request(f"{self.url}/api/v1{path}", body, headers or {}, method=method)
-        if self._token:
-            request.add_unredirected_header("Authorization", f"Bearer {self._token}")
-        try:
-            response: HTTPResponse
-            with urlopen(request, timeout=_TIMEOUT_SECONDS) as response:
-                yield from iter(lambda: response.read(2**20), b"")
-        except HTTPError as error:
-            raise _refusal(error) from None
-        except (OSError, HTTPException) as error:
-            raise ServerError(f"no answer from {self.url}: {getattr(error, 'reason', error)}") from error
+        token = {"Authorization": f"Bearer {self._token}"} if self._token else {}
+        return answer_to(method, self.url, f"/api/v1{path}", body, (headers or {}) | token, silence)
 
 
 class RemoteJob:
@@ -110,24 +115,40 @@ class RemoteJob:
         from wearplan.result import Result
 
         self._await_success(timeout, on_progress)
-        table = parquet.ParquetFile(pa.BufferReader(b"".join(self._file("parquet")))).read()
-        document = self._client._json("GET", f"{self._path}/document")
-        return Result(document, table, self._policy, self._sentence)
+        silence = min(_TIMEOUT_SECONDS, math.inf if timeout is None else max(timeout, _LEAST_DOWNLOAD_SILENCE))
+        give_up_at = time.monotonic() + min(_PATIENCE_SECONDS, math.inf if timeout is None else timeout)
+        while True:
+            try:
+                content = b"".join(self._file("parquet", silence))
+                document = self._client._json("GET", f"{self._path}/document", silence=silence)
+                break
+            except ServerError as error:
+                if not error._passing or time.monotonic() > give_up_at:
+                    raise
+                time.sleep(0.5)
+        return Result(document, parquet.ParquetFile(pa.BufferReader(content)).read(), self._policy, self._sentence)
 
     def download(self, path: str | os.PathLike[str]) -> None:
-        """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file."""
+        """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file.
+
+        A download that is cut raises ServerError, and leaves whatever was at `path` before.
+        """
         from optimisers.files.writing import format_of
 
         write_whole(Path(path), self._file(format_of(Path(path))))
 
     def _await_success(self, timeout: float | None, on_progress: Callable[[float], None] | None) -> None:
         started = answered = time.monotonic()
+        deadline, (least, most) = started + (math.inf if timeout is None else timeout), _POLL_SECONDS
         while True:
             try:
-                status, answered = self.status(), time.monotonic()
+                silence = min(most, max(least, deadline - time.monotonic()))
+                status, answered = self._client._json("GET", self._path, silence=silence), time.monotonic()
             except ServerError as error:
                 if not error._passing or time.monotonic() - answered > _PATIENCE_SECONDS:
                     raise
+                if time.monotonic() > deadline:
+                    raise TimeoutError(f"no status of the job after {timeout:g} s: {error}") from error
             else:
                 if on_progress:
                     on_progress(status["progress"])
@@ -135,13 +156,15 @@ class RemoteJob:
                     return
                 if status["finished_at"]:
                     raise JobFailed(status["error"] or "the job was cancelled")
-            waited = time.monotonic() - started
-            if timeout is not None and waited > timeout:
-                raise TimeoutError(f"the job is unfinished after {timeout:g} s, and goes on at {self.url}")
-            time.sleep(min(1.0, 0.02 + waited / 30))
+                if time.monotonic() > deadline:
+                    raise TimeoutError(f"the job is unfinished after {timeout:g} s, and goes on at {self.url}")
+            now = time.monotonic()
+            time.sleep(max(0.0, min(1.0, 0.02 + (now - started) / 30, deadline - now)))
 
-    def _file(self, ending: str) -> Iterator[bytes]:
-        return self._client._stream("GET", f"{self._path}/result.{ending}")
+    def _file(self, ending: str, silence: float = _TIMEOUT_SECONDS) -> Iterator[bytes]:
+        rows = self.status()["rows"] if ending == "csv" else 0
+        pieces = self._client._stream("GET", f"{self._path}/result.{ending}", silence=silence)
+        return checked_to_the_end(pieces, ending, rows)
 
     def _policy(self, row: int) -> bytes:
         return b"".join(self._client._stream("GET", f"{self._path}/rows/{row}/policy"))
@@ -156,13 +179,3 @@ def _as_list(value: Any) -> Any:
     if hasattr(value, "tolist"):
         return value.tolist()
     raise ValueError(f"a job cannot hold a {type(value).__name__}")
-
-
-def _refusal(error: HTTPError) -> Exception:
-    try:
-        problem = json.load(error)
-        if problem.get("errors"):
-            return InputError.of(Problem(entry["field"], entry["message"]) for entry in problem["errors"])
-        return ServerError(problem["detail"], error.code)
-    except (ValueError, KeyError, AttributeError, OSError):
-        return ServerError(f"the server answered {error.code} {error.reason}", error.code)

@@ -19,6 +19,7 @@ from web.problems import for_a_program, problem
 blueprint = Blueprint("access", __name__)
 
 _OPEN_ENDPOINTS = ("static", "access.login", "api.health")
+_OWN_PATH = re.compile(r"/(\w[\w/?=&%.,-]*)?", re.ASCII)
 _HEADERS = {
     # Plotly writes style attributes, and saves its pictures through blob: addresses.
     "Content-Security-Policy": "default-src 'self'; style-src 'self' 'unsafe-inline'; img-src 'self' data: blob:; "
@@ -48,7 +49,9 @@ def _admit() -> ResponseReturnValue | None:
         return problem(403, "Without WEARPLAN_TOKEN, this service answers only to localhost and 127.0.0.1.")
     changes = request.method not in ("GET", "HEAD", "OPTIONS")
     if changes and _from_another_site():
-        return problem(403, "A page of another site may not send this request.")
+        hint = " If a proxy stands in front of wearplan, it must pass the Host header on unchanged."
+        is_own_page = request.headers.get("Sec-Fetch-Site", "same-origin") == "same-origin"
+        return problem(403, "A page of another site may not send this request." + hint * is_own_page)
     if not protected or request.endpoint in _OPEN_ENDPOINTS:
         return None
     scheme, _, given = request.headers.get("Authorization", "").partition(" ")
@@ -88,14 +91,16 @@ def _add_headers(response: Response) -> Response:
 @blueprint.route("/login", methods=["GET", "POST"])
 def login() -> ResponseReturnValue:
     if not store().settings.token:
-        return redirect("/")
+        return redirect(request.script_root + "/")
     if request.method == "GET":
         return render_template("login.html")
     if not _is_the_token(request.form.get("token", "")):
         return render_template("login.html", wrong=True), 401
     session.permanent = session["signed_in"] = True
+    # The browser's word, for a proxy that adds TLS and does not say so.
+    session["over_tls"] = (request.origin or "").startswith("https://")
     target = request.args.get("next", "")
-    return redirect(target if re.fullmatch(r"/(\w[\w/?=&%.-]*)?", target, re.ASCII) else "/")
+    return redirect(request.script_root + (target if _OWN_PATH.fullmatch(target) else "/"))
 
 
 @blueprint.post("/logout")

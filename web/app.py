@@ -7,8 +7,9 @@ from flask import Flask
 from optimisers import __version__
 from tasks.settings import Settings
 from tasks.store import Store
-from web import access, api, fits, pages, policies, results
+from web import access, api, delivery, fits, pages, policies, results, transfers
 from web.problems import handle_problems
+from web.proxies import Forwarded, Sessions
 
 _LARGEST_ORDINARY_BODY = 2**20
 """A route that takes a job or a file raises it for its own requests."""
@@ -30,4 +31,8 @@ def create_app(settings: Settings) -> Flask:
     handle_problems(app)
     for module in (access, api, results, policies, fits, pages):
         app.register_blueprint(module.blueprint)
+    delivery.install(app)
+    transfers.install(app)
+    app.session_interface = Sessions()
+    app.wsgi_app = Forwarded(app.wsgi_app)  # type: ignore[method-assign]
     return app

@@ -14,7 +14,6 @@ from pathlib import Path
 from typing import Any
 
 from flask import Flask, Response, abort, request
-from flask.sessions import SecureCookieSessionInterface, SessionMixin
 from werkzeug.security import safe_join
 
 _FOLDER = Path(__file__).parent / "static"
@@ -29,14 +28,6 @@ def install(app: Flask) -> None:
     app.view_functions["static"] = _static_file
     app.url_defaults(_add_digest)
     app.after_request(_compress)
-    app.session_interface = _Sessions()
-
-
-class _Sessions(SecureCookieSessionInterface):
-    """A static file does not renew the cookie: it would then vary with it, and no browser could use its copy."""
-
-    def should_set_cookie(self, app: Flask, session: SessionMixin) -> bool:
-        return request.endpoint != "static" and super().should_set_cookie(app, session)
 
 
 def _plotly_path() -> Path:

@@ -4,22 +4,20 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
-from typing import Any, cast
+from typing import Any
 
 import numpy as np
-from flask import Blueprint, Flask, Response
+from flask import Blueprint, Response
 
 from optimisers.core.figures import Explanation
 from optimisers.files.writing import FORMATS, table_bytes
 from optimisers.sweeps.thinning import axis_views, slice_cells
 from tasks.status import JobStatus
-from web import delivery
 from web.api import PAGING
 from web.context import json_response, paging, store, whole_numbers
 from web.openapi import documented
 
 blueprint = Blueprint("results", __name__)
-blueprint.record_once(lambda registration: delivery.install(cast(Flask, registration.app)))
 
 
 @dataclass(frozen=True)

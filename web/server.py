@@ -7,6 +7,9 @@ from optimisers.registry import MODELS
 from tasks.settings import Settings
 from web.api import describe_model
 from web.app import create_app
+from web.transfers import MOST_TRANSFERS
+
+_THREADS_KEPT_FREE = 16
 
 
 class WebServer(BaseApplication):  # type: ignore[misc]
@@ -21,7 +24,7 @@ class WebServer(BaseApplication):  # type: ignore[misc]
             "bind": f"fd://{self._descriptor}",
             "workers": 2,
             "worker_class": "gthread",
-            "threads": 8,
+            "threads": MOST_TRANSFERS + _THREADS_KEPT_FREE,
             "preload_app": True,
             "graceful_timeout": 3,
             "timeout": 120,

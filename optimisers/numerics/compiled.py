@@ -14,6 +14,8 @@ from typing import Any, TypeVar, cast
 import numba
 import numba.extending
 
+from optimisers.numerics.kernel_cache import keep_on_disk
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _ROOT = Path(__file__).parents[2]
@@ -28,7 +30,9 @@ def kernel(function: Function) -> Function:
     # numba names the cache after the function, and by itself would miss a change in a file that this one imports.
     function.__qualname__ += f"_{_sources_digest(function.__module__)}"
     # nogil lets a worker renew its lease meanwhile. Never `parallel`: it does not survive the workers' fork.
-    return cast(Function, _compile(cache=True, nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function))
+    dispatcher = _compile(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    keep_on_disk(dispatcher, function)
+    return cast(Function, dispatcher)
 
 
 def routine(function: Function) -> Function:

@@ -42,5 +42,5 @@ for _, id in ipairs(runnable) do
   if tonumber(redis.call('HGET', job_key(id), 'engine')) > tonumber(engine) then too_new = too_new + 1 end
 end
 -- With no work to do, a ticket still goes round before the pulse ends, to show that work would be done.
-local is_wanted = (too_new < #runnable and fits_on_disk(1)) or redis.call('PTTL', key('pulse')) < 4000
+local is_wanted = (too_new < #runnable and fits_on_disk(1)) or redis.call('PTTL', key('pulse')) < 7000
 return {is_wanted and 1 - redis.call('EXISTS', key('tickets')) or 0, too_new, expired}

@@ -26,7 +26,8 @@ SCRIPT = "from optimisers.kernel import answer; print(answer(), sum(answer.stats
 
 def test_a_kernel_is_cached_until_anything_that_it_imports_changes(tmp_path):
     (package := tmp_path / "optimisers" / "numerics").mkdir(parents=True)
-    shutil.copy(Path(compiled.__file__), package)
+    for name in ("compiled.py", "kernel_cache.py"):
+        shutil.copy(Path(compiled.__file__).with_name(name), package)
     for name, source in {"__init__": "", "kernel": KERNEL, "steps": STEPS}.items():
         package.with_name(f"{name}.py").write_text(source)
 

@@ -7,6 +7,7 @@ from typing import Annotated, NoReturn
 import typer
 
 from wearplan import __version__
+from wearplan.commands.backups import backup, restore
 from wearplan.commands.examples import examples
 from wearplan.commands.fit import fit
 from wearplan.commands.run import run
@@ -22,7 +23,7 @@ app = typer.Typer(
     pretty_exceptions_enable=False,
     rich_markup_mode=None,
 )
-for command in (serve, run, fit, examples, web, worker):
+for command in (serve, run, fit, examples, web, worker, backup, restore):
     app.command()(command)
 
 

@@ -13,18 +13,17 @@ Workers = Annotated[
     int | None,
     typer.Option(envvar="WEARPLAN_WORKERS", min=1, metavar="N", help="Worker processes. [default: one a core, to 8]"),
 ]
+Data = Annotated[
+    Path | None,
+    typer.Option(envvar="WEARPLAN_DATA", metavar="DIR", help="Where jobs are kept. [default: ~/.local/share/wearplan]"),
+]
 _MOST_BY_DEFAULT = 8
 
 
 def serve(
     host: Host = "127.0.0.1",
     port: Port = 8000,
-    data: Annotated[
-        Path | None,
-        typer.Option(
-            envvar="WEARPLAN_DATA", metavar="DIR", help="Where jobs are kept. [default: ~/.local/share/wearplan]"
-        ),
-    ] = None,
+    data: Data = None,
     workers: Workers = None,
     redis: Annotated[
         str | None, typer.Option(envvar="WEARPLAN_REDIS_URL", metavar="URL", help="Use this Redis, and start none.")
@@ -41,8 +40,7 @@ def serve(
     from wearplan.launcher.launch import launch
 
     start_logging()
-    shared = Path(os.environ.get("XDG_DATA_HOME") or Path.home() / ".local" / "share")
-    launch(host, port, data or shared / "wearplan", workers or _default_workers(), redis)
+    launch(host, port, data_folder(data), workers or _default_workers(), redis)
 
 
 def web(
@@ -84,6 +82,12 @@ def worker(
     from tasks.worker import Worker
 
     raise typer.Exit(Worker(settings, workers or _default_workers()).run())
+
+
+def data_folder(given: Path | None) -> Path:
+    # Unlike `Path.home`, `expanduser` does not fail for a user who has no home, as in some containers.
+    home = Path(os.path.expanduser("~"))  # noqa: PTH111
+    return given or Path(os.environ.get("XDG_DATA_HOME") or home / ".local" / "share") / "wearplan"
 
 
 def _default_workers() -> int:

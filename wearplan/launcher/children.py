@@ -4,9 +4,11 @@ import logging
 import os
 import signal
 import subprocess
+import threading
 import time
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
+from typing import IO
 
 log = logging.getLogger(__name__)
 
@@ -24,23 +26,33 @@ class Child:
         command: Sequence[str],
         environment: Mapping[str, str] | None = None,
         descriptors: Sequence[int] = (),
+        on_output: Callable[[str], None] | None = None,
     ) -> None:
-        self._name, self._command = name, command
+        """`on_output` gets each line of its standard output, which is otherwise the launcher's."""
+        self._name, self._command, self._on_output = name, command, on_output
+        self._reader: threading.Thread | None = None
         self._environment, self._descriptors = environment, descriptors
         self._quick_deaths = 0
-        self._start()
+        self.start()
+
+    def has_died(self) -> bool:
+        """If so, its own children are gone too, and all its output has been passed on."""
+        if self._process.poll() is None:
+            return False
+        self._kill()
+        return True
 
     def keep_alive(self) -> None:
         """Restart it if it has died. Raises ChildProcessError if it keeps failing as it starts."""
-        if (status := self._process.poll()) is None:
+        if not self.has_died():
             return
-        self._kill()
+        status = self._process.returncode
         failed_to_start = status > 0 and time.monotonic() - self._started < _SETTLED_SECONDS
         self._quick_deaths = self._quick_deaths + 1 if failed_to_start else 0
         if self._quick_deaths >= _MOST_QUICK_DEATHS:
             raise ChildProcessError(f"{self._name} keeps stopping as it starts; its messages are above")
         log.warning("%s stopped with status %d; restarting it", self._name, status)
-        self._start()
+        self.start()
 
     def ask_to_stop(self) -> None:
         self._process.terminate()
@@ -50,20 +62,33 @@ class Child:
             self._process.wait(patience)
         self._kill()
 
-    def _start(self) -> None:
+    def start(self) -> None:
         self._started = time.monotonic()
         self._process = subprocess.Popen(
             ["/bin/sh", "-c", _WATCHED, f"wearplan-{self._name}", *self._command],
             stdin=subprocess.PIPE,
+            stdout=subprocess.PIPE if self._on_output else None,
             env=self._environment,
             pass_fds=self._descriptors,
             process_group=0,
         )
+        if self._process.stdout and self._on_output:
+            self._reader = threading.Thread(target=_pass_on, args=(self._process.stdout, self._on_output), daemon=True)
+            self._reader.start()
 
     def _kill(self) -> None:
         """The whole group, for a dead child may have left children of its own."""
+        if not self._process.stdin or self._process.stdin.closed:
+            return  # It was killed before, and its number may belong to another process by now.
         with suppress(ProcessLookupError, PermissionError):
             os.killpg(self._process.pid, signal.SIGKILL)
-        if self._process.stdin:
-            self._process.stdin.close()
+        self._process.stdin.close()
         self._process.wait()
+        if self._reader:
+            self._reader.join(1)
+
+
+def _pass_on(output: IO[bytes], on_output: Callable[[str], None]) -> None:
+    with output:
+        for line in output:
+            on_output(line.decode(errors="replace").rstrip())

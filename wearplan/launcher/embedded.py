@@ -14,12 +14,20 @@ _LONGEST_SOCKET_PATH = 100
 _LOCK_PATIENCE_SECONDS = 2.0
 
 
+class FolderInUse(ValueError):
+    pass
+
+
 @contextmanager
-def locked_folder(folder: Path) -> Iterator[int]:
+def locked_folder(folder: Path, patience: float = _LOCK_PATIENCE_SECONDS) -> Iterator[int]:
     """Hold the data folder against other launchers. The lock ends with the last process that has its descriptor."""
-    folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    with (folder / "lock").open("a") as lock:
-        deadline = time.monotonic() + _LOCK_PATIENCE_SECONDS
+    try:
+        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
+        lock = (folder / "lock").open("a")
+    except OSError as error:
+        raise ValueError(f"cannot keep jobs in {folder}: {error.strerror}. Choose another folder with --data") from None
+    with lock:
+        deadline = time.monotonic() + patience
         while True:
             try:
                 fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
@@ -27,7 +35,7 @@ def locked_folder(folder: Path) -> Iterator[int]:
             except BlockingIOError:
                 if time.monotonic() > deadline:
                     message = f"another wearplan is using {folder}; stop it, or choose another folder with --data"
-                    raise ValueError(message) from None
+                    raise FolderInUse(message) from None
                 time.sleep(0.05)
         # Above 9, where the shell that starts a child does not reuse it.
         descriptor = fcntl.fcntl(lock, fcntl.F_DUPFD_CLOEXEC, 10)
@@ -51,7 +59,6 @@ def server_command(folder: Path) -> tuple[list[str], str]:
         "unixsocket": str(socket_path),
         "unixsocketperm": "600",
         "dir": str(store),
-        "logfile": "redis.log",
         "loglevel": "warning",
         "save": "",
         "appendonly": "yes",

@@ -11,12 +11,14 @@ from http.client import HTTPConnection, HTTPException
 from pathlib import Path
 from urllib.parse import urlsplit
 
+from tasks.connections import UNAVAILABLE
 from tasks.database import PREFIX
 from tasks.settings import Settings
 from wearplan.launcher import precompile
 from wearplan.launcher.children import Child
-from wearplan.launcher.embedded import locked_folder, server_command
+from wearplan.launcher.embedded import locked_folder
 from wearplan.launcher.network import address_of, await_store, listen
+from wearplan.launcher.supervisor import embedded_store
 
 FIRST_EXAMPLE = "inspection-fast-unit"
 _WEARPLAN = (sys.executable, "-P", "-m", "wearplan")
@@ -30,20 +32,13 @@ def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None
     with ExitStack() as running:
         lock = None if redis_url else running.enter_context(locked_folder(data.resolve()))
         listener = running.enter_context(listen(host, port, settings))
-        children = []
-        if lock is not None:
-            command, redis_url = server_command(data.resolve())
-            children.append(redis := Child("Redis", command, descriptors=[lock]))
-            running.callback(_stop, [redis], 10.0)
-        settings = replace(settings, redis_url=redis_url or "")
-        database = await_store(settings)
-        if lock is not None:
-            database.run("recall")
+        store = None if lock is None else running.enter_context(embedded_store(data.resolve(), lock))
+        settings = replace(settings, redis_url=store.url if store else redis_url or "")
+        first_start = not await_store(settings).redis.exists(PREFIX + "jobs")
 
         environment = os.environ | {"WEARPLAN_REDIS_URL": settings.redis_url}
         roles = [Child("the worker", [*_WEARPLAN, "worker", "--workers", str(workers)], environment)]
         running.callback(_stop, roles, 2.0)
-        first_start = not database.redis.exists(PREFIX + "jobs")
         if first_start:
             _submit_example(settings)
         # The launcher keeps the port, so while the web server restarts, requests wait and are not refused.
@@ -53,9 +48,11 @@ def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None
 
         address, announced = address_of(listener), False
         while True:
-            for child in (*children, *roles):
+            if store:
+                store.keep_alive()
+            for child in roles:
                 child.keep_alive()
-            if not announced and (announced := _is_healthy(address)):
+            if not announced and (announced := _is_ready(address)):
                 kept = f"Jobs are kept in {data}. " if lock is not None else ""
                 print(f"wearplan is ready at {address}\n{kept}Ctrl-C stops it.", flush=True)
                 if first_start and os.environ.get("WEARPLAN_PRECOMPILE") != "0":
@@ -84,15 +81,17 @@ def _submit_example(settings: Settings) -> None:
     from tasks.errors import Refusal
     from tasks.store import Store
 
-    with suppress(Refusal):
+    with suppress(Refusal, *UNAVAILABLE):
         Store(settings).submit(check_job(read_example(FIRST_EXAMPLE), MODELS))
 
 
-def _is_healthy(address: str) -> bool:
+def _is_ready(address: str) -> bool:
+    """Whether it is healthy; or so full that it will not be until somebody comes and deletes some jobs."""
     connection = HTTPConnection(urlsplit(address).netloc, timeout=1)
     try:
         connection.request("GET", "/healthz")
-        return connection.getresponse().status == 200
+        response = connection.getresponse()
+        return response.status == 200 or b"Delete some" in response.read()
     except (OSError, HTTPException):
         return False
     finally:
