@@ -24,6 +24,7 @@ class Tickets:
             del os.environ[name]
         self.celery: Any = Celery("wearplan", set_as_current=False, fixups=[])
         self.celery.conf.update(
+            broker_url="redis://job-store",  # Only a name for the log: the transport connects by `redis_url`.
             broker_transport="tasks.transport:Transport",
             broker_transport_options={"redis_url": redis_url, "max_retries": 0},
             broker_connection_retry_on_startup=True,

@@ -22,6 +22,7 @@ from tasks.database import PREFIX, Database
 from tasks.settings import Settings
 from tasks.spare import Spare
 from tasks.tickets import Tickets
+from tasks.transport import Connection
 
 log = logging.getLogger(__name__)
 
@@ -54,6 +55,7 @@ class Worker:
         celery.conf.update(
             include=[pool.__name__], wearplan_settings=self._settings, worker_proc_alive_timeout=_CHILD_START_SECONDS
         )
+        celery.amqp.Connection = Connection
         celery.steps["consumer"].add(self._heartbeat_step())
         worker = celery.Worker(
             hostname=f"wearplan@{self._name}",

@@ -17,8 +17,11 @@ from urllib.request import Request, urlopen
 import psutil
 
 import wearplan
+from optimisers.registry import MODELS
+from optimisers.sweeps.validation import check_job
 from tasks.database import Database
 from tasks.settings import Settings
+from tasks.store import Store
 from wearplan.launcher.embedded import server_command
 from wearplan.launcher.network import await_store
 
@@ -51,6 +54,10 @@ def environment(**settings):
 def command_line(*arguments, cwd=None, input=None, **settings):
     command = [*WEARPLAN, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, cwd=cwd, input=input, env=environment(**settings))
+
+
+def submit_without_web(redis_url, document):
+    return Store(Settings(redis_url)).submit(check_job(document, MODELS)).id
 
 
 class Reply(NamedTuple):
@@ -130,10 +137,10 @@ class Process:
 class Service(Process):
     """`wearplan serve` on a free loopback port, with its data in `folder`."""
 
-    def __init__(self, folder, workers=2, port=0, command=WEARPLAN, cwd=None, **settings):
+    def __init__(self, folder, workers=2, port=0, command=WEARPLAN, cwd=None, env=None, **settings):
         self.data = Path(folder) / "data"
         arguments = ["serve", "--port", str(port), "--data", str(self.data), "--workers", str(workers)]
-        super().__init__([*command, *arguments], Path(folder) / "serve.log", cwd, **settings)
+        super().__init__([*command, *arguments], Path(folder) / "serve.log", cwd, env, **settings)
         try:
             self.url = self.await_output(r"ready at (\S+)\n")[1]
         except BaseException:

@@ -33,7 +33,7 @@ class Sessions(SecureCookieSessionInterface):
         return request.script_root or "/"
 
     def get_cookie_secure(self, app: Flask) -> bool:
-        return request.is_secure or bool(session.get("over_tls"))
+        return request.is_secure or (request.endpoint != "static" and bool(session.get("over_tls")))
 
     def should_set_cookie(self, app: Flask, session: SessionMixin) -> bool:
         """A static file does not renew the cookie: it would then vary with it, and no browser could use its copy."""

@@ -43,6 +43,10 @@ def test_only_the_web_is_published_and_nothing_runs_as_root(services):
     assert "\nUSER 10001\n" in (ROOT / "Dockerfile").read_text()
 
 
+def test_a_worker_is_given_time_to_finish_its_slice(services):
+    assert (services["worker"]["stop_grace_period"], services["redis"]["stop_grace_period"]) == ("2m", "1m")
+
+
 def test_the_services_own_commands_run_a_job(services, tmp_path):
     program("redis-server")
     port = free_port()

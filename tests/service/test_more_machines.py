@@ -1,7 +1,5 @@
 """Roles that share nothing but an external Redis, behind TLS and a password."""
 
-import subprocess
-
 import pytest
 
 import wearplan
@@ -9,6 +7,7 @@ from tasks.database import Database
 from tests.conftest import program
 from tests.jobs import grid
 from tests.processes import WEARPLAN, Process, RedisServer, command_line, eventually, free_port, http
+from tests.surroundings import certificate
 
 PASSWORD = "open-sesame"
 
@@ -17,11 +16,7 @@ class SecuredRedis:
     def __init__(self, folder):
         program("redis-server")
         self.folder, self.port = folder, free_port()
-        request = (
-            "req -x509 -newkey ec -pkeyopt ec_paramgen_curve:prime256v1 -nodes -days 2 -keyout key.pem -out cert.pem"
-        )
-        names = ["-subj", "/CN=localhost", "-addext", "subjectAltName=DNS:localhost,IP:127.0.0.1"]
-        subprocess.run([program("openssl"), *request.split(), *names], cwd=folder, check=True, capture_output=True)
+        certificate(folder, program("openssl"))
         self.url = f"rediss://:{PASSWORD}@127.0.0.1:{self.port}/2?ssl_ca_certs={folder}/cert.pem"
         self.start()
 
