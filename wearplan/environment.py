@@ -12,6 +12,8 @@ from optimisers.registry import MODELS, models_with_policies
 if TYPE_CHECKING:
     from gymnasium import Env
 
+_DEFAULT_MODEL = "multi_component"
+
 
 def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "Env[Any, Any]":
     """A Gymnasium environment for a job. Bare `parameters` are taken to be those of the remote machine.
@@ -24,7 +26,7 @@ def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "
 
     having = {name: policies for name, policies in models_with_policies().items() if policies.environment}
     job = parameters if isinstance(parameters, Mapping) and "parameters" in parameters else {"parameters": parameters}
-    if not isinstance(name := job.get("model", next(iter(having))), str) or name not in having:
+    if not isinstance(name := job.get("model", _DEFAULT_MODEL), str) or name not in having:
         raise InputError("model", f"only {' and '.join(having)} has an environment")
     if isinstance(periods, bool) or not isinstance(periods, Integral) or not 1 <= periods <= 10**12:
         raise InputError("periods", f"must be a whole number from 1 to 1e12, not {periods!r}")

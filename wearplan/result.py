@@ -17,7 +17,7 @@ from optimisers.files.writing import format_of, table_bytes
 from optimisers.registry import MODELS, models_with_policies, read_policy
 from optimisers.sweeps.chunks import Chunk
 from optimisers.sweeps.explaining import explain_row
-from optimisers.sweeps.sampling import job_warnings
+from optimisers.sweeps.sampling import cell_warnings, job_warnings
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
@@ -76,8 +76,11 @@ class Result:
         return self.table.to_pandas()
 
     def summary(self, row: int = 0) -> str:
-        """One row's answer as a sentence, followed by any `warnings`."""
-        return ". Warning: ".join([self._sentence(self._row(row)), *(text.removesuffix(".") for text in self.warnings)])
+        """One row's answer as a sentence, followed by any warnings about its inputs."""
+        row, job = self._row(row), Job(MODELS[self.job["model"]], self.job)
+        # Where a case has several rows, a row does not tell its case.
+        warnings = cell_warnings(job, [row]) if len(self) == job.grid.size else self.warnings
+        return ". Warning: ".join([self._sentence(row), *(text.removesuffix(".") for text in warnings)])
 
     @cached_property
     def warnings(self) -> list[str]:

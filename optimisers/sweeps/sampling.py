@@ -1,10 +1,12 @@
 """The few cells of a job that are looked at before it is accepted."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
+from optimisers.core.errors import InputError
 from optimisers.core.grid import SCENARIO_COLUMN, Axis, RangeAxis
 from optimisers.core.job import Job
 
@@ -34,8 +36,16 @@ def telling_cells(job: Job[Any, Any]) -> list[int]:
 
 
 def job_warnings(job: Job[Any, Any]) -> list[str]:
-    """The model's warnings about the telling cells, each once."""
-    warnings = (warning for number in telling_cells(job) for warning in job.model.warnings(job.cell(number)))
+    """The model's warnings about the telling cells."""
+    return cell_warnings(job, telling_cells(job))
+
+
+def cell_warnings(job: Job[Any, Any], numbers: Iterable[int]) -> list[str]:
+    """Each warning once. A cell whose inputs are refused has an error instead."""
+    warnings: list[str] = []
+    for number in numbers:
+        with suppress(InputError):
+            warnings += job.model.warnings(job.cell(number))
     return [job.time_unit.named_in(warning) for warning in dict.fromkeys(warnings)]
 
 

@@ -135,3 +135,21 @@ def test_targets_and_fronts_hold_however_reliable_the_unit(slowness):
     assert row["cost_rate"] == approx(min(p["cost_rate"] for p in plans if p["availability"] >= wanted), rel=3e-3)
     front = wearplan.solve(job("inspection", unit, objective="pareto", points=20)).rows()
     assert len(front) == 20 and all(np.diff([[p["cost_rate"], p["availability"]] for p in front], axis=0).ravel() > 0)
+
+
+def test_the_interval_of_a_simulated_row_holds_the_simulations_own_error():
+    busy = PIPELINE | {"failure_rate": 0.1}
+    row = solve("consecutive", busy, {"repair_rate": [0.999, 1.001]}, method="simulation", runs=1000, samples=40)
+    exact = solve("consecutive", busy)
+    assert all(row[f"{name}_low"] < exact[name] < row[f"{name}_high"] for name in ("mttff", "availability"))
+
+
+def test_a_rough_draw_is_owned_up_to():
+    line = {"n": 500, "k": 4, "failure_rate": 1e-5, "repair_rate": 1}
+    row = solve("consecutive", line, {"failure_rate": [1e-5, 2e-3]}, max_events=10**5, samples=10)
+    assert "For some values of the uncertain inputs: Rough" in row["note"]
+
+
+def test_no_input_is_named_the_most_sensitive_while_others_could_not_be_moved():
+    row = solve("consecutive", PIPELINE | {"failure_rate": [0.01] * 6}, method="lumped", sensitivity=0.2)
+    assert row["most_sensitive"] is None

@@ -43,7 +43,7 @@ def _may_approximate(job: JobInputs[Parameters, Options]) -> bool:
     """Whether `auto` may meet a system that it can neither solve exactly nor simulate."""
     if "method" not in job.varied and job.first.options.method != "auto":
         return False
-    if not job.varied and is_easy_to_simulate(job.first):
+    if not job.varied and not job.uses("uncertainty") and is_easy_to_simulate(job.first):
         return False
     n, k = job.largest("n"), job.largest("k")
     return queue_count(System(n, min(k, n), False)) > MOST_QUEUES
