@@ -1,5 +1,6 @@
 """The API's routes for jobs, models and the service itself."""
 
+from collections.abc import Mapping
 from dataclasses import dataclass
 from functools import cache
 from typing import Any
@@ -8,10 +9,13 @@ from flask import Blueprint, Response, abort, current_app, request, url_for
 
 from optimisers.core.errors import InputError
 from optimisers.core.fields import RATE, TIME
-from optimisers.core.job import Job
 from optimisers.files.documents import LARGEST_DOCUMENT, read_document
 from optimisers.registry import MODELS
+from optimisers.sweeps.planning import Plan
+from optimisers.sweeps.sampling import job_warnings
+from optimisers.sweeps.typed import as_typed
 from optimisers.sweeps.validation import check_job
+from optimisers.sweeps.values import plain
 from tasks.metrics import metrics_text
 from tasks.status import JobStatus
 from web.context import json_response, paging, store
@@ -25,6 +29,7 @@ PAGING = {
     "limit": {"type": "integer", "minimum": 1, "maximum": 1000},
 }
 _LARGEST_TOML = 128 * 1024
+_LARGEST_KEPT = 2**20
 _SYNTAXES = {"application/json": "json", "application/toml": "toml"}
 
 
@@ -41,6 +46,7 @@ class JobEstimate:
     seconds: float
     job: dict[str, Any]
     units: dict[str, str]
+    warnings: list[str]
 
 
 @dataclass(frozen=True)
@@ -68,8 +74,21 @@ def sent_document(syntax: str) -> Any:
         abort(problem(400, str(error), error.problems))
 
 
-def _submitted_job() -> Job[Any, Any]:
-    return check_job(sent_document(_SYNTAXES.get(request.mimetype, "")), MODELS)
+def _sent_job() -> Any:
+    return sent_document(_SYNTAXES.get(request.mimetype, ""))
+
+
+def submitted(given: Any, form: Mapping[str, Any] | None = None) -> Response:
+    """Check and queue a job. What was typed is kept beside it, less the axes and scenarios of a large job."""
+    job = check_job(given, MODELS)
+    typed = as_typed(job.model, plain(given | ({"form": form} if form else {})))
+    if len(request.get_data()) > _LARGEST_KEPT:
+        typed = {key: value for key, value in typed.items() if key not in ("sweep", "scenarios")}
+    return accepted(store().submit(job, request.headers.get("Idempotency-Key", ""), typed))
+
+
+def seconds_to_run(plan: Plan) -> float:
+    return plan.seconds / min(plan.chunks, max(1, store().slots()))
 
 
 def accepted(status: JobStatus) -> Response:
@@ -85,18 +104,20 @@ def submit_job() -> Response:
 
     Sent again with the same Idempotency-Key within a week, it gives the same job and not a second one.
     """
-    return accepted(store().submit(_submitted_job(), request.headers.get("Idempotency-Key", "")))
+    return submitted(_sent_job())
 
 
 @blueprint.post("/api/v1/estimates")
 @documented(JobEstimate, body=JOB)
 def estimate_job() -> Response:
     """Check a job without queueing it: its size, the time that it should take, and how it was understood."""
-    job = _submitted_job()
+    warnings: list[str] = []
+    job = check_job(_sent_job(), MODELS, warnings.append)
     plan = store().plan(job)
-    seconds = plan.seconds / min(plan.chunks, max(1, store().slots()))
     units = {"time": job.time_unit.named_in(TIME), "rate": job.time_unit.named_in(RATE)}
-    return json_response(JobEstimate(plan.cells, seconds, job.document, units))
+    return json_response(
+        JobEstimate(plan.cells, seconds_to_run(plan), job.document, units, warnings + job_warnings(job))
+    )
 
 
 @blueprint.get("/api/v1/jobs")
@@ -163,10 +184,8 @@ def openapi() -> Response:
 @blueprint.get("/healthz")
 @documented(dict[str, Any])
 def health() -> Response:
-    """200 once Redis answers and a worker can take work; otherwise 503."""
-    if not (slots := store().slots()):
-        return problem(503, "No worker is running.")
-    return json_response({"status": "ok", "workers": slots})
+    """200 if a job would be accepted and worked on now; otherwise 503, with the cause."""
+    return json_response({"status": "ok", "workers": store().check_health()})
 
 
 @blueprint.get("/metrics")

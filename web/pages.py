@@ -1,7 +1,5 @@
 """The pages. Each is a frame that its script fills from the API."""
 
-from dataclasses import asdict
-from functools import cache
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
@@ -16,11 +14,15 @@ from optimisers.registry import MODELS
 from optimisers.sweeps.thinning import input_label
 from optimisers.sweeps.validation import check_job
 from tasks.status import JobStatus
+from web import drafts
 from web.api import describe_model
 from web.context import paging, store
 from web.fits import fit_status_of
+from web.forms import all_examples, empty_job, example_behind, example_of, form_of, question_named, reopened
+from web.situations import situations
 
 blueprint = Blueprint("pages", __name__)
+blueprint.register_blueprint(drafts.blueprint)
 
 _A_WEEK = 7 * 86_400
 
@@ -28,19 +30,22 @@ _A_WEEK = 7 * 86_400
 @blueprint.get("/")
 def home() -> str:
     latest = next((job for job in store().page(0, 20)[0] if job.model in MODELS), None)
-    return render_template("home.html", models=MODELS.values(), latest=latest and _job_data(latest))
-
-
-@cache
-def _examples(maps: bool) -> dict[str, dict[str, Any]]:
-    """The published maps, or all the others. The one that fills a model's form comes first."""
-    jobs = {name: read_example(name) for name, path in example_files().items() if (path.parent.name == "maps") == maps}
-    return dict(sorted(jobs.items(), key=lambda pair: pair[1]["name"] != MODELS[pair[1]["model"]].example["name"]))
+    if latest is None:
+        return render_template("home.html", situations=situations())
+    example = example_behind(store().document(latest.id)["job"])
+    title = MODELS[latest.model].title
+    return render_template("home.html", situations=situations(), latest=_job_data(latest), title=title, example=example)
 
 
 @blueprint.get("/examples")
 def gallery() -> str:
-    return render_template("gallery.html", models=MODELS.values(), examples=_examples(False), maps=_examples(True))
+    maps = {name: job for name, job in all_examples().items() if example_files()[name].parent.name == "maps"}
+    others = [(name, job) for name, job in all_examples().items() if name not in maps]
+    # Those that look like real equipment, with units and a currency, come first.
+    examples = dict(sorted(others, key=lambda pair: "currency" not in pair[1]))
+    forms = {question.example: question.name for model in MODELS.values() for question in model.questions[::-1]}
+    forms |= {model.everyday_example: "" for model in MODELS.values()}
+    return render_template("gallery.html", models=MODELS.values(), examples=examples, maps=maps, forms=forms)
 
 
 @blueprint.post("/examples/<name>")
@@ -53,15 +58,20 @@ def run_example(name: str) -> ResponseReturnValue:
 def form(model: str) -> str:
     if model not in MODELS:
         abort(404)
-    description = describe_model(model)
-    document = description.example
+    declared, asked = MODELS[model], request.args.get("question", "")
     if "job" in request.args:
-        document = store().document(request.args["job"])["job"]
-    elif "example" in request.args:
-        document = read_example(request.args["example"])
-    if document["model"] != model:
-        abort(404, f"That job is for the model {document['model']}.")
-    return render_template("form.html", model=description, data={"model": asdict(description), "job": document})
+        job, state = reopened(store().document(request.args["job"]), store().status(request.args["job"]).name)
+        # A later release may have dropped the short form that the job was typed into.
+        asked = next((one.name for one in declared.questions if one.name == state.get("question")), "")
+    elif "example" in request.args and "carried" not in request.args:
+        job, state = example_of(declared, request.args["example"]), {"borrowed": True}
+    else:
+        job, state = empty_job(declared, question_named(declared, asked)), {}
+    if job["model"] != model:
+        abort(404, f"That job is for the model {job['model']}.")
+    question = question_named(declared, asked)
+    data = {"model": form_of(declared, question), "opening": {"job": job, "form": state}}
+    return render_template("form.html", model=declared, question=question, data=data)
 
 
 @blueprint.get("/jobs")

@@ -111,7 +111,7 @@ class _Echo:
         if self.unit == TIME and units.calendar and number > 0:
             if not is_plain:
                 return f"= {units.in_own_unit(number, 5)}"
-            return f"= {units.natural(number)}" if units.natural_unit(number)[0] != units.calendar else ""
+            return f"= {units.natural(number)}" if number < 1 or units.natural_unit(number)[1] > 1 else ""
         if self.unit == MONEY_RATE and units.calendar and number and not (is_plain and units.calendar == "years"):
             return f"= {units.cost_rate(number)}"
         if is_plain:

@@ -7,24 +7,13 @@ import wearplan
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.jobs import grid
+from tests.pages.forms import control, field, run
 
 
-def control(page, name):
-    return page.locator(f'[name="{name}"]')
-
-
-def field(page, label):
-    return page.locator(".field", has=page.get_by_text(label, exact=True)).last
-
-
-def run(page):
-    page.get_by_role("button", name="Run", exact=True).click()
-
-
-def test_from_the_first_page_to_a_downloaded_grid(service, page):
-    page.goto(service.url)
-    page.get_by_role("link", name="How often should I inspect?").first.click()
-    expect(page.locator("#estimate")).to_have_text("1 cell, under a second")
+def test_from_the_gallery_to_a_downloaded_grid(service, page):
+    page.goto(f"{service.url}/examples")
+    page.get_by_role("link", name="Edit Protection relay", exact=True).click()
+    expect(page.locator("#estimate")).to_have_text("1 case, under a second")
     control(page, "wear_rate").fill("0,2")
     control(page, "shock_rate").fill("1/90")
     expect(field(page, "Good fails outright")).to_contain_text("= 0.0111111")
@@ -37,7 +26,7 @@ def test_from_the_first_page_to_a_downloaded_grid(service, page):
     for box, text in zip(downtime.get_by_role("textbox").all(), ("25", "5000", "8"), strict=True):
         box.fill(text)
     downtime.get_by_role("checkbox").check()
-    expect(page.locator("#estimate")).to_contain_text("24 cells")
+    expect(page.locator("#estimate")).to_contain_text("24 cases")
     run(page)
 
     expected = wearplan.example("relay")
@@ -68,7 +57,7 @@ def test_from_the_first_page_to_a_downloaded_grid(service, page):
 
 
 def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(service, page):
-    page.goto(f"{service.url}/new/inspection")
+    page.goto(f"{service.url}/new/inspection?example=relay")
     control(page, "downtime_cost").fill("1,000")
     control(page, "minor_success").fill("1.2")
     run(page)
@@ -89,12 +78,12 @@ def test_an_error_stands_beside_its_field_and_keeps_what_was_typed(service, page
 
 
 def test_any_number_can_become_a_range_that_runs(service, page):
-    page.goto(f"{service.url}/new/inspection")
-    control(page, "time_unit").fill("days")
+    page.goto(f"{service.url}/new/inspection?example=relay")
+    control(page, "time_unit").select_option("days")
     control(page, "wear_rate").fill("1/90")
     for label in ("Good turns poor", "Cost of one inspection"):
         field(page, label).locator(".mode").select_option("range")
-    expect(page.locator("#estimate")).to_contain_text("110 cells")
+    expect(page.locator("#estimate")).to_contain_text("110 cases")
     expect(field(page, "Poor fails").locator(".unit")).to_have_text("per day")
 
 
@@ -103,7 +92,7 @@ def test_edit_and_run_again_gives_the_same_job(service, page):
     first = service.client.submit(document)
     page.goto(first.url)
     page.get_by_role("link", name="Edit and run again").click()
-    expect(page.locator("#estimate")).to_contain_text("12 cells")
+    expect(page.locator("#estimate")).to_contain_text("12 cases")
     run(page)
     expect(page.locator("#status")).to_have_text("succeeded")
     second = service.client.job(page.url.rpartition("/")[2])
@@ -112,11 +101,12 @@ def test_edit_and_run_again_gives_the_same_job(service, page):
 
 
 def test_every_example_passes_through_the_form_unchanged(service, page):
-    for name in wearplan.examples():
+    short_forms = [(question.example, question.name) for model in MODELS.values() for question in model.questions]
+    for name, question in [*((name, "") for name in wearplan.examples()), *filter(all, short_forms)]:
         example = wearplan.example(name)
         with page.expect_response("**/estimates") as checked:
-            page.goto(f"{service.url}/new/{example['model']}?example={name}")
-        assert checked.value.status == 200, (name, checked.value.text())
+            page.goto(f"{service.url}/new/{example['model']}?example={name}&question={question}")
+        assert checked.value.json()["errors"] == [], name
         direct, through = check_job(example, MODELS), check_job(checked.value.json()["job"], MODELS)
         assert through.grid == direct.grid, name
         for cell in (0, direct.grid.size - 1):
@@ -136,6 +126,8 @@ def test_lists_are_split_as_they_were_meant(service, page):
         "1,500": ["1,500"],
         "1 000": ["1 000"],
         "1 000; 2 000;": ["1 000", "2 000"],
+        "18 000 h, 3 years; 2e-6/h": ["18 000 h", "3 years", "2e-6/h"],
+        "1,5 years": ["1,5 years"],
         "0.1,2": ["0.1", "2"],
         "0.1,0.2,0.05": ["0.1", "0.2", "0.05"],
     }

@@ -25,13 +25,21 @@ class _Part(Inputs):
         "Above 1 the part wears out; at 1 it fails at random; below 1 it fails young.",
         default=None,
         group=_LIFE,
+        unless=("life",),
+        needed=True,
     )
     scale: _OptionalScale = field(
-        "Weibull scale", "The age by which 63% of parts have failed.", default=None, unit=TIME, group=_LIFE
+        "Weibull scale",
+        "The age by which 63% of parts have failed.",
+        default=None,
+        unit=TIME,
+        group=_LIFE,
+        unless=("life",),
+        needed=True,
     )
     life: Life | None = field(
-        "Another life",
-        "In place of the Weibull shape and scale: any distribution, by its mean if you like.",
+        "I know the mean life, or another distribution",
+        "In place of the Weibull shape and scale.",
         default=None,
         group=_LIFE,
     )

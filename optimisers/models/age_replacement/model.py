@@ -9,6 +9,7 @@ from optimisers.core.cell import Cell, Column, Estimate, Shown
 from optimisers.core.fields import MONEY_RATE, TIME
 from optimisers.core.figures import Explanation
 from optimisers.core.model import Model
+from optimisers.core.question import Question
 from optimisers.core.run import Run
 from optimisers.models.age_replacement import advice
 from optimisers.models.age_replacement.decision import AgeDecision
@@ -72,5 +73,15 @@ _PLAIN = Model(
     explain=_explain,
     warnings=_warnings,
     hint="It wears out with age, and a failure costs more than a planned change",
+    everyday_example="gearbox",
+    questions=[
+        Question(
+            "fleet",
+            "When should I replace each of these parts?",
+            "A sheet with one part on each row",
+            "gearbox",
+            situation="fleet",
+        )
+    ],
 )
 MODEL = with_plan_analyses(_PLAIN, AgeDecision)

@@ -163,7 +163,7 @@ class Parameters(Inputs):
         return self
 
 
-class Options(SearchOptions):
+class _Solving(Inputs):
     method: Literal["auto", "exact", "actor_critic", "rule_search"] = field(
         "Method",
         "Automatic is exact where that is quick, and otherwise searches.",
@@ -197,3 +197,8 @@ class Options(SearchOptions):
         group=_SENSORS,
         advanced=True,
     )
+
+
+# The form shows the last base's fields first.
+class Options(SearchOptions, _Solving):
+    pass

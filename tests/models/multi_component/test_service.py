@@ -71,8 +71,9 @@ def test_a_slow_cell_shows_progress_and_frees_its_worker_when_cancelled(service)
 
 
 def test_from_the_form_to_advice_for_today(service, page):
-    page.goto(f"{service.url}/new/multi_component")
+    page.goto(f"{service.url}/new/multi_component?example=remote-machine")
     page.get_by_role("button", name="Add component").click()
+    page.locator(".item", has=control(page, "components.2.name")).get_by_text("More", exact=True).click()
     for name, value in (component(0.2, name="Belt", replace_cost=20)).items():
         control(page, f"components.2.{name}").fill(str(value))
     page.get_by_role("button", name="Run", exact=True).click()

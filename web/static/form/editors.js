@@ -7,6 +7,8 @@ import { el, fill, select } from "../dom.js";
 import { capital } from "../format.js";
 import { isNumber, resolved } from "../schema.js";
 import { field, splitList, textInput, typed } from "./field.js";
+import { rateNotation } from "./notation.js";
+import { followRelevance } from "./relevance.js";
 import { sweepable } from "./sweeping.js";
 
 const below = (context, step) => ({ ...context, path: context.path ? `${context.path}.${step}` : `${step}` });
@@ -18,11 +20,42 @@ export function simple(schema, entry, value, options) {
   return { node, read: (path, reading) => (reading.anchor(path, node), value(path, reading)) };
 }
 
+/** What an empty field stands for. A default is never typed in for the user. */
+function placeholderOf(schema) {
+  if (schema.default != null) return `${schema.default} if empty`;
+  return schema.optional && !schema["x-needed"] ? "optional" : undefined;
+}
+
+/** A rate that people know as a mean time is asked for as one, with a button to give the rate itself. */
+function offerMeanTime(schema, editor, input, notation, form) {
+  const button = el("button.link.notation", { type: "button", onclick: turn });
+  function show() {
+    editor.node.reword(notation.meanTimes ? schema["x-mean-time"] : schema, notation.meanTimes ? "time units" : schema["x-unit"]);
+    button.textContent = notation.meanTimes ? "Give a rate instead" : "Give a mean time instead";
+    input.placeholder = (notation.meanTimes && schema.default === 0 ? "never if empty" : placeholderOf(schema)) ?? "";
+  }
+  function turn() {
+    input.value = splitList(typed(input) ?? "").map(notation.turned).join("; ");
+    notation.meanTimes = !notation.meanTimes;
+    editor.forgetAxes();
+    show();
+    form.changed();
+  }
+  editor.node.querySelector(".help").append(" ", button);
+  show();
+}
+
 function numberEditor(schema, given, context) {
-  const placeholder = schema.optional ? "optional" : schema.default;
-  const input = textInput(Array.isArray(given) ? given.join("; ") : given ?? schema.default, { placeholder, name: context.path });
-  const read = () => (schema.orList && /;|\d,? +\d/.test(input.value) ? splitList(input.value) : typed(input));
-  return sweepable(schema, { node: input, read }, context);
+  const axis = context.axes?.get(context.path)?.axis, values = Array.isArray(axis) ? axis : axis ? [axis.start, axis.stop] : [given].flat();
+  const notation = rateNotation(!!schema["x-mean-time"], values);
+  const input = textInput(Array.isArray(given) ? given.map(notation.shown).join("; ") : notation.shown(given), { placeholder: placeholderOf(schema), name: context.path });
+  function read() {
+    const several = schema.orList && /;|[\da-z],? +\d/i.test(input.value) ? splitList(input.value) : [];
+    return several.length > 1 ? several.map(notation.sent) : notation.sent(typed(input));
+  }
+  const made = sweepable(schema, { node: input, read }, context, notation);
+  if (schema["x-mean-time"]) offerMeanTime(schema, made, input, notation, context.form);
+  return made;
 }
 
 function choiceEditor(schema, given, context) {
@@ -40,7 +73,7 @@ function flagEditor(schema, given, context) {
 }
 
 function textEditor(schema, given, context) {
-  const input = textInput(given ?? schema.default, { name: context.path });
+  const input = textInput(given ?? schema.default, { name: context.path, placeholder: schema.optional && "optional" });
   return simple(schema, input, () => typed(input));
 }
 
@@ -64,10 +97,12 @@ function jsonEditor(schema, given) {
 
 /** One editor for each property, as {name, schema, node, read}; `readAll` gathers their values. */
 export function propertyEditors(schema, given, context) {
-  return Object.entries(schema.properties).map(([name, property]) => {
+  const editors = Object.entries(schema.properties).map(([name, property]) => {
     const own = { title: capital(name.replaceAll("_", " ")), ...resolved(property, context.definitions) };
-    return { name, schema: own, ...editor(own, given?.[name], below(context, name)) };
+    return { name, schema: own, given: given?.[name], ...editor(own, given?.[name], below(context, name)) };
   });
+  followRelevance(editors, context.form);
+  return editors;
 }
 
 export function readAll(editors, path, reading) {
@@ -75,14 +110,20 @@ export function readAll(editors, path, reading) {
   return Object.fromEntries(entries.filter(([, value]) => value !== undefined));
 }
 
-function laidOut(editors, given) {
+/** Whether an editor was loaded with an axis, or with a value other than its default. */
+export const isInUse = ({ schema, given, node }) => node?.matches(".swept") || (given != null && JSON.stringify(given) !== JSON.stringify(schema.default ?? null));
+
+/** The editors' fields, with the advanced ones folded away. */
+export function laidOut(editors) {
   const folded = editors.filter(({ schema }) => schema["x-advanced"]), grid = (some) => el("div.fields", {}, some.map(({ node }) => node));
-  const open = folded.some(({ name }) => given?.[name] != null);
-  return [grid(editors.filter((one) => !folded.includes(one))), folded.length > 0 && el("details", { open }, el("summary.muted", {}, "More"), grid(folded))];
+  const more = el("details.more", { open: folded.some(isInUse) }, el("summary", {}, "More"), grid(folded));
+  return [grid(editors.filter((one) => !folded.includes(one))), folded.length > 0 && more];
 }
 
 function objectEditor(schema, given, context) {
-  const editors = propertyEditors(schema, given, context), body = el("div.item", {}, laidOut(editors, given));
+  const editors = propertyEditors(schema, given, context);
+  if (schema["x-flat"]) return { node: el("div.flat", {}, editors.map(({ node }) => node)), read: (path, reading) => readAll(editors, path, reading) };
+  const body = el("div.item", {}, laidOut(editors));
   if (!schema.optional) return simple(schema, body, (path, reading) => readAll(editors, path, reading), { wide: true });
   const box = el("input", { type: "checkbox", name: context.path, checked: given != null, oninput: () => { body.hidden = !box.checked; } });
   body.hidden = !box.checked;
@@ -112,11 +153,9 @@ export function itemList(noun, values, make, context, fresh = () => undefined) {
 function objectsEditor(schema, given, context, itemSchema) {
   const make = (value, at) => {
     const editors = propertyEditors(itemSchema, value, below(context, at));
-    return { node: laidOut(editors, value), read: (path, reading) => readAll(editors, path, reading) };
+    return { node: laidOut(editors), read: (path, reading) => readAll(editors, path, reading) };
   };
-  // A new item starts as a copy of the last, less its name.
-  const fresh = (items) => ({ ...items.at(-1)?.read("item", context.form.scratch()), name: undefined });
-  const { node, items } = itemList((itemSchema.title ?? "item").toLowerCase(), given ?? [], make, context, fresh);
+  const { node, items } = itemList((itemSchema.title ?? "item").toLowerCase(), given ?? (schema.minItems && !schema.optional ? [{}] : []), make, context);
   const read = (path, reading) => (items.length || !schema.optional ? items.map((item, at) => item.read(join(path, at), reading)) : undefined);
   return simple(schema, node, read, { wide: true });
 }

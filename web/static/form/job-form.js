@@ -1,8 +1,9 @@
 // A whole job as a form, generated from the model's declaration.
 import { el } from "../dom.js";
 import { fleetSection } from "../fleet.js";
-import { editor, itemList, propertyEditors, readAll } from "./editors.js";
+import { editor, isInUse, itemList, laidOut, propertyEditors, readAll } from "./editors.js";
 import { sweepable } from "./sweeping.js";
+import { currencyEditor, timeUnitEditor } from "./units.js";
 
 /** What one pass over the editors gathers: the axes, and the node that each path's errors go to. */
 function newReading() {
@@ -15,20 +16,25 @@ async function loadWidgets(model) {
   return Object.fromEntries(await Promise.all([...names].map(async (name) => [name, (await import(`../widgets/${name}.js`)).default])));
 }
 
-function groups(editors, job) {
-  const given = { ...job.parameters, ...job.options }, byHeading = new Map();
+/** Returns the cards that the question needs, and those that are folded away. */
+function groups(editors) {
+  const byHeading = new Map(), needed = [], folded = [];
   for (const one of editors) {
     const heading = one.schema["x-group"] ?? (one.schema["x-advanced"] ? "More settings" : "Inputs");
     byHeading.set(heading, [...(byHeading.get(heading) ?? []), one]);
   }
-  const inUse = ({ name, schema, node }) => node.matches(".swept") || (given[name] != null && JSON.stringify(given[name]) !== JSON.stringify(schema.default ?? null));
-  const cards = [...byHeading].map(([heading, members]) => {
-    const fields = el("div.fields", {}, members.map(({ node }) => node));
-    return members.every(({ schema }) => schema["x-advanced"])
-      ? el("details.card", { open: members.some(inUse) }, el("summary", {}, heading), fields)
-      : el("fieldset.card", {}, el("legend", {}, heading), fields);
-  });
-  return [...cards.filter((card) => card.matches("fieldset")), ...cards.filter((card) => card.matches("details"))];
+  for (const [heading, members] of byHeading) {
+    if (members.every(({ schema }) => schema["x-advanced"])) {
+      folded.push(el("details.card.group", { open: members.some(isInUse) }, el("summary", {}, heading), el("div.fields", {}, members.map(({ node }) => node))));
+    } else needed.push(el("fieldset.card.group", {}, el("legend", {}, heading), laidOut(members)));
+  }
+  return [needed, folded];
+}
+
+/** A copy of the job with the question's presets, wherever it has no value of its own. */
+function withPresets(job, presets) {
+  const laid = (tree, [step, ...rest], value) => ({ ...tree, [step]: rest.length ? laid(tree?.[step], rest, value) : tree?.[step] ?? value });
+  return presets.reduce((tree, { path, value }) => laid(tree, path.split("."), value), job);
 }
 
 /** Axes that belong to no single field, such as components.*.replace_cost. */
@@ -46,19 +52,15 @@ function otherAxes(context) {
   };
 }
 
-function timeUnitEditor(given, context) {
-  const description = "Such as days, hours or cycles. It names the unit in the answer, and converts nothing.";
-  return editor({ type: "string", title: "Unit of time", description }, given, { ...context, path: "time_unit" });
-}
-
-/** Returns {nodes, read}; `read()` gives the job, and the anchors for its errors. */
-export async function jobForm(model, job, onChange) {
-  const listeners = [];
-  let parameters = [];
+/** Returns {nodes, read, changed, inFleet, blocked}; `read()` gives the job, and the anchors for its errors. */
+export async function jobForm(model, given, onChange) {
+  const listeners = [], job = withPresets(given, model.presets);
+  let parameters = [], fleet;
   const form = {
     scratch: newReading,
     /** A parameter as it stands in the form, with its numbers as typed. */
-    value: (name) => (parameters.length ? parameters.find((one) => one.name === name).read(name, newReading()) : job.parameters?.[name]),
+    value: (name) => (parameters.length ? parameters.find((one) => one.name === name)?.read(name, newReading()) : job.parameters?.[name]),
+    inFleet: (name) => (fleet?.read() ?? job.scenarios ?? []).some((scenario) => name in scenario),
     onChange: (listener) => listeners.push(listener),
     changed: () => { listeners.forEach((listener) => listener()); onChange(); },
   };
@@ -67,25 +69,34 @@ export async function jobForm(model, job, onChange) {
   const section = (name) => propertyEditors({ properties: {}, ...model[name] }, job[name], { ...context, definitions: model[name].$defs });
   parameters = section("parameters");
   const options = section("options");
-  const name = editor({ type: "string", title: "Name of this job" }, job.name, { ...context, path: "name" });
-  const timeUnit = JSON.stringify(model.parameters).includes('"x-unit":"time units"') && timeUnitEditor(job.time_unit, context);
+  const name = editor({ type: "string", title: "Name of this job", optional: true }, job.name, { ...context, path: "name" });
+  const declared = JSON.stringify([model.parameters, model.options]);
+  const timeUnit = /"x-unit":"[^"]*time/.test(declared) && timeUnitEditor(job.time_unit);
+  const currency = declared.includes('"x-unit":"money') && currencyEditor(job.currency);
   const nested = axes.size > 0 || parameters.some(({ schema }) => schema.type === "array");
   const others = otherAxes(context);
-  const fleet = fleetSection(model, job.scenarios ?? [], onChange);
+  fleet = fleetSection(model, job.scenarios ?? [], form.changed);
 
   function read() {
     const reading = newReading();
     const document = {
       model: model.name,
       name: name.read("name", reading) ?? "",
-      time_unit: (timeUnit && timeUnit.read("time_unit", reading)) || "",
+      time_unit: timeUnit ? timeUnit.read("time_unit", reading) : job.time_unit ?? "",
+      currency: currency ? currency.read("currency", reading) : "",
       parameters: readAll(parameters, "", reading),
       options: readAll(options, "", reading),
       scenarios: fleet.read(),
     };
     others.read(reading);
     document.sweep = Object.fromEntries(reading.axes.sort((a, b) => a.order - b.order || 0).map(({ path, axis }) => [path, axis]));
-    return { document, anchors: reading.anchors };
+    return { document: withPresets(document, model.presets.filter(({ shown }) => !shown)), anchors: reading.anchors };
   }
-  return { nodes: [el("div.card", {}, el("div.fields", {}, name.node, timeUnit && timeUnit.node)), groups([...parameters, ...options], job), nested && others.node, fleet.node], read, changed: form.changed };
+
+  const [needed, folded] = groups([...parameters, ...options]);
+  const about = el("div.card.about", {}, name.node, timeUnit && timeUnit.node, currency && currency.node);
+  if (model.fleet_first) fleet.node.open = true;
+  const further = el("div.further", {}, folded, nested && others.node, !model.fleet_first && fleet.node);
+  const nodes = [about, model.fleet_first && fleet.node, needed, further.children.length > 0 && [el("h2", {}, "Go further"), further]];
+  return { nodes, read, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
 }

@@ -1,78 +1,152 @@
-import { request } from "../api.js";
+// A model's form: what it opens with, the check after each change, and Run.
+import { request, url } from "../api.js";
 import { byId, el, fill, notice, pageData } from "../dom.js";
 import * as format from "../format.js";
 import { carried } from "../handoff.js";
-import { clearFeedback, focusField, showErrors, showReadings, showUnits } from "./feedback.js";
+import { borrowedIn, borrowedInWords, clearBorrowed, markBorrowed, markOwn } from "./borrowed.js";
+import { draftKey, loadDraft, saveDraft } from "./draft.js";
+import { clearErrors, focusField, isMissing, placed, showErrors, showReadings } from "./feedback.js";
 import { jobForm } from "./job-form.js";
+import * as live from "./live.js";
+import { showUnits } from "./units.js";
 
-const { model, job: example } = pageData(), brought = carried();
-const element = byId("job"), estimate = byId("estimate"), run = element.querySelector(".submit-bar button");
+const PAUSE = 250, PAUSE_BEFORE_BLAME = 900;
+const { model, opening } = pageData(), brought = carried(), source = new URLSearchParams(location.search).get("from");
+const element = byId("job"), estimate = byId("estimate"), run = element.querySelector(".submit-bar button.primary");
 
-function laidOver(job, { parameters = {}, options = {}, ...rest }) {
-  const sweep = Object.fromEntries(Object.entries(job.sweep ?? {}).filter(([path]) => !(path in parameters)));
-  return { ...job, sweep, ...rest, parameters: { ...job.parameters, ...parameters }, options: { ...job.options, ...options } };
-}
+const fitted = brought && { job: { model: model.name, ...brought }, form: {} };
+const start = loadDraft() ?? (source ? loadDraft(source) : null) ?? fitted ?? opening;
+const wasExample = start.form.borrowed === true || start.form.borrowed?.length > 0;
+let isEdited = start.form.edited ?? false, hasTriedToRun = false, units, turn = 0, timer, idempotencyKey;
 
-// The draft lives in this history entry, so that Back and Reload find what was typed.
-const start = history.state?.draft ?? (brought ? laidOver(example, brought) : example);
-let turn = 0, timer, idempotencyKey;
-const form = await jobForm(model, start, () => {
-  clearTimeout(timer);
+const form = await jobForm(model, start.job, () => {
+  isEdited = true;
   idempotencyKey = undefined;
-  timer = setTimeout(check, 300);
+  turn++;
+  live.outdate();
+  readAndKeep();
+  clearTimeout(timer);
+  timer = setTimeout(check, PAUSE);
 });
 
-function showProblem(problem, anchors) {
-  clearFeedback(element);
-  const { fields, homeless } = showErrors(problem.errors, anchors);
-  const mend = `Mend ${fields.length > 1 ? `the ${fields.length} marked fields` : "the marked field"}`;
+function readAndKeep() {
+  const { document: job, anchors } = form.read(), borrowed = borrowedIn(anchors).map(([path]) => path);
+  const state = { question: model.question, borrowed, edited: isEdited };
+  // An example's description no longer fits once it is edited. In its place, the job says what is left of the example.
+  const warning = borrowed.length ? `These inputs are an example’s, not your own: ${borrowedInWords(anchors)}.` : "";
+  job.description = isEdited && wasExample ? warning : start.job.description ?? "";
+  saveDraft(job, state);
+  showOrigin(borrowed.length);
+  if (units) showUnits(element, units);
+  return { job, anchors, state };
+}
+
+/** Says, above the form and above the answer, which values are an example's. */
+function showOrigin(count) {
+  const clear = () => {
+    clearBorrowed(form.read().anchors);
+    if (start.job.name === element.elements.name.value) element.elements.name.value = "";
+    form.changed();
+  };
+  const words = isEdited ? `${format.count(count, "marked value")} ${count > 1 ? "are" : "is"} still the example’s, not yours.` : "This is an example. Each value stays marked until you change it.";
+  const node = byId("origin");
+  if (node.dataset.words === (node.dataset.words = count ? words : "")) return;
+  fill(node, count > 0 && el("p.notice.warn", {}, words, " ", el("button.link", { type: "button", onclick: clear }, "Clear the marked values")));
+  byId("whose").textContent = !count ? "Your answer" : isEdited ? "Answer, partly from the example" : "The example’s answer";
+  byId("example").hidden = count > 0;
+}
+
+/** Until Run is pressed, an empty field is only listed as needed. Returns the fields at fault, the first in the form first. */
+function showProblems(errors, anchors) {
+  // Of two inputs that can stand for each other, the one in view is asked for.
+  const isAlternative = (error) => error.message.startsWith("this is required, unless") && error.node?.closest("details:not([open])");
+  const all = placed(errors, anchors).filter((error, _, every) => !isAlternative(error) || every.every(isAlternative));
+  const inOrder = (a, b) => (a.compareDocumentPosition(b) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1);
+  const fieldsOf = (some) => [...new Set(some.map(({ node }) => node).filter(Boolean))].sort(inOrder);
+  const blamed = all.filter((error) => hasTriedToRun || !isMissing(error) || !error.node), fields = fieldsOf(blamed);
+  const homeless = blamed.filter(({ node }) => !node).map(({ field, message }) => format.capital(field ? `${field}: ${message}` : message));
+  // The service checks how inputs fit together only once it has the others.
+  const unfilled = [...anchors].filter(([path, node]) => node.matches(".wanted:not(.swept)") && !node.querySelector("input")?.value && !form.inFleet(path));
+  const needed = all.some(isMissing) ? fieldsOf([...all.filter(isMissing), ...unfilled.map(([, node]) => ({ node }))]) : [];
+  const fix = `Fix ${fields.length > 1 ? `the ${fields.length} marked fields` : "the marked field"}`;
+  clearErrors(element);
+  showErrors(element, blamed);
   fill(estimate,
-    fields.length > 0 && el("button.link.danger", { type: "button", onclick: () => focusField(fields[0]) }, mend), " ",
-    el("span.error", {}, problem.errors.length ? homeless.slice(0, 3).join("\n") : problem.message));
+    fields.length > 0 && el("button.link.danger", { type: "button", onclick: () => focusField(fields[0]) }, fix), " ",
+    el("span.error", {}, homeless.slice(0, 3).join("\n")),
+    blamed.length === 0 && `${format.count(needed.length, "value")} still needed`);
+  if (needed.length) live.showNeeded(needed);
+  else live.showNothing("There is no answer until the inputs are fixed.");
   return fields;
 }
 
-function readAndKeep() {
-  const reading = form.read();
-  if (reading.document.scenarios.length < 1000) history.replaceState({ draft: reading.document }, "");
-  return reading;
+function showRefusal(message) {
+  fill(estimate, el("span.error", {}, message));
+  live.showNothing(message);
 }
 
 async function check() {
-  const mine = ++turn, { document, anchors } = readAndKeep();
+  const mine = ++turn, { job, anchors } = readAndKeep(), blocked = form.blocked();
+  run.disabled = !!blocked;
   try {
-    const { cells, seconds, job, units } = await request("POST", "/api/v1/estimates", document);
+    const review = await request("POST", "/api/page/estimates", job);
     if (mine !== turn) return;
-    clearFeedback(element);
-    showReadings(document, job, anchors);
-    showUnits(element, units);
-    estimate.textContent = `${format.count(cells, "cell")}, ${format.duration(seconds)}`;
+    showUnits(element, (units = review.units));
+    showReadings(review.readings, anchors);
+    if (blocked) return showRefusal(blocked);
+    if (review.errors.length) {
+      // "4 ye" is on its way to "4 years".
+      const isUnfinished = placed(review.errors, anchors).some((error) => !isMissing(error) && error.node?.matches(":focus-within:not(.invalid)"));
+      timer = setTimeout(() => showProblems(review.errors, anchors), isUnfinished ? PAUSE_BEFORE_BLAME : 0);
+      return;
+    }
+    clearErrors(element);
+    estimate.textContent = `${format.count(review.cells, "case")}, ${format.duration(review.seconds)}`;
+    live.showAnswer(job, review);
   } catch (problem) {
     if (mine !== turn) return;
-    showProblem(problem, anchors);
+    showRefusal(problem.message);
     if (problem.passing) timer = setTimeout(check, 2000);
   }
 }
 
 async function submit(event) {
   event.preventDefault();
+  if (form.blocked()) return;
   clearTimeout(timer);
   turn++;
-  const { document, anchors } = readAndKeep();
+  hasTriedToRun = run.disabled = true;
+  const { job, anchors, state } = readAndKeep();
   idempotencyKey ??= crypto.getRandomValues(new Uint32Array(4)).join("-");
-  run.disabled = true;
   try {
-    const { id } = await request("POST", "/api/v1/jobs", document, { "Idempotency-Key": idempotencyKey });
-    location.assign(`/jobs/${id}`);
+    const { id } = await request("POST", "/api/page/jobs", { job, form: state }, { "Idempotency-Key": idempotencyKey });
+    location.assign(url(`/jobs/${id}`));
   } catch (problem) {
-    showProblem(problem, anchors).slice(0, 1).forEach(focusField);
+    if (problem.errors.length) showProblems(problem.errors, anchors).slice(0, 1).forEach(focusField);
+    else showRefusal(problem.message);
   } finally {
     run.disabled = false;
   }
 }
 
-fill(byId("fields"), brought && notice("good", "The fitted values are filled in. The others are still the example's: put in your own."), form.nodes);
-element.addEventListener("input", form.changed);
+/** A browser submits on Enter only from a text box. */
+function runOnEnter(event) {
+  const inPlainControl = event.target.matches("select, input[type=checkbox]"), isForced = event.ctrlKey || event.metaKey;
+  if (event.key !== "Enter" || !(inPlainControl || isForced)) return;
+  event.preventDefault();
+  if (!run.disabled) element.requestSubmit();
+}
+
+fill(byId("fields"),
+  brought && notice("good", "The fitted values are filled in. Add what a log cannot tell, such as your costs."),
+  start.lostFleet && notice("warn", "The fleet was too large for the browser to keep. Choose its sheet again."),
+  form.nodes);
+markBorrowed(form.read().anchors, start.form.borrowed);
+if (byId("all-inputs")) byId("all-inputs").search = `?from=${draftKey}`;
+element.addEventListener("input", ({ target }) => {
+  if (!target.matches(".mode")) markOwn(target);
+  form.changed();
+});
+element.addEventListener("keydown", runOnEnter);
 element.addEventListener("submit", submit);
-run.disabled = false;
 check();

@@ -1,33 +1,38 @@
 // An input that can be switched from one value to a range or a list.
 import { el, fill, select } from "../dom.js";
-import * as format from "../format.js";
 import { field, splitList, textInput, typed } from "./field.js";
+import { PLAIN, numberIn } from "./notation.js";
 
 let lastSwitched = 0;
 
 /** A range to start from, round the value that was there. */
-function rangeRound(given, schema) {
-  const [top, bottom = 1] = `${given}`.replace(",", ".").replace(/%$/, "/100").split("/");
-  const centre = top / bottom, low = schema.minimum ?? -Infinity, high = schema.maximum ?? Infinity;
+function rangeRound(given, schema, notation) {
+  const number = numberIn(given), centre = number?.value, low = schema.minimum ?? -Infinity, high = schema.maximum ?? Infinity;
   if (schema.type === "integer") return centre ? { start: centre, stop: Math.min(high, centre + 3), step: 1 } : { step: 1 };
   if (centre === 0) return { start: 0, stop: Math.min(high, schema["x-unit"]?.startsWith("money") ? 100 : 1), count: 11 };
   if (!Number.isFinite(centre)) return { count: 10 };
-  return { start: format.number(Math.max(low, centre / 2)), stop: format.number(Math.min(high, centre * 2)), count: 10 };
+  // Values spaced by ratio are as even in the mean time as in the rate.
+  const scale = notation.meanTimes ? "log" : "linear";
+  return { start: number.written(Math.max(low, centre / 2)), stop: number.written(Math.min(high, centre * 2)), count: 10, scale };
 }
 
-function rangeEntry(axis, title) {
-  const input = (words, given) => textInput(given, { "aria-label": `${title}: ${words}` });
+function rangeEntry(axis, title, notation) {
+  const input = (words, given) => textInput(notation.shown(given), { "aria-label": `${title}: ${words}` });
   const start = input("from", axis.start), stop = input("to", axis.stop), size = input("values or step", axis.step ?? axis.count);
   const by = select([["count", "values"], ["step", "step"]], axis.step == null ? "count" : "step", { "aria-label": `${title}: spacing` });
   const log = el("input", { type: "checkbox", checked: axis.scale === "log" });
   return {
     node: el("div.range", {}, el("label", {}, "from", start), el("label", {}, "to", stop), el("label", {}, by, size),
-      el("label.log", {}, log, "Space the values by ratio (log scale)")),
-    read: () => ({ start: typed(start), stop: typed(stop), [by.value]: typed(size), scale: log.checked ? "log" : "linear" }),
+      el("label.log", {}, log, "Log scale")),
+    read() {
+      const hasUnit = by.value === "step" && !log.checked, spacing = hasUnit ? notation.sent(typed(size)) : typed(size);
+      size.classList.toggle("unitless", !hasUnit);
+      return { start: notation.sent(typed(start)), stop: notation.sent(typed(stop)), [by.value]: spacing, scale: log.checked ? "log" : "linear" };
+    },
   };
 }
 
-function listEntry(values, schema) {
+function listEntry(values, schema, notation) {
   const choices = schema["x-choices"];
   if (choices) {
     const boxes = choices.map(([given]) => el("input", { type: "checkbox", checked: values.includes(given) }));
@@ -37,10 +42,10 @@ function listEntry(values, schema) {
     };
   }
   // Values that are not numbers can be given only as JSON.
-  const simple = values.every((given) => typeof given === "number" || /^[^\s;[]+$/.test(given?.trim?.() ?? ""));
-  const input = textInput(simple ? values.join("; ") : JSON.stringify(values), { placeholder: "100; 200; 500" });
+  const simple = values.every((given) => typeof given === "number" || /^[^;[]+$/.test(given?.trim?.() ?? ""));
+  const input = textInput(simple ? values.map(notation.shown).join("; ") : JSON.stringify(values), { placeholder: "100; 200; 500" });
   const read = () => {
-    try { return input.value.trim().startsWith("[") ? JSON.parse(input.value) : splitList(input.value); } catch { return input.value; }
+    try { return input.value.trim().startsWith("[") ? JSON.parse(input.value) : splitList(input.value).map(notation.sent); } catch { return input.value; }
   };
   return { node: input, read };
 }
@@ -49,7 +54,7 @@ function listEntry(values, schema) {
  * `single` is {node, read()} for the one value, or null for an input that is always an axis.
  * The axis that the loaded job has at `context.path`, if any, is taken from `context.axes`.
  */
-export function sweepable(schema, single, context) {
+export function sweepable(schema, single, context, notation = PLAIN) {
   const loaded = context.axes.get(context.path), title = schema.title ?? "Axis";
   context.axes.delete(context.path);
   const modes = [single && ["one", "One value"], !schema["x-choices"] && ["range", "Range"], ["list", "List"]].filter(Boolean);
@@ -60,7 +65,7 @@ export function sweepable(schema, single, context) {
 
   function show() {
     const given = single?.read(), axis = mode.value === first ? loaded?.axis : undefined;
-    entries[mode.value] ??= mode.value === "range" ? rangeEntry(axis ?? rangeRound(given, schema), title) : listEntry(axis ?? (given == null ? [] : [given]), schema);
+    entries[mode.value] ??= mode.value === "range" ? rangeEntry(axis ?? rangeRound(given ?? (notation.meanTimes ? null : schema.default), schema, notation), title, notation) : listEntry(axis ?? [given ?? []].flat(), schema, notation);
     fill(node.querySelector(".entry"), entries[mode.value].node);
     node.classList.toggle("swept", mode.value !== "one");
     node.relabel();
@@ -79,5 +84,7 @@ export function sweepable(schema, single, context) {
     // Inside a list or table the place must be filled, though the axis overrides it.
     return path.includes(".") ? single?.read() ?? axis.start ?? axis[0] : undefined;
   }
-  return { node, read };
+  /** Drop a range or a list that was typed earlier and is not in view. */
+  const forgetAxes = () => ["range", "list"].forEach((name) => delete entries[name]);
+  return { node, read, forgetAxes };
 }

@@ -1,10 +1,8 @@
 // The actions: for each, where it is allowed and where it leads, grade by grade.
-import { el, notice } from "../dom.js";
+import { el } from "../dom.js";
 import { itemList, propertyEditors, readAll, simple } from "../form/editors.js";
 import { resolved } from "../schema.js";
 import { byGrade, entry, following, gradeNames, kept, labelled, newKey, unitOf } from "./graded-unit.js";
-
-const REFITTED = "The example's actions and running costs were spread over your grades. Check where each action is allowed, and where it leads.";
 
 export default function actionsEditor(schema, _, context) {
   const unit = unitOf(context.form), { name, cost, time } = resolved(schema.items, context.definitions).properties;
@@ -38,5 +36,5 @@ export default function actionsEditor(schema, _, context) {
   const { node, items } = itemList("action", unit.given.actions, make, context, fresh);
   unit.actions = items;
   const read = (path, reading) => items.map((item, at) => item.read(`${path}.${at}`, reading));
-  return simple(schema, [unit.given.refitted && notice("warn", REFITTED), node], read, { wide: true });
+  return simple(schema, node, read, { wide: true });
 }

@@ -6,7 +6,11 @@ import { byGrade, entry, following, gradeNames, kept, labelled, unitOf } from ".
 export default function periodsEditor({ title, description, "x-unit": timeUnit }, given, context) {
   const unit = unitOf(context.form), each = given?.constructor === Object ? given : null;
   const single = editor({ type: "number", minimum: 0, optional: true, title, description, "x-unit": timeUnit }, each ? undefined : given, context);
-  const make = (value) => entry(value == null ? "" : `${value}`, title, { placeholder: "" });
+  function make(value) {
+    const made = entry(value == null ? "" : `${value}`, title, { placeholder: "" });
+    made.node.dataset.measure = timeUnit;
+    return made;
+  }
   const periods = new Map(Object.entries(each ?? {}).map(([name, value]) => [unit.byName(name), make(value)]));
   const period = (grade) => kept(periods, grade, make), working = () => unit.grades.slice(0, -1);
   const table = following(context.form, el("div"), () => gradeNames(unit),

@@ -2,6 +2,7 @@
 // object, not its name or place, so renaming, adding and removing grades carries through.
 import { el, fill } from "../dom.js";
 import { textInput, typed } from "../form/field.js";
+import { rateNotation } from "../form/notation.js";
 
 const units = new WeakMap();
 let lastKey = 0;
@@ -10,12 +11,13 @@ export const newKey = () => ++lastKey;
 /** One input of a table, with its own place for an error. */
 export function entry(given, label, { width = "5.5rem", placeholder = "0" } = {}) {
   const input = textInput(given || "", { "aria-label": label, placeholder }), error = el("p.error");
-  const node = el("div.field", {}, el("div.entry", {}, input), el("p.reading"), error);
-  Object.assign(node.style, { display: "block", minWidth: width });
-  error.style.minWidth = "10rem";
+  const node = el("div.field.tabled", {}, el("div.entry", {}, input), el("p.reading"), error);
+  node.style.minWidth = width;
   const read = (path, reading) => (reading.anchor(path, node), (input.name = path), typed(input));
   return { key: newKey(), node, input, read };
 }
+
+export const rateEntry = (given) => entry(given, "Rate", { placeholder: "never" });
 
 export function newGrade(name, cost) {
   const grade = { key: newKey(), label: entry(name, "Name of the grade", { width: "7rem", placeholder: "" }), cost: entry(cost, "Cost of running"), rates: new Map() };
@@ -23,31 +25,17 @@ export function newGrade(name, cost) {
   return grade;
 }
 
-/** The example's actions and running costs, spread over grades that came from elsewhere, such as a fit. */
-function refitted(names, costs, actions) {
-  const working = names.slice(0, -1), dearest = Math.max(0, ...costs.map(Number).filter(Number.isFinite));
-  const moved = (action, at) => {
-    const chances = Object.values(action.outcome ?? {});
-    if (chances.length < 2 || at === actions.length - 1) return { ...action, grades: names.slice(1), outcome: { [names[0]]: 1 } };
-    if (chances.length > working.length) return [];
-    return { ...action, grades: working.slice(1), outcome: Object.fromEntries(chances.map((chance, to) => [names[to], chance])) };
-  };
-  const ramp = working.map((_, at) => Number(((dearest * at) / Math.max(1, working.length - 1)).toPrecision(2)));
-  return { costs: [...ramp, 0], actions: actions.flatMap(moved), refitted: true };
-}
-
 /** The form's unit, or undefined for a form without grades. */
 export const existing = (form) => units.get(form);
 
 export function unitOf(form) {
   if (units.has(form)) return units.get(form);
-  const names = form.value("grades") ?? ["good", "failed"], rates = form.value("rates") ?? [];
-  let given = { costs: form.value("operating_cost") ?? [], actions: form.value("actions") ?? [] };
-  const named = given.actions.flatMap((action) => [...(action.grades ?? []), ...Object.keys(action.outcome ?? {})]);
-  if (named.some((name) => !names.includes(name)) || ![0, names.length].includes(given.costs.length)) given = refitted(names, given.costs, given.actions);
-  const grades = names.map((name, at) => newGrade(name, given.costs[at]));
-  grades.forEach((grade, from) => grades.forEach((to, at) => grade.rates.set(to, entry(rates[from]?.[at], "Rate"))));
-  units.set(form, { grades, actions: [], given, byName: (name) => grades.find((grade) => grade.name() === name) });
+  const names = form.value("grades") ?? ["good", "worn", "failed"], rates = form.value("rates") ?? [], costs = form.value("operating_cost") ?? [];
+  // An empty form starts with the one action that every unit has. Its cost is the user's to give.
+  const actions = form.value("actions") ?? [{ name: "replace", grades: names.slice(1), outcome: { [names[0]]: 1 } }];
+  const grades = names.map((name, at) => newGrade(name, costs[at])), notation = rateNotation(true, rates.flat());
+  grades.forEach((grade, from) => grades.forEach((to, at) => grade.rates.set(to, rateEntry(notation.shown(rates[from]?.[at])))));
+  units.set(form, { grades, actions: [], notation, given: { actions }, byName: (name) => grades.find((grade) => grade.name() === name) });
   return units.get(form);
 }
 

@@ -1,12 +1,15 @@
 // Grades, rates and running costs as one table. It stands in the place of `grades`; the other two only read it.
-import { el, fill } from "../dom.js";
+import { el, fill, select } from "../dom.js";
+import { markOwn } from "../form/borrowed.js";
 import { simple } from "../form/editors.js";
-import { entry, kept, labelled, newGrade, unitOf } from "./graded-unit.js";
+import { typed } from "../form/field.js";
+import { kept, labelled, newGrade, rateEntry, unitOf } from "./graded-unit.js";
 
-const HELP = "Best grade first; the last is failed. A rate is one over the mean time until that change: 1/90 for 90 days. "
-  + "Rates and running costs are per unit time. A block of cells can be pasted from a spreadsheet.";
+const HELP = "Best grade first; the last is failed. Each box is for the change from its row’s grade to its column’s, "
+  + "as if no other change could happen. A block of cells can be pasted from a spreadsheet.";
+const NOTATIONS = [[true, "Mean time until each change"], [false, "Rate of each change"]];
 
-const rate = (from, to) => kept(from.rates, to, () => entry(0, "Rate"));
+const rate = (from, to) => kept(from.rates, to, () => rateEntry());
 
 /** The names stay in sight while a wide table scrolls. */
 function pinned(cell) {
@@ -14,10 +17,18 @@ function pinned(cell) {
   return cell;
 }
 
-function table(schema, { grades }, form) {
+function table(schema, { grades, notation }, form) {
   const headings = el("tr"), body = el("tbody");
   const add = el("button", { type: "button", onclick: () => change(() => grades.splice(-1, 0, newGrade(freeName()))) }, "Add grade");
   const freeName = (number = grades.length) => (grades.some((grade) => grade.name() === `grade ${number}`) ? freeName(number + 1) : `grade ${number}`);
+
+  const unit = el("span.unit"), picker = select(NOTATIONS, notation.meanTimes, { class: "notation", "aria-label": "The table holds", oninput: turn });
+
+  function turn() {
+    for (const { input } of grades.flatMap((from) => [...from.rates.values()])) input.value = input.value && notation.turned(typed(input) ?? "");
+    notation.meanTimes = !notation.meanTimes;
+    drawNames();
+  }
 
   function change(how) {
     how();
@@ -37,12 +48,16 @@ function table(schema, { grades }, form) {
   }
 
   function drawNames() {
-    fill(headings, ["Grade", ...grades.map((to) => `Rate to ${to.name()}`), "Running cost"].map((words) => el("th", { scope: "col" }, words)), el("td"));
+    const costs = ["Running cost ", el("span.unit", { "data-unit": "money per unit time" })];
+    unit.dataset.unit = notation.meanTimes ? "time units" : "per unit time";
+    fill(headings, ["From", ...grades.map((to) => `to ${to.name()}`), costs].map((words) => el("th", { scope: "col" }, words)), el("td"));
     pinned(headings.firstChild);
     for (const [at, from] of grades.entries()) {
       labelled(from.label, `Name of grade ${at + 1}`);
       labelled(from.cost, `Cost of running ${from.name()}`);
-      for (const to of grades) labelled(rate(from, to), `Rate from ${from.name()} to ${to.name()}`);
+      from.cost.node.dataset.measure = "money per unit time";
+      for (const to of grades) rate(from, to).node.dataset.measure = unit.dataset.unit;
+      for (const to of grades) labelled(rate(from, to), `${notation.meanTimes ? "Mean time" : "Rate"} from ${from.name()} to ${to.name()}`);
     }
   }
 
@@ -52,7 +67,9 @@ function table(schema, { grades }, form) {
     event.preventDefault();
     text.split(/\r?\n/).forEach((line, down) => line.split("\t").forEach((value, across) => {
       const input = body.rows[cell.parentElement.sectionRowIndex + down]?.cells[cell.cellIndex + across]?.querySelector("input");
-      if (input) input.value = value.trim();
+      if (!input) return;
+      input.value = value.trim();
+      markOwn(input);
     }));
     drawNames();
     form.changed();
@@ -61,7 +78,7 @@ function table(schema, { grades }, form) {
   body.addEventListener("input", (event) => grades.some(({ label }) => label.input === event.target) && drawNames());
   body.addEventListener("paste", paste);
   drawRows();
-  const content = [el("div.scroll", {}, el("table", {}, el("thead", {}, headings), body)), el("p", {}, add)];
+  const content = [el("p.holds", {}, picker, " ", unit), el("div.scroll", {}, el("table", {}, el("thead", {}, headings), body)), el("p", {}, add)];
   const read = (path, reading) => grades.map((grade, at) => grade.label.read(`${path}.${at}`, reading) ?? "");
   return simple({ ...schema, description: HELP }, content, read, { wide: true });
 }
@@ -70,6 +87,6 @@ export default function gradesEditor(schema, given, context) {
   const unit = unitOf(context.form), { grades } = unit;
   if (context.path === "grades") return table(schema, unit, context.form);
   const costs = (path, reading) => grades.map((grade, at) => grade.cost.read(`${path}.${at}`, reading) ?? 0);
-  const rates = (path, reading) => grades.map((from, row) => grades.map((to, at) => (to === from ? 0 : rate(from, to).read(`${path}.${row}.${at}`, reading) ?? 0)));
+  const rates = (path, reading) => grades.map((from, row) => grades.map((to, at) => (to === from ? 0 : unit.notation.sent(rate(from, to).read(`${path}.${row}.${at}`, reading)) ?? 0)));
   return { node: null, read: context.path === "rates" ? rates : costs };
 }

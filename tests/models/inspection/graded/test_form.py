@@ -35,7 +35,7 @@ def test_editing_grades_carries_through_to_the_actions(service, page):
 
 
 def test_mistakes_are_shown_where_they_were_made(service, page):
-    open_form(page, service, "graded_inspection")
+    open_form(page, service, "graded_inspection", "pump-grades")
     errors = page.locator(".field > .error:visible")
     page.get_by_label("Rate from good to fair").fill("-1")
     expect(errors).to_have_text(["The rate from 'good' to 'fair' is negative (-1)"])
@@ -46,25 +46,27 @@ def test_mistakes_are_shown_where_they_were_made(service, page):
     expect(errors).to_have_text(["The chances of 'repair' add up to 0.9, not 1"])
 
 
-def test_a_fitted_matrix_runs_with_one_click(service, page):
+def test_a_fitted_matrix_needs_only_the_costs(service, page):
     fitted = {
         "grades": ["1", "2", "3", "4"],
         "rates": [[0, 0.12, 0, 0.05], [0.2, 0, 0.3, 0.07], [0, 0.1, 0, 0.3], [0, 0, 0, 0]],
         "uncertainty": {"joint": {"names": ["rates.0.1", "rates.2.3"], "log_covariance": [[0.01, 0], [0, 0.02]]}},
     }
-    open_form(page, service, "graded_inspection")
+    open_form(page, service, "graded_inspection", "pump-grades")
     page.evaluate(
         "parameters => import('/static/handoff.js').then(m => m.openForm('graded_inspection', {parameters}))", fitted
     )
-    expect(page.get_by_text("were spread over your grades")).to_be_visible()
+    expect(page.locator("#live .needed li")).to_have_text(["Replace: cost", "Cost of downtime"])
+    for path, text in (("actions.0.cost", "2k"), ("downtime_cost", "900"), ("inspection_cost", "90")):
+        field(page, path).fill(text)
     inputs = submit(page, service)
     assert (inputs["rates"], inputs["uncertainty"]["joint"]) == (fitted["rates"], fitted["uncertainty"]["joint"])
-    assert [action["grades"] for action in inputs["actions"]] == [["2", "3"], ["2", "3", "4"]]
+    assert [action["grades"] for action in inputs["actions"]] == [["2", "3", "4"]]
     expect(page.locator("#answer")).to_contain_text("How often each policy is best")
 
 
 def test_a_plan_of_ones_own_and_a_pasted_block(service, page):
-    open_form(page, service, "graded_inspection")
+    open_form(page, service, "graded_inspection", "pump-grades")
     page.get_by_label("Rate from new to fair").evaluate(
         """input => {
           const clipboardData = new DataTransfer();

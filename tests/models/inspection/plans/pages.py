@@ -1,9 +1,9 @@
 from playwright.sync_api import expect
 
 
-def open_form(page, service, model, example=None):
-    page.goto(f"{service.url}/new/{model}" + (f"?example={example}" if example else ""))
-    expect(page.locator("#estimate")).to_contain_text("cell")
+def open_form(page, service, model, example):
+    page.goto(f"{service.url}/new/{model}?example={example}")
+    expect(page.locator("#estimate")).to_contain_text("case")
 
 
 def field(page, path):

@@ -9,7 +9,7 @@ from tests.models.inspection.plans.pages import field, open_form, submit
 
 
 def test_a_click_on_the_front_shows_that_plan(service, page):
-    open_form(page, service, "inspection")
+    open_form(page, service, "inspection", "relay")
     page.get_by_text("Cost against availability").click()
     field(page, "objective").select_option("pareto")
     field(page, "min_availability").fill("50%")

@@ -1,0 +1,119 @@
+"""A new user's way to an answer, with the quantities that they know and no arithmetic."""
+
+import re
+
+from playwright.sync_api import expect
+
+from optimisers.registry import MODELS
+from tests.pages.forms import control, field, fill, run, stored_job
+from tests.processes import eventually
+
+
+def test_what_was_typed_survives_reload_back_and_edit(service, page):
+    typed = {"failure_rate": "3 years", "repair_rate": "36", "time": "1/2 year"}
+
+    def expect_as_typed():
+        for name, text in typed.items():
+            expect(control(page, name)).to_have_value(text)
+        expect(field(page, "Mean time to repair (MTTR)").locator(".unit")).to_have_text("hours")
+
+    page.goto(f"{service.url}/new/repairable_unit")
+    fill(page, **typed)
+    page.reload()
+    expect_as_typed()
+    run(page)
+    assert stored_job(page, service)["parameters"]["repair_rate"] == 1 / 36
+    address = page.url
+    page.go_back()
+    expect_as_typed()
+    page.goto(address)
+    page.get_by_role("link", name="Edit and run again").click()
+    expect_as_typed()
+    expect(page.locator(".borrowed")).to_have_count(0)
+
+
+def test_a_mean_time_and_its_rate_are_one_value(service, page):
+    page.goto(f"{service.url}/new/repairable_unit")
+    fill(page, failure_rate="2000", repair_rate="3 years")
+    expect(page.locator("#live .notice.warn")).to_contain_text("A repair takes 13 times as long")
+    failures = page.locator(".field", has=control(page, "failure_rate"))
+    failures.get_by_role("button", name="Give a rate instead").click()
+    expect(page.get_by_label("Failure rate", exact=True)).to_have_value("0.0005")
+    expect(failures.locator(".unit")).to_have_text("per hour")
+    control(page, "repair_rate").fill("8 h")
+    expect(page.locator("#live .notice.warn")).to_have_count(0)
+    expect(failures.locator(".reading")).to_have_text("one failure every 83.3 days")
+
+
+def test_an_examples_values_never_pass_for_ones_own(service, page):
+    page.goto(f"{service.url}/new/age_replacement")
+    page.get_by_role("link", name="Show an example").click()
+    expect(page.locator(".borrowed")).to_have_count(4)
+    run(page)
+    page.get_by_role("link", name="Edit and run again").click()
+    expect(page.locator(".borrowed")).to_have_count(4)
+
+    fill(page, shape="3", scale="2 years")
+    expect(page.locator("#origin")).to_contain_text("2 marked values are still the example’s")
+    run(page)
+    description = stored_job(page, service)["description"]
+    assert description.endswith("not your own: Cost of a planned replacement; Cost of a failure.")
+    page.get_by_role("link", name="Edit and run again").click()
+    page.get_by_role("button", name="Clear the marked values").click()
+    expect(page.locator("#live .needed li")).to_have_text(["Cost of a planned replacement", "Cost of a failure"])
+    expect(control(page, "scale")).to_have_value("2 years")
+    expect(control(page, "name")).to_have_value("")
+
+
+def test_a_value_that_came_with_the_form_keeps_its_meaning_in_another_unit(service, page):
+    job = {"model": "repairable_unit", "time_unit": "days", "parameters": {"failure_rate": 0.01, "repair_rate": 2}}
+    page.goto(f"{service.url}/new/repairable_unit?job={service.client.submit(job).id}")
+    control(page, "time").fill("3")
+    control(page, "time_unit").select_option("weeks")
+    expect(control(page, "failure_rate")).to_have_value("0.01 per day")
+    run(page)
+    parameters = stored_job(page, service)["parameters"]
+    assert [parameters[name] for name in ("failure_rate", "repair_rate", "time")] == [0.07, 14, 3]
+
+
+def test_what_cannot_matter_is_not_asked(service, page):
+    page.goto(f"{service.url}/new/inspection")
+    control(page, "wear_rate").fill("2 years")
+    expect(control(page, "poor_failure_rate")).to_be_visible()
+    expect(control(page, "minor_time")).to_be_hidden()
+    control(page, "minor_cost").fill("0")
+    expect(control(page, "minor_time")).to_be_visible()
+    fill(page, minor_cost="", wear_rate="never")
+    expect(control(page, "poor_failure_rate")).to_be_hidden()
+    expect(control(page, "minor_cost")).to_be_hidden()
+
+
+def test_a_short_form_opens_into_the_whole_one(service, page):
+    page.goto(f"{service.url}/new/inspection?question=standby")
+    control(page, "shock_rate").fill("4 years")
+    page.get_by_role("link", name="Show all inputs").click()
+    expect(control(page, "wear_rate")).to_have_value("0")
+    expect(control(page, "shock_rate")).to_have_value("4 years")
+
+
+def test_every_question_opens_empty_with_its_example_one_click_away(service, page):
+    page.goto(service.url)
+    addresses = page.locator(".situations a[href*='/new/']").evaluate_all("links => links.map((link) => link.href)")
+    assert len(addresses) == sum(1 + len(model.questions) for model in MODELS.values())
+    for address in addresses:
+        page.goto(address)
+        expect(page.locator("#live .needed li").first).to_be_visible()
+        expect(page.locator(".invalid, .borrowed")).to_have_count(0)
+        page.get_by_role("link", name="Show an example").click()
+        expect(page.locator("#estimate")).to_contain_text(re.compile(r"\d cases?, "))
+        expect(page.locator(".borrowed").first).to_be_visible()
+        expect(page.locator("#live .notice.warn")).to_have_count(0)
+
+
+def test_an_answer_while_typing_stores_nothing_and_is_only_for_quick_jobs(service):
+    job = {"model": "age_replacement", **MODELS["age_replacement"].example}
+    before = service.http("GET", "/api/v1/jobs").json()["total"]
+    # An answer for an earlier test's page may still hold the turn.
+    assert "493" in eventually(lambda: service.http("POST", "/api/page/answers", job).json().get("sentence"))
+    assert service.http("POST", "/api/page/answers", job | {"sweep": {"shape": [2, 3]}}).status == 422
+    assert service.http("GET", "/api/v1/jobs").json()["total"] == before

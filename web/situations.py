@@ -1,0 +1,41 @@
+"""The first page's questions, grouped by what the user has before them, so that nobody must know a model's name."""
+
+from typing import NamedTuple
+
+from flask import url_for
+
+from optimisers.core.question import Situation
+from optimisers.fitting.logs.settings import SETTINGS
+from optimisers.registry import MODELS
+from web.forms import questions_of
+
+_HEADINGS: dict[Situation, str] = {
+    "part": "I have one part or machine",
+    "system": "I have a system of several parts",
+    "fleet": "I have a fleet",
+}
+_LOGS = {
+    "lifetimes": ("How long do these parts last?", "Ages at failure, and of those still running"),
+    "events": ("What are my MTBF and MTTR?", "When each fault began and ended"),
+    "recurrences": ("Is it failing more and more often?", "The dates of repeated failures"),
+    "inspections": ("How fast does its condition worsen?", "The grade found at each inspection"),
+    "readings": ("How fast does it wear?", "A measured thickness or depth, over time"),
+}
+
+
+class Link(NamedTuple):
+    title: str
+    hint: str
+    address: str
+
+
+def situations() -> dict[str, list[Link]]:
+    groups: dict[str, list[Link]] = {heading: [] for heading in _HEADINGS.values()}
+    for model in MODELS.values():
+        for question in questions_of(model):
+            address = url_for("pages.form", model=model.name, question=question.name or None)
+            groups[_HEADINGS[question.situation or model.situation]].append(
+                Link(question.title, question.hint, address)
+            )
+    logs = [Link(*words, url_for("fits.page", kind=kind)) for kind, words in _LOGS.items() if kind in SETTINGS]
+    return groups | {"I have a log or an export": logs}
