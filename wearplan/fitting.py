@@ -9,33 +9,42 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.files.reading import MOST_BYTES
 from optimisers.files.sources import too_large
-from optimisers.files.table import Reading
-from optimisers.fitting.fits import Attempt
 
 File = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
 
 def fit(kind: str | None, file: File, **options: Any) -> dict[str, Any]:
-    """Fit a log of `events`, `lifetimes` or `inspections`, here, by maximum likelihood. None guesses the kind.
+    """Fit a log of `lifetimes`, `recurrences`, `events`, `inspections` or `readings`, here. None guesses the kind.
 
     `file` is CSV, xlsx or JSON: a path, its content as bytes, or an open file. The options are those of
     `wearplan fit`, with underscores. Returns what that prints: `parameters`, `intervals`, `log_likelihood`,
-    `notes` and more. A bad file or option raises ValueError, naming the line or the option.
+    `notes` and more. A bad file or option raises ValueError, naming the line or the option. So does a file whose
+    meaning is unclear: the message offers the choices. What had to be assumed is logged as a warning.
     """
+    report = fit_quietly(kind, file, options)
+    for assumption in report["assumptions"]:
+        logging.getLogger("wearplan").warning("Assumed: %s", assumption)
+    return report
+
+
+def fit_quietly(kind: str | None, file: File, options: dict[str, Any]) -> dict[str, Any]:
+    from optimisers.fitting.fits import Attempt
+
     return Attempt(kind, options).fit(_content(file))[1]
 
 
 def load_fleet(model: str, file: File, **options: Any) -> list[dict[str, Any]]:
     """A job's `scenarios`, from a sheet with one asset on each row and the model's parameters as columns.
 
-    The options are those of `fit` that say how a file is written. What is not read is logged as a warning.
+    The options are those of `fit` that say how a file is written, and `columns`: what some columns give, as in
+    `{"Wear": "wear_rate", "Age": "none"}`. What is not read, and a column that imposes a plan, is logged as a warning.
     """
-    from optimisers.files.fleet import read_fleet
+    from optimisers.files.fleet import FleetReading, FleetSheet
     from optimisers.registry import MODELS
 
     if model not in MODELS:
         raise InputError("model", unknown_name(model, MODELS, "model"))
-    fleet = read_fleet(MODELS[model], _content(file), checked(Reading, options))
+    fleet = FleetSheet(MODELS[model], checked(FleetReading, options)).read(_content(file))
     for note in fleet.notes:
         logging.getLogger("wearplan").warning("%s", note)
     return fleet.scenarios

@@ -1,6 +1,7 @@
 """Files that users send: logs to fit on the workers, and fleet sheets."""
 
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import asdict, dataclass
 from functools import cache
 from typing import Any
 
@@ -10,11 +11,14 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.core.packing import State, unpack
 from optimisers.files import fleet
+from optimisers.files.fleet_template import template
+from optimisers.files.questions import Question
 from optimisers.files.reading import MOST_BYTES
 from optimisers.files.sources import TooLarge, check_size, too_large
 from optimisers.files.table import Reading
 from optimisers.files.writing import FORMATS
-from optimisers.fitting.logs.settings import SETTINGS, Settings, checked_settings
+from optimisers.fitting.logs.settings import KINDS, SETTINGS, Settings, checked_settings
+from optimisers.fitting.logs.words import IN_WORDS, MEANINGS
 from optimisers.registry import MODELS, RUNNABLE
 from optimisers.sweeps.validation import AnyModel, check_job
 from tasks.errors import NotFound
@@ -109,7 +113,7 @@ def fit_status_of(status: JobStatus) -> FitStatus:
 def submit_fit() -> Response:
     """Fit a log: CSV, xlsx or JSON, of up to 100 MB.
 
-    Send the file as the body, or as the field `file` of a form. Without `kind` it is guessed from the headings.
+    Send the file as the body, or as the field `file` of a form. Without `kind` it is guessed from the file.
     """
     content, options = _sent_file(MOST_BYTES)
     kind, name = options.pop("kind", None), options.pop("name", "Fit of a log")
@@ -126,7 +130,7 @@ def fit_status(id: str) -> Response:
 
 @blueprint.post("/api/page/fits/<id>/again")
 def refit(id: str) -> Response:
-    """The same file with other options."""
+    """The same file with other options. The new fit takes the old one's place in the list of jobs."""
     status, options = _job_status(id), sent_document("json")
     if not isinstance(options, dict):
         raise InputError("", "send the options as names and values")
@@ -134,7 +138,10 @@ def refit(id: str) -> Response:
     checked_settings(kind, options)
     file = store().document(id)["job"]["parameters"]
     store().upload(file["upload"], first_bytes=1)
-    return _submit(status.name, file, kind, options)
+    response = _submit(status.name, file, kind, options)
+    with suppress(NotFound):
+        store().delete(id)
+    return response
 
 
 @blueprint.get("/api/page/fits/<id>")
@@ -149,7 +156,14 @@ def _page_data() -> dict[str, Any]:
     kinds: dict[str, type[Settings]] = {"": Settings, **SETTINGS}
     schemas = {kind: declared.model_json_schema()["properties"] for kind, declared in kinds.items()}
     models = {name: {"question": model.question, "example": model.example} for name, model in MODELS.items()}
-    return {"schemas": schemas, "models": models, "mostBytes": MOST_BYTES}
+    meanings = {kind: [(meaning, IN_WORDS[meaning]) for meaning in own] for kind, own in MEANINGS.items()}
+    return {
+        "schemas": schemas,
+        "models": models,
+        "kinds": list(KINDS.items()),
+        "meanings": meanings,
+        "mostBytes": MOST_BYTES,
+    }
 
 
 @blueprint.get("/fit")
@@ -164,17 +178,38 @@ def _model(name: str) -> AnyModel:
 
 
 @blueprint.post("/api/v1/models/<model>/fleet")
-@documented(fleet.Fleet, query=_query(Reading), **_FILE)
+@documented(fleet.Fleet, query=_query(fleet.FleetReading), **_FILE)
 def read_fleet(model: str) -> Response:
     """Turn a sheet with one asset on each row into a job's `scenarios`. Up to 25 MB."""
     content, options = _sent_file(fleet.MOST_BYTES)
-    return json_response(fleet.read_fleet(_model(model), content, checked(Reading, options)))
+    return json_response(fleet.FleetSheet(_model(model), checked(fleet.FleetReading, options)).read(content))
+
+
+@blueprint.post("/api/page/models/<model>/fleet")
+def fleet_view(model: str) -> Response:
+    """As above, with what the form needs to show how the sheet was read, even if it was refused."""
+    content, options = _sent_file(fleet.MOST_BYTES)
+    sheet = fleet.FleetSheet(_model(model), checked(fleet.FleetReading, options), convert=True)
+    view: dict[str, Any] = {"scenarios": [], "notes": [], "errors": []}
+    try:
+        found = sheet.read(content)
+        view |= {"scenarios": found.scenarios, "notes": found.notes[len(sheet.doubts) :]}
+    except Question as error:
+        sheet.doubts = [error.doubt]
+    except InputError as error:
+        view["errors"] = [problem._asdict() for problem in error.problems]
+    view |= {
+        "preview": sheet.table and sheet.table.preview(),
+        "uses": sheet.uses,
+        "inputs": fleet.inputs_of(sheet.model),
+    }
+    return json_response(view | {"questions": [asdict(doubt) for doubt in sheet.doubts]})
 
 
 @blueprint.get("/api/v1/models/<model>/fleet-template.<any(csv, xlsx):ending>")
 @documented({}, media_types=[FORMATS[ending].media_type for ending in ("csv", "xlsx")])
 def fleet_template(model: str, ending: str) -> Response:
     """A fleet sheet to fill in."""
-    response = Response(fleet.template(_model(model), ending), mimetype=FORMATS[ending].media_type)
+    response = Response(template(_model(model), ending), mimetype=FORMATS[ending].media_type)
     response.headers["Content-Disposition"] = f'attachment; filename="{model}-fleet.{ending}"'
     return response

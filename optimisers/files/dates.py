@@ -11,7 +11,7 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from optimisers.core.arrays import Floats
+from optimisers.core.arrays import Flags, Floats
 from optimisers.core.errors import InputError
 from optimisers.files.table import Table
 from optimisers.files.text import plain_words
@@ -69,19 +69,34 @@ def dates(table: Table, column: int) -> Floats:
     """NaN where a cell is blank. Raises BadRows for any other cell that is no date."""
     if looks_numeric(table, column) and (scale := _counted_in(table, column)):
         return np.round((numbers(table, column) - (_SERIAL_EPOCH if scale == DAY else 0)) * scale, 3)
+    seconds, order, other_order = _spelled_dates(table, column)
+    table.reject(other_order, column, f"is not a date in the order {ORDERS[order]}, as the others are")
+    table.reject(np.isnan(seconds) & ~table.blank(column), column, "is not a date")
+    return seconds
+
+
+def dates_or_nan(table: Table, column: int) -> Floats:
+    """In any unit, and NaN where a cell is no date."""
+    is_number = looks_numeric(table, column) and _counted_in(table, column)
+    return numbers_or_nan(table, column) if is_number else _spelled_dates(table, column)[0]
+
+
+def _spelled_dates(table: Table, column: int) -> tuple[Floats, int, Flags]:
+    """The seconds, the column's order of day and month, and the cells that are dates only in another order."""
     parts = pc.extract_regex(table.columns[column], _DAY_AND_CLOCK)
     readings = _each(parts.field("day"), _readings).reshape(-1, len(ORDERS))
     order = _order(table, column, readings)
     seconds = readings[:, order] * DAY + _each(parts.field("clock"), lambda text: _seconds(text) if text else 0.0)
-    other_order = np.isnan(readings[:, order]) & ~np.isnan(readings).all(axis=1)
-    table.reject(other_order, column, f"is not a date in the order {ORDERS[order]}, as the others are")
-    table.reject(np.isnan(seconds) & ~table.blank(column), column, "is not a date")
-    return np.asarray(seconds)
+    return seconds, order, np.isnan(readings[:, order]) & ~np.isnan(readings).all(axis=1)
+
+
+def clocks_or_nan(table: Table, column: int) -> Floats:
+    return _each(table.columns[column], _seconds)
 
 
 def clock_times(table: Table, column: int) -> Floats:
     """`14:30` or `36:15:00` in seconds, and NaN where a cell is blank."""
-    seconds = _each(table.columns[column], _seconds)
+    seconds = clocks_or_nan(table, column)
     table.reject(np.isnan(seconds) & ~table.blank(column), column, "is not a time like 14:30")
     return seconds
 

@@ -1,8 +1,6 @@
-"""A sheet with one asset on each row, as a job's `scenarios`; and a template for it."""
+"""A sheet with one asset on each row, as a job's `scenarios`."""
 
 import contextlib
-import csv
-import io
 import json
 import math
 import re
@@ -17,11 +15,15 @@ from pydantic import create_model
 from pydantic.fields import FieldInfo
 
 from optimisers.core.errors import InputError, Problem
-from optimisers.core.fields import Inputs
+from optimisers.core.fields import RATE, TIME, Inputs, field
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import checked
-from optimisers.core.paths import fields_along, hint
+from optimisers.core.paths import fields_along, hint, unit_at
+from optimisers.core.quantities import takes_units
+from optimisers.core.timescales import calendar_unit
+from optimisers.files.options import Pairs, as_one_text
+from optimisers.files.questions import Choice, Doubt, question, quoted
 from optimisers.files.reading import read_table
 from optimisers.files.table import Reading, Table, heading_words
 from optimisers.files.text import plain_words
@@ -31,6 +33,16 @@ from optimisers.sweeps.validation import MOST_SCENARIOS, AnyModel
 
 MOST_BYTES = 25_000_000
 _MOST_PROBLEMS = 10
+IGNORED = "none"
+_PLANS = ("age", "period", "periods", "policy", "threshold", "replacement_age", "times")
+"""Inputs that impose a plan, so that it is priced and the best is not looked for."""
+_MEAN_TIMES = {"mtbf": "failure_rate", "mttf": "failure_rate", "mttr": "repair_rate"}
+
+
+class FleetReading(Reading):
+    columns: Pairs | None = field(
+        "What the columns give", f"Such as Wear=wear_rate, Tag=id or Age={IGNORED}.", default=None
+    )
 
 
 @dataclass(frozen=True)
@@ -39,42 +51,122 @@ class Fleet:
     notes: list[str]
 
 
-def read_fleet(model: AnyModel, content: bytes, reading: Reading) -> Fleet:
-    """An empty cell keeps the job's own value. Raises InputError, naming the line of each bad one."""
-    names = _names(model)
-    table = read_table(content, reading, lambda name: bool(_path(name, names)) or _is_id(name), MOST_BYTES)
-    if len(table) > MOST_SCENARIOS:
-        raise InputError("file", f"has {len(table):,} rows; a job takes at most {MOST_SCENARIOS:,} assets")
-    paths = {at: path for at, name in enumerate(table.names) if (path := _path(name, names))}
-    others = [at for at in range(len(table.names)) if at not in paths]
-    labels = sorted(
-        (at for at in others if _is_id(table.names[at])), key=lambda at: plain_words(table.names[at]) != "id"
-    )
-    for at in others:
-        if at not in labels and (near := get_close_matches(heading_words(table.names[at]), names, 1, 0.8)):
-            message = f"the column '{table.names[at]}' is no parameter; did you mean '{names[near[0]]}'?"
-            raise InputError("file", f"{message} Rename it or remove it")
-    if not paths:
-        raise InputError(
-            "file", f"no column is a parameter of {model.name}: {', '.join(model.parameters.model_fields)}"
+class FleetSheet:
+    """One try at a sheet. What it has found stands if `read` fails, so that a page can show it."""
+
+    def __init__(self, model: AnyModel, reading: FleetReading, *, convert: bool = False) -> None:
+        """With `convert`, a heading's unit of time goes with each of its numbers, for the job to convert."""
+        self.model, self.reading, self._convert = model, reading, convert
+        self.table: Table | None = None
+        self.uses: dict[str, str] = {}
+        """For each column that is read: its input's path, or `id`."""
+        self.doubts: list[Doubt] = []
+        """A page asks these. Elsewhere they are among the notes."""
+
+    def read(self, content: bytes) -> Fleet:
+        """An empty cell keeps the job's own value. Raises InputError, naming the line of each bad one."""
+        names = _names(self.model)
+        table = self.table = read_table(
+            content, self.reading, lambda name: bool(_path(name, names)) or _is_id(name), MOST_BYTES
         )
-    if (twice := Counter(paths.values()).most_common(1)[0])[1] > 1:
-        raise InputError("file", f"two columns give {twice[0]}")
-    label = next(iter(labels or [at for at in others if at == 0]), None)
-    scenarios: list[dict[str, Any]] = [{SCENARIO_COLUMN: name} for name in _ids(table, label)]
-    problems: list[Problem] = []
-    for column, path in paths.items():
-        for row, value in _values(table, column, _declaration(model, path, table.names[column]), problems):
-            scenarios[row][path] = value
-    if problems:
-        raise InputError.of(problems)
-    notes = list(table.notes)
-    notes += filter(None, (_spelt_blanks(table, column) for column in paths))
-    if label is None:
-        notes.append(f"No column names the assets, so each has its {table.place} as its id.")
-    if unread := [f"'{table.names[at]}'" for at in others if at != label]:
-        notes.append(f"Not read, being no parameter: {', '.join(unread)}.")
-    return Fleet(scenarios, notes)
+        if len(table) > MOST_SCENARIOS:
+            raise InputError("file", f"has {len(table):,} rows; a job takes at most {MOST_SCENARIOS:,} assets")
+        given = self._given(table, names)
+        label, paths = self._assign(table, names, given)
+        table.require_values([*paths, *([] if label is None else [label])])
+        scenarios: list[dict[str, Any]] = [{SCENARIO_COLUMN: name} for name in _ids(table, label)]
+        problems: list[Problem] = []
+        notes = list(table.notes)
+        for column, path in paths.items():
+            heading = table.names[column]
+            declared = _declaration(self.model, path, heading)
+            unit = unit_at(getattr(self.model, section_of(self.model, path)), path.split("."))
+            form = self._form(heading, unit, notes)
+            for row, value in _values(table, column, declared, takes_units(unit), problems):
+                scenarios[row][path] = (
+                    value if form == "{}" or not isinstance(value, int | float) else form.format(value)
+                )
+            if column not in given and path.partition(".")[0] in _PLANS and not table.blank(column).all():
+                self.doubts.append(self._about_a_plan(heading, path))
+        if problems:
+            raise InputError.of(problems)
+        notes += filter(None, (_spelt_blanks(table, column) for column in paths))
+        if label is None:
+            notes.append(f"No column names the assets, so each has its {table.place} as its id.")
+        if unread := [name for name in table.names if name not in self.uses]:
+            notes.append(f"Ignored columns, which name no parameter: {quoted(unread, 30)}.")
+        return Fleet(
+            scenarios, [*(f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts), *notes]
+        )
+
+    def _given(self, table: Table, names: dict[str, str]) -> dict[int, str]:
+        given = {}
+        for item in self.reading.columns or ():
+            heading, _, use = (part.strip() for part in item.rpartition("="))
+            if not heading or not (path := use if use in (IGNORED, SCENARIO_COLUMN) else _path(use, names)):
+                raise InputError(
+                    "columns", f"'{item}' should be a column and a parameter of {self.model.name}, id or {IGNORED}"
+                )
+            given[table.index(heading, "columns")] = path
+        return given
+
+    def _assign(self, table: Table, names: dict[str, str], given: dict[int, str]) -> tuple[int | None, dict[int, str]]:
+        """The column of ids, and the path that each other column gives."""
+        uses = {at: path for at, name in enumerate(table.names) if (path := _path(name, names))}
+        uses = {at: path for at, path in uses.items() if path not in given.values()} | given
+        others = [at for at in range(len(table.names)) if at not in uses]
+        labels = [at for at in others if _is_id(table.names[at])]
+        labels.sort(key=lambda at: plain_words(table.names[at]) != "id")
+        chosen = [at for at, use in given.items() if use == SCENARIO_COLUMN]
+        label = next(iter(chosen or labels or [at for at in others if at == 0]), None)
+        paths = {at: uses[at] for at in sorted(uses) if uses[at] not in (IGNORED, SCENARIO_COLUMN)}
+        self.uses = {table.names[at]: path for at, path in paths.items()}
+        self.uses |= {} if label is None else {table.names[label]: SCENARIO_COLUMN}
+        for heading in (table.names[at] for at in others if at not in labels):
+            if near := get_close_matches(heading_words(heading), names, 1, 0.8):
+                found = (
+                    f"the column '{heading}' is no parameter; did you mean '{names[near[0]]}'? Rename it or remove it."
+                )
+                raise question(
+                    "file",
+                    found,
+                    self._choice(f"it is {names[near[0]]}", heading, names[near[0]]),
+                    self._choice("it is not needed", heading, IGNORED),
+                )
+        if not paths:
+            raise InputError(
+                "file",
+                f"no column is a parameter of {self.model.name}: {', '.join(self.model.parameters.model_fields)}",
+            )
+        if (twice := Counter(paths.values()).most_common(1)[0])[1] > 1:
+            raise InputError("file", f"two columns give {twice[0]}")
+        return label, paths
+
+    def _choice(self, meaning: str, heading: str, use: str) -> Choice:
+        return Choice(meaning, {"columns": as_one_text([*(self.reading.columns or ()), f"{heading}={use}"])})
+
+    def _about_a_plan(self, heading: str, path: str) -> Doubt:
+        what = "the age at which to replace each asset, not its age today" if path == "age" else "the plan to follow"
+        found = f"The column '{heading}' imposes a plan: it is read as {what}. "
+        found += "That plan is priced, and the best is not looked for."
+        choices = [
+            self._choice("the best plan is wanted", heading, IGNORED),
+            self._choice("this plan is to be priced", heading, path),
+        ]
+        if (today := f"current_{path}") in self.model.parameters.model_fields and today not in self.uses.values():
+            choices.insert(1, self._choice("it is today's practice, to compare with the best", heading, today))
+        return Doubt(found, choices)
+
+    def _form(self, heading: str, unit: str, notes: list[str]) -> str:
+        """How a bare number of this column goes into the job."""
+        own = next(filter(None, map(calendar_unit, plain_words(heading).split()[:0:-1])), None)
+        if unit == RATE and heading_words(heading).partition(" ")[0] in _MEAN_TIMES:
+            return f"every {{}} {own or ''}".strip()
+        if own and unit in (TIME, RATE) and self._convert:
+            return f"{{}} {own}" if unit == TIME else f"{{}} per {own}"
+        if own and unit in (TIME, RATE):
+            notes.append(f"The numbers under '{heading}' are not converted, so the job must count time in {own}.")
+        return "{}"
 
 
 def _spelt_blanks(table: Table, column: int) -> str:
@@ -89,9 +181,10 @@ def _spelt_blanks(table: Table, column: int) -> str:
 def _names(model: AnyModel) -> dict[str, str]:
     """Each input by its name, and by its label in the form where that is its alone."""
     fields = {**model.parameters.model_fields, **model.options.model_fields}
-    labels = Counter(heading_words(field.title or "") for field in fields.values())
-    by_label = {words: name for name, field in fields.items() if labels[words := heading_words(field.title or "")] == 1}
-    return by_label | {plain_words(name): name for name in fields}
+    labels = Counter(heading_words(each.title or "") for each in fields.values())
+    by_label = {words: name for name, each in fields.items() if labels[words := heading_words(each.title or "")] == 1}
+    mean_times = {words: name for words, name in _MEAN_TIMES.items() if name in fields}
+    return mean_times | by_label | {plain_words(name): name for name in fields}
 
 
 def _path(heading: str, names: dict[str, str]) -> str | None:
@@ -126,18 +219,22 @@ def _declaration(model: AnyModel, path: str, heading: str) -> type[Inputs]:
         along: list[FieldInfo] = fields_along(getattr(model, section_of(model, path)), path.split("."))
     except LookupError as error:
         raise InputError("file", f"the column '{heading}': {error.args[0]}") from None
-    if any(hint(field, "x-fixed") for field in along):
+    if any(hint(each, "x-fixed") for each in along):
         raise InputError("file", f"the column '{heading}' must be the same for all assets; give it in the job")
     is_field = len(along) > len(fields_along(getattr(model, section_of(model, path)), path.split(".")[:-1]))
     kind: Any = along[-1].rebuild_annotation() if is_field else float
     return create_model("Cell", __base__=Inputs, value=(kind, ...))
 
 
-def _values(table: Table, column: int, declared: type[Inputs], problems: list[Problem]) -> Iterator[tuple[int, Any]]:
+def _values(
+    table: Table, column: int, declared: type[Inputs], with_units: bool, problems: list[Problem]
+) -> Iterator[tuple[int, Any]]:
     numbers, texts = numbers_or_nan(table, column).tolist(), table.columns[column].to_pylist()
     known: dict[str, Any] = {}
     for row in np.flatnonzero(~table.blank(column)).tolist():
         faults = []
+        if with_units and math.isnan(numbers[row]) and _has_a_unit(texts[row]):
+            known[texts[row]] = texts[row]  # Only the job knows what to convert it to, so its own check reads it.
         for meaning in () if texts[row] in known else _meanings(texts[row], numbers[row]):
             try:
                 known[texts[row]] = checked(declared, {"value": meaning}).model_dump()["value"]
@@ -154,6 +251,10 @@ def _values(table: Table, column: int, declared: type[Inputs], problems: list[Pr
             return
 
 
+def _has_a_unit(text: str) -> bool:
+    return text[0] not in "[{" and bool(re.search(r"\d", text) and re.search(r"[^\W\d]", text))
+
+
 def _meanings(text: str, number: float) -> Iterator[Any]:
     """What a cell may stand for, the likeliest first."""
     if not math.isnan(number):
@@ -167,35 +268,7 @@ def _meanings(text: str, number: float) -> Iterator[Any]:
         yield word in YES
 
 
-def template(model: AnyModel, ending: str) -> bytes:
-    """A sheet of two assets with the example's values, as `csv` or `xlsx`."""
-    values = dict(_scalars(model.example["parameters"], ""))
-    rows: list[list[Any]] = [[SCENARIO_COLUMN, *values], *([name, *values.values()] for name in ("asset 1", "asset 2"))]
-    if ending == "csv":
-        text = io.StringIO()
-        csv.writer(text).writerows(rows)
-        return text.getvalue().encode()
-    import xlsxwriter
-
-    content = io.BytesIO()
-    with xlsxwriter.Workbook(content, {"in_memory": True}) as workbook:
-        sheet = workbook.add_worksheet("Fleet")
-        for number, row in enumerate(rows):
-            sheet.write_row(number, 0, row, None if number else workbook.add_format({"bold": True}))
-        for column, path in enumerate(values, 1):
-            field = fields_along(model.parameters, path.split("."))[-1]
-            unit = f" ({hint(field, 'x-unit')})" if hint(field, "x-unit") else ""
-            sheet.write_comment(0, column, f"{field.title}{unit}. {field.description}", {"x_scale": 2})
-        sheet.freeze_panes(1, 1)
-        sheet.autofit()
-    return content.getvalue()
-
-
-def _scalars(value: Any, path: str) -> Iterator[tuple[str, float]]:
-    """The numbers of an example by their paths, less the zeros of its lists and its chances that must add up."""
-    if isinstance(value, dict | list):
-        for key, item in value.items() if isinstance(value, dict) else enumerate(value):
-            if key != "outcome" and (item or isinstance(value, dict)):
-                yield from _scalars(item, f"{path}.{key}".removeprefix("."))
-    elif isinstance(value, int | float) and not isinstance(value, bool):
-        yield path, value
+def inputs_of(model: AnyModel) -> list[tuple[str, str]]:
+    """The inputs that a column may give, each with its label."""
+    fields = {**model.parameters.model_fields, **model.options.model_fields}
+    return [(name, each.title or name) for name, each in fields.items() if not hint(each, "x-fixed")]

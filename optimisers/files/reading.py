@@ -13,7 +13,8 @@ import pyarrow.compute as pc
 
 from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError, unknown_name
-from optimisers.files.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Line, Source, sources
+from optimisers.files.delimited import Line
+from optimisers.files.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Source, sources
 from optimisers.files.table import Reading, Table, listed
 from optimisers.files.text import plain_words
 
@@ -81,7 +82,7 @@ def _start(source: Source, header_line: int | None, known: Known) -> _Start | No
             raise InputError("header_line", f"{source.place} {header_line} is empty")
     if first:
         above = listed(source.place, [line for line, _ in head[:first]])
-        notes.append(f"Not read, being above the table: {above}.")
+        notes.append(f"Ignored above the table: {above}.")
     header = list(head[first][1]) if named else [""] * max(len(cells) for _, cells in head[first:])
     body = head[first + named :]
     if named and _are_units([cells for _, cells in body]):
@@ -171,7 +172,7 @@ def _table(start: _Start, reading: Reading) -> Table:
         if not is_remark and _TOTALS.isdisjoint(map(plain_words, texts)):
             break
         unwanted[last] = True
-        start.notes.append(f"Not read, being a {'remark' if is_remark else 'total'}: {place} {numbers[last]}.")
+        start.notes.append(f"Ignored as a {'remark' if is_remark else 'total'}: {place} {numbers[last]}.")
     table = Table(
         [names[at] for at in kept],
         [columns[at] for at in kept],

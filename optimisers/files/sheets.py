@@ -8,8 +8,13 @@ from contextlib import contextmanager
 from typing import Any
 
 from optimisers.core.errors import InputError
+from optimisers.files.table import UNCALCULATED
 
 _FILLED_CELL = re.compile(rb"""\sr=["']([A-Za-z]{1,7})(\d{1,12})["'][^<>]{0,200}(?<!/)>""")
+_FORMULA_CELL = re.compile(
+    rb"<(?P<prefix>(?:\w+:)?)c (?P<attributes>[^<>]*)>\s*<(?P=prefix)f\b(?:[^<>]*/>|[^<>]*>[^<]*</(?P=prefix)f>)\s*"
+    rb"(?:<(?P=prefix)v\s*/>|<(?P=prefix)v>(?P<value>[^<]*)</(?P=prefix)v>)?\s*</(?P=prefix)c>"
+)
 _ERROR_CELL, _TEXT_CELL = b' t="e"', b' t="str"'
 
 
@@ -44,18 +49,21 @@ def _damage_reported() -> Iterator[None]:
 def _vetted(content: bytes, most_cells: int) -> io.BytesIO:
     """The workbook, unpacked by a reader that keeps to the declared sizes.
 
-    The library would make room for every cell up to the farthest one that is filled, and read #DIV/0! as empty.
+    The library would make room for every cell up to the farthest one that is filled, and read as empty both #DIV/0!
+    and a formula with no stored value.
     """
     vetted, cells = io.BytesIO(), 0
     with zipfile.ZipFile(io.BytesIO(content)) as archive, zipfile.ZipFile(vetted, "w") as copy:
         if "xl/workbook.xml" not in archive.namelist():
             raise InputError("file", "this archive is not an xlsx workbook; save the table as CSV, xlsx or JSON")
+        with archive.open("xl/workbook.xml") as packed:
+            never_calculated = b'fullCalcOnLoad="1"' in packed.read(1_000_000)
         for name in dict.fromkeys(archive.namelist()):
             with archive.open(name) as packed:
                 part = packed.read(archive.getinfo(name).file_size + 1)
             if b"sheetData" in part:
                 cells += _extent(part)
-                part = part.replace(_ERROR_CELL, _TEXT_CELL)
+                part = _uncalculated_marked(part, never_calculated).replace(_ERROR_CELL, _TEXT_CELL)
             copy.writestr(name, part)
     if cells > most_cells:
         raise InputError(
@@ -63,6 +71,20 @@ def _vetted(content: bytes, most_cells: int) -> io.BytesIO:
         )
     vetted.seek(0)
     return vetted
+
+
+def _uncalculated_marked(sheet: bytes, never_calculated: bool) -> bytes:
+    """Programs that write formulas without calculating them store no value, or 0 and a request to calculate on load."""
+
+    def marked(cell: re.Match[bytes]) -> bytes:
+        is_empty_text = _TEXT_CELL in cell["attributes"] and not never_calculated
+        if is_empty_text or (cell["value"] and not (never_calculated and cell["value"] == b"0")):
+            return cell[0]
+        attributes = re.sub(rb"""\bt=["']\w+["']""", b"", cell["attributes"]) + _TEXT_CELL
+        prefix = cell["prefix"]
+        return b"<%bc %b><%bv>%b</%bv></%bc>" % (prefix, attributes, prefix, UNCALCULATED.encode(), prefix, prefix)
+
+    return _FORMULA_CELL.sub(marked, sheet) if re.search(rb"[<:]f[ >/]", sheet) else sheet
 
 
 def _extent(sheet: bytes) -> int:

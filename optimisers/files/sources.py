@@ -1,11 +1,8 @@
 """The three kinds of file, each as numbered rows of text."""
 
-import csv
 import datetime
-import io
 import json
 import re
-from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -13,21 +10,18 @@ from itertools import chain, islice, zip_longest
 from typing import Any
 
 import pyarrow as pa
-import pyarrow.csv
 
 from optimisers.core.errors import InputError
+from optimisers.files.delimited import Line, prepared, records, regular_columns, spaced_records
 from optimisers.files.sheets import sheets, unpacked_size
 from optimisers.files.table import Reading
 from optimisers.files.text import decode
-
-Line = tuple[int, Sequence[str]]
 
 MOST_CELLS = 30_000_000
 MOST_COLUMNS = 1000
 TOO_MANY_CELLS = f"the table is too large: the most is {MOST_COLUMNS:,} columns and {MOST_CELLS:,} cells"
 
 _ZIP = b"PK\x03\x04"
-_SEPARATORS = {"tab": "\t", "semicolon": ";", "bar": "|", "comma": ","}
 _OTHER_FORMATS = {
     b"\xd0\xcf\x11\xe0": "an old .xls or a password-protected workbook",
     b"\x1f\x8b": "a compressed file",
@@ -60,7 +54,7 @@ def sources(content: bytes, reading: Reading, most_bytes: int) -> list[Source]:
     """The tables that a file holds. Its content tells its format; its name plays no part."""
     check_size(content, most_bytes)
     if content.startswith(_ZIP):
-        return [Source(name, _numbered(rows), "row") for name, rows in sheets(content, MOST_CELLS).items()]
+        return [Source(name, _sheet_lines(rows), "row") for name, rows in sheets(content, MOST_CELLS).items()]
     for mark, what in _OTHER_FORMATS.items():
         if content.startswith(mark):
             raise InputError("file", f"this is {what}; save the table as CSV, xlsx or JSON")
@@ -87,70 +81,25 @@ def too_large(most_bytes: int, what: str = "the file is") -> TooLarge:
 
 
 def _delimited(text: str, reading: Reading, notes: list[str]) -> Source:
-    text = text.replace("\0", "").rstrip("\x1a")
-    declared = re.match(r'"?sep=([^\r\n"])"?(?=[\r\n])', text, re.IGNORECASE)
-    if declared:
-        text = text[declared.end() :]
-    separator = _SEPARATORS[reading.separator] if reading.separator else declared[1] if declared else _separator(text)
-    regular = partial(_regular_columns, text, separator)
-    return Source("", _records(text, separator), "line", None, separator in ",\0", notes, regular)
+    text, separator = prepared(text, reading.separator)
+    if separator == " ":
+        return Source("", spaced_records(text), "line", None, "," not in text[:100_000], notes)
+    regular = partial(regular_columns, text, separator, MOST_CELLS)
+    return Source("", records(text, separator), "line", None, separator in ",\0", notes, regular)
 
 
-def _regular_columns(text: str, separator: str, first_line: int, width: int) -> list[pa.Array] | None:
-    lines = text.count("\n") + (not text.endswith("\n")) - first_line + 1
-    if '"' in text or lines * width > MOST_CELLS or not "\0" < separator < "\x7f":
-        return None
-    names = [str(number) for number in range(width)]
-    try:
-        table = pyarrow.csv.read_csv(
-            pa.BufferReader(text.encode()),
-            pyarrow.csv.ReadOptions(use_threads=False, skip_rows=first_line - 1, column_names=names),
-            pyarrow.csv.ParseOptions(delimiter=separator, ignore_empty_lines=False),
-            pyarrow.csv.ConvertOptions(column_types=dict.fromkeys(names, pa.large_string())),
-        )
-    except pa.ArrowInvalid:
-        return None
-    return [column.combine_chunks() for column in table.columns] if table.num_rows == lines else None
-
-
-def _separator(text: str) -> str:
-    """The one that cuts most lines into equally many cells; NUL for a single column."""
-    unquoted = re.sub(r'"[^"]*"', "q", text[:100_000])
-    lines = list(islice(filter(str.strip, unquoted.replace("\r", "\n").split("\n")), 60))
-    agreement = {}
-    for separator in _SEPARATORS.values():
-        counts = Counter(line.count(separator) for line in lines if separator in line)
-        agreement[separator] = (counts.total() + max(counts.values(), default=0)) / 2
-    # Decimal commas cut evenly too, so the comma must win clearly.
-    best = max(agreement, key=lambda separator: agreement[separator] * (0.7 if separator == "," else 1))
-    one_column = all(re.fullmatch(r"\s*-?[\d.]+(,\d+)?\s*", line) for line in lines[1:]) and "," not in "".join(
-        lines[:1]
-    )
-    return "\0" if one_column or not agreement[best] else best
-
-
-def _records(text: str, separator: str) -> Iterator[Line]:
-    if '" ' in text:  # The strict reader, which finds unclosed quotes, would stop at a space after a closing one.
-        gap = re.escape(separator)
-        text = re.sub(rf'((?:^|{gap}) *"[^"\r\n]*") +(?={gap}|\r|$)', r"\1", text, flags=re.MULTILINE)
-    stream = io.TextIOWrapper(io.BytesIO(text.encode()), "utf-8", newline="")
-    line = 1
-    try:
-        reader = csv.reader(stream, delimiter=separator, skipinitialspace=True, strict=True)
-        for cells in reader:
-            yield line, cells
-            line = reader.line_num + 1
-    except (csv.Error, ValueError) as error:
-        fault = "is too long" if "limit" in str(error) and '"' not in text else "has a quotation mark out of place"
-        raise InputError("file", f"line {line} {fault} ({error})") from None
-
-
-def _as_text(value: object) -> str:
+def _as_text(value: object, as_duration: bool = False) -> str:
     if isinstance(value, str):
         return value if value.isascii() else value.encode(errors="replace").decode()
     if isinstance(value, float):
         text = repr(value).removesuffix(".0")
         return text + "0" if _LIKE_THOUSANDS.fullmatch(text) else text
+    if (
+        isinstance(value, datetime.date) and value.year <= 1900 and as_duration
+    ):  # A cell formatted as h:mm, past 24 hours.
+        moment = datetime.datetime.fromisoformat(value.isoformat())
+        # Spreadsheets count a 29 February 1900, which did not exist.
+        value = moment - datetime.datetime(1899, 12, 31 if moment < datetime.datetime(1900, 3, 1) else 30)
     if isinstance(value, datetime.timedelta):
         minutes, seconds = divmod(value.total_seconds(), 60)
         return f"{minutes // 60:.0f}:{minutes % 60:02.0f}:{seconds:06.3f}"
@@ -159,6 +108,13 @@ def _as_text(value: object) -> str:
 
 def _numbered(rows: Iterable[Iterable[object]]) -> Iterator[Line]:
     return ((number, [_as_text(value) for value in row]) for number, row in enumerate(rows, 1))
+
+
+def _sheet_lines(rows: Sequence[Sequence[object]]) -> Iterator[Line]:
+    """In a column with no later date, a date in 1900 is a duration."""
+    dated = {at for row in rows for at, cell in enumerate(row) if isinstance(cell, datetime.date) and cell.year > 1900}
+    for number, row in enumerate(rows, 1):
+        yield number, [_as_text(cell, at not in dated) for at, cell in enumerate(row)]
 
 
 def _json_tables(text: str) -> list[Source]:

@@ -3,10 +3,10 @@
 import re
 import unicodedata
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property, lru_cache
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Any, Literal, NamedTuple
 
 import numpy as np
 import pyarrow as pa
@@ -22,13 +22,16 @@ from optimisers.files.text import plain_words
 FILE_GROUP = "How the file is written"
 _NOTHING = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null"]
 _MOST_SHOWN = 10
+_ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$|(?<=^\d)[.,]0{4,}$|(?<=^[01])\.000$")
+UNCALCULATED = "#UNCALCULATED!"
+"""Stands in a cell whose formula was saved without its value."""
 
 
 class Reading(Inputs):
     """What a file may leave open. Each is found from the file where that is possible."""
 
     encoding: Name | None = declare("Encoding", "Such as utf-8, cp1252 or cp1254.", default=None, group=FILE_GROUP)
-    separator: Literal["comma", "semicolon", "tab", "bar"] | None = declare(
+    separator: Literal["comma", "semicolon", "tab", "bar", "space"] | None = declare(
         "Separator", "Between the cells of a text file.", default=None, group=FILE_GROUP
     )
     decimal: Literal["point", "comma"] | None = declare(
@@ -105,7 +108,7 @@ class Table:
         known, codes = {"": -1}, []
         words: list[str] = []
         for text in encoded.dictionary.to_pylist():
-            if (code := known.setdefault(_folded(text), len(words))) == len(words):
+            if (code := known.setdefault(folded(text), len(words))) == len(words):
                 words.append(text)
             codes.append(code)
         return Labels(np.array(codes, dtype=np.int64)[encoded.indices.to_numpy()], words)
@@ -142,6 +145,25 @@ class Table:
         error.rows = rows
         raise error
 
+    def uncalculated(self, column: int) -> Flags:
+        return flags(pc.equal(self.columns[column], UNCALCULATED))
+
+    def require_values(self, columns: Iterable[int]) -> None:
+        """Raise InputError if one of these columns has a formula that was saved without its value."""
+        for column in columns if self.place == "row" else ():
+            if (rows := self.uncalculated(column)).any():
+                raise InputError(
+                    "file",
+                    f"{self.where(rows)}, column '{self.names[column]}': a formula has no stored value. "
+                    "Open the workbook in a spreadsheet program, let it calculate, and save it again",
+                )
+
+    def preview(self, rows: int = 6) -> dict[str, Any]:
+        """The first rows, each after its line, for a page to show."""
+        cells = [[text[:60] for text in column[:rows].to_pylist()] for column in self.columns]
+        shown = list(zip(self.lines[:rows].tolist(), *cells, strict=True))
+        return {"names": self.names, "rows": shown, "total": len(self), "place": self.place}
+
     def cell(self, row: int, column: int) -> str:
         text = self.columns[column][row].as_py()
         shown = repr(text[:60]) if text else "the empty cell"
@@ -168,7 +190,9 @@ def listed(place: str, numbers: Sequence[int]) -> str:
     return f"{place}s {', '.join(first)} and {last}"
 
 
-def _folded(text: str) -> str:
+def folded(text: str) -> str:
+    """A label without what does not tell labels apart: letter case, spacing, and the zeros of 1.00."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("İ", "i").replace("ı", "i")
-    return " ".join(text.casefold().split()).removesuffix(".0")
+    text = " ".join(text.casefold().split())
+    return _ZERO_DECIMALS.sub("", text) if text.endswith("0") else text

@@ -2,14 +2,15 @@
 
 import math
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
-from scipy.special import gammaincinv
 
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
-from optimisers.fitting.estimates.intervals import log_interval
+from optimisers.fitting.estimates.intervals import log_interval, poisson_interval
+from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs.layouts import EventLog
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.outages import Exposure, read_exposure
@@ -31,7 +32,9 @@ def fit_events(log: EventLog) -> Fit:
     rates = {name: estimate.value for name, estimate in estimates.items()}
     known = {name: rate for name, rate in rates.items() if rate is not None}
     log_likelihood = sum(evidence[name][0] * (math.log(rate) - 1) for name, rate in known.items())
-    system, extras = {}, {}
+    log_covariance = np.diag([1 / evidence[name][0] for name in known])
+    system: dict[str, Any] = {}
+    extras = {}
     if settings.n and settings.k:
         system = {"n": settings.n, "k": settings.k, "layout": settings.layout}
         estimates["mttff"] = _mttff(log, seen, settings.n, settings.k) if len(known) == 2 else Estimate(_MTTFF, None)
@@ -41,7 +44,10 @@ def fit_events(log: EventLog) -> Fit:
         intervals={name: estimate.interval for name, estimate in estimates.items()},
         log_likelihood=log_likelihood,
         counts={name: getattr(seen, name) for name in ("units", "failures", "repairs", "time_up", "time_down")},
-        jobs={"repairable_unit": rates, "consecutive": system | rates},
+        jobs=job_for("repairable_unit", rates, list(known), log_covariance)
+        | job_for("consecutive", system | rates, list(known), log_covariance),
+        reading=f"{counted(seen.failures, 'failure')} and {counted(seen.repairs, 'repair')} "
+        f"of {counted(seen.units, 'unit')}",
         sentence=_sentence(log, seen, known),
         estimates=estimates,
         plots=lambda: _plots(log, seen, known),
@@ -51,15 +57,15 @@ def fit_events(log: EventLog) -> Fit:
 
 def _rate(log: EventLog, label: str, event: str, state: str, count: int, time: float) -> Estimate:
     """Events over time at risk, with the exact (Garwood) interval of a Poisson count."""
-    estimate, tail = Estimate(label, None, unit=log.per_unit), (1 - log.settings.confidence) / 2
+    estimate = Estimate(label, None, unit=log.per_unit)
     if time < 1e-150:
         log.notes.append(f"The data cannot determine {event}_rate: the units spent no time {state}.")
         return estimate
-    high = float(gammaincinv(count + 1, 1 - tail)) / time
+    low, high = poisson_interval(count, time, log.settings.confidence)
     if count == 0:
         log.notes.append(f"The data cannot determine {event}_rate: with no {event}, it is only below {rounded(high)}.")
         return replace(estimate, interval=(0.0, high))
-    return replace(estimate, value=count / time, interval=(float(gammaincinv(count, tail)) / time, high))
+    return replace(estimate, value=count / time, interval=(low, high))
 
 
 def _mttff(log: EventLog, seen: Exposure, n: int, k: int) -> Estimate:

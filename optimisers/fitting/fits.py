@@ -1,20 +1,26 @@
 """From a file to a fit. The workers, the command line and `wearplan.fit` all come through here."""
 
 from collections.abc import Callable, Mapping
-from contextlib import suppress
 from dataclasses import replace
+from importlib import import_module
 from typing import Any
 
+import numpy as np
+
+from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError, Problem
+from optimisers.files.questions import Doubt, quoted
 from optimisers.files.reading import read_table
 from optimisers.files.table import BadRows, Table
-from optimisers.files.text import plain_words
-from optimisers.fitting.logs.log import Log, is_heading
-from optimisers.fitting.logs.settings import SETTINGS, Settings, checked_settings
-from optimisers.fitting.logs.vocabulary import GRADE_WORDS
+from optimisers.fitting.logs.headings import is_heading
+from optimisers.fitting.logs.kinds import guess_kind
+from optimisers.fitting.logs.log import Log, columns_of, counted
+from optimisers.fitting.logs.selection import unwanted_rows
+from optimisers.fitting.logs.settings import checked_settings
 from optimisers.fitting.report import Fit
 
-_SKIP_HINT = Problem("skip_bad_rows", "mend these rows, or give `skip_bad_rows` to fit without them")
+_SKIP_HINT = Problem("skip_bad_rows", "fix these rows, or give `skip_bad_rows` to fit without them")
+_MOST_STRAYS = 0.15
 
 
 class Attempt:
@@ -24,74 +30,92 @@ class Attempt:
         self.kind, self._options, self._pulse = kind, options, pulse
         self.table: Table | None = None
         self.log: Log[Any] | None = None
-        # The options of one kind wait until the kind has been guessed.
-        common = {name: value for name, value in options.items() if kind or name in Settings.model_fields}
-        self.settings = checked_settings(kind, common)
+        self.settings = checked_settings(kind, options)
 
     def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
         """The fit and its public report. Raises InputError."""
         table = self.table = read_table(content, self.settings, is_heading)
+        try:
+            fit, log = self._fit(table)
+        except InputError:
+            # A formula without its value can cause any other error, so it is named first.
+            table.require_values(self.log.used if self.log and self.log.used else range(len(table.names)))
+            raise
+        log.table.require_values(log.used)
+        if empty := [
+            column.name for column in log.free if table.place == "row" and table.uncalculated(column.at).any()
+        ]:
+            log.assume(f"The formulas in {quoted(empty)} have no stored values, so they were not used.")
+        return fit, fit.report(str(self.kind), log)
+
+    def _fit(self, table: Table) -> tuple[Fit, Log[Any]]:
+        is_chosen, whole, assumptions = self.kind is not None, table, list[Doubt]()
+        unwanted = unwanted_rows(table, self.settings.keep or ())
+        columns = columns_of(table.without(unwanted) if unwanted.any() else table)
         if self.kind is None:
-            self.kind = guess_kind(table)
+            self.kind = guess_kind(columns, self._options)
             self.settings = checked_settings(self.kind, self._options)
+        # Each kind is imported only when it is needed, with its parts of SciPy.
+        fit_log = getattr(import_module(f"optimisers.fitting.{self.kind}"), f"fit_{self.kind}")
         while True:
-            self.log = Log(table, self.settings, self._pulse)
+            log = self.log = Log(columns, self.settings, self._pulse)
+            log.is_chosen, log.assumptions, table = is_chosen, list(assumptions), log.table
             try:
-                fit = _fit_of_kind(self.kind, self.log)
+                fit = fit_log(log)
             except BadRows as error:
+                whole_class = _whole_class(log, error.rows)
                 if not self.settings.skip_bad_rows or error.rows.all():
-                    raise InputError.of([*error.problems, *([] if error.rows.all() else [_SKIP_HINT])]) from None
-                note = f"Left out as bad: {table.where(error.rows)}. The first is {error.problems[0].message}."
-                table = replace(table.without(error.rows), notes=[*table.notes, note])
+                    advice = (
+                        _SKIP_HINT
+                        if whole_class is None
+                        else Problem(
+                            "file",
+                            f"{whole_class}, so do not skip them: check what each column is taken for ({_roles(log)})",
+                        )
+                    )
+                    raise InputError.of([*error.problems, *([] if error.rows.all() else [advice])]) from None
+                left_out = f"{table.where(error.rows)}. That is {_amount(log, error.rows)}"
+                note = f"Left out as bad: {left_out}. The first is {error.problems[0].message}."
+                if whole_class:
+                    assumptions.append(Doubt(f"{_amount(log, error.rows)} were left out as bad, though {whole_class}."))
+                columns = columns_of(replace(table.without(error.rows), notes=[*table.notes, note]))
             else:
-                return fit, fit.report(self.kind, self.log)
+                if unwanted.any():
+                    log.notes.insert(0, f"Left out by `keep`: {_amount(log, unwanted, whole)}.")
+                return fit, log
 
 
-def _fit_of_kind(kind: str, log: Log[Any]) -> Fit:
-    """Each kind imports only the parts of SciPy that it needs."""
-    if kind == "events":
-        from optimisers.fitting.events import fit_events
-
-        return fit_events(log)
-    if kind == "lifetimes":
-        from optimisers.fitting.lifetimes import fit_lifetimes
-
-        return fit_lifetimes(log)
-    from optimisers.fitting.inspections import fit_inspections
-
-    return fit_inspections(log)
+def _roles(log: Log[Any]) -> str:
+    return ", ".join(f"`{role}={name}`" for role, name in log.columns.items())
 
 
-def guess_kind(table: Table) -> str:
-    from optimisers.fitting import lifetimes
-    from optimisers.fitting.logs import layouts, visits
-
-    def log(kind: str) -> Log[Any]:
-        return Log(table, SETTINGS[kind]())
-
-    def units_recur(log: Log[Any]) -> bool:
-        unit = log.guess_unit()
-        return unit is not None and len(table.labels(unit).words) < len(table)
-
-    with suppress(InputError):
-        if layouts.find_layout(events := log("events"))[0] != "event":
-            return "events"
-        states = events.roles["event"]
-        is_log = units_recur(events) or "time" not in events.roles or events.holds_dates(events.roles["time"])
-        if is_log and not _are_grades(table, states):
-            return "events"
-    with suppress(InputError):
-        if visits.find_columns(graded := log("inspections")) or units_recur(graded):
-            return "inspections"
-    with suppress(InputError):
-        lifetimes.find_columns(log("lifetimes"))
-        return "lifetimes"
-    raise InputError(
-        "kind", "the headings do not show what kind of log this is. Say which: events, lifetimes or inspections"
-    )
+def _sizes(log: Log[Any], table: Table) -> Any:
+    """How many units, or failures, each row stands for."""
+    columns = columns_of(table)
+    counts = [columns[at].values for role, at in log.roles.items() if role.endswith("count")]
+    return np.fmax(np.nan_to_num(np.sum(counts, axis=0), nan=1), 0) if counts else np.ones(len(table))
 
 
-def _are_grades(table: Table, column: int) -> bool:
-    """OK and failed are states of a repairable unit; with worn between them, they are grades."""
-    words = set(map(plain_words, table.sample(column)))
-    return sum(not words.isdisjoint(rank) for rank in GRADE_WORDS) > 2
+def _amount(log: Log[Any], rows: Flags, table: Table | None = None) -> str:
+    """In a list of lives a row may stand for many units. In other logs a unit has many rows."""
+    table = table or log.table
+    if "distribution" in type(log.settings).model_fields:
+        return counted(float(_sizes(log, table)[rows].sum()), "unit")
+    if "unit" not in log.roles:
+        return counted(int(rows.sum()), "row")
+    units = len(np.unique(table.labels(log.roles["unit"]).codes[rows]))
+    return f"{counted(int(rows.sum()), 'row')} of {counted(units, 'unit')}"
+
+
+def _whole_class(log: Log[Any], rows: Flags) -> str | None:
+    """Why these rows are no strays, if they are not. Leaving out all survivors, say, gives a wrong fit."""
+    sizes = _sizes(log, log.table)
+    if sizes[rows].sum() <= 1:
+        return None
+    for role in log.roles.keys() & {"event", "mode", "grade"}:
+        column = log.column(role)
+        for code, word in enumerate(column.words):
+            if rows[own := column.labels.codes == code].all() and sizes[own].sum() > 1:
+                return f"they include every row with '{word}' in '{column.name}'"
+    share = sizes[rows].sum() / sizes.sum()
+    return f"they are {100 * share:.0f}% of the data" if share > _MOST_STRAYS else None

@@ -1,7 +1,6 @@
 """`inspections`: the rates at which units move between grades."""
 
 import math
-from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,9 @@ from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
 from optimisers.fitting.estimates.intervals import Interval, normal_quantile
 from optimisers.fitting.estimates.rates import Rates, fit_rates
+from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs.grades import InspectionLog
+from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.visits import Panel, read_panel
 from optimisers.fitting.report import Estimate, Fit
 
@@ -22,15 +23,15 @@ _BINS = 6
 
 def fit_inspections(log: InspectionLog) -> Fit:
     panel = read_panel(log)
-    chain, grades = panel.chain, panel.grades
-    rates = fit_rates(chain, panel.pairs, log.settings.confidence, log.pulse)
-    moves: list[tuple[int, int]] = list(zip(chain.sources.tolist(), chain.targets.tolist(), strict=True))
-    is_three = chain.size == 3 and set(moves) <= set(THREE_RATES)
+    allowed, grades = panel.moves, panel.grades
+    rates = fit_rates(allowed, panel.pairs, log.settings.confidence, log.pulse)
+    moves: list[tuple[int, int]] = list(zip(allowed.sources.tolist(), allowed.targets.tolist(), strict=True))
+    is_three = allowed.size == 3 and set(moves) <= set(THREE_RATES)
     paths = [f"rates.{source}.{target}" for source, target in moves]
     names = [THREE_RATES[move] for move in moves] if is_three else paths
 
-    matrix: list[list[float | None]] = [[0.0] * chain.size for _ in grades]
-    bounds: list[list[Any]] = [[(0.0, 0.0)] * chain.size for _ in grades]
+    matrix: list[list[float | None]] = [[0.0] * allowed.size for _ in grades]
+    bounds: list[list[Any]] = [[(0.0, 0.0)] * allowed.size for _ in grades]
     estimates = {}
     for at, (source, target) in enumerate(moves):
         matrix[source][target] = float(rates.values[at]) if rates.determined[at] else None
@@ -41,19 +42,19 @@ def fit_inspections(log: InspectionLog) -> Fit:
             log.notes.append(f"The data cannot determine {names[at]} ({label}): {_why_not(rates.intervals[at])}.")
     if zeros := [each.label.removeprefix("From ") for each in estimates.values() if each.value == 0]:
         log.notes.append(
-            f"Estimated as 0, with only an upper bound, since the data need no such move: {', '.join(zeros)}."
+            f"The data show no sign of these moves, so each is estimated as 0, with an upper bound: {', '.join(zeros)}."
         )
 
     uncertain = np.flatnonzero(rates.determined & (rates.values > 0))
     covariance = rates.log_covariance[np.ix_(uncertain, uncertain)]
     parameters: dict[str, Any] = {"grades": grades, "rates": matrix}
     intervals: dict[str, Any] = {"rates": bounds}
-    jobs = {"graded_inspection": _with_uncertainty(parameters, [paths[at] for at in uncertain], covariance)}
+    jobs = job_for("graded_inspection", parameters, [paths[at] for at in uncertain], covariance)
     if is_three:
         three = {name: matrix[source][target] for (source, target), name in THREE_RATES.items()}
         parameters = three | parameters
         intervals = {name: bounds[source][target] for (source, target), name in THREE_RATES.items()} | intervals
-        jobs = {"inspection": _with_uncertainty(three, [names[at] for at in uncertain], covariance)} | jobs
+        jobs = job_for("inspection", three, [names[at] for at in uncertain], covariance) | jobs
     return Fit(
         parameters=parameters,
         intervals=intervals,
@@ -61,15 +62,11 @@ def fit_inspections(log: InspectionLog) -> Fit:
         counts=panel.counts,
         jobs=jobs,
         sentence=_sentence(log, panel, rates),
+        reading=f"{counted(panel.counts['inspections'], 'inspection')} "
+        f"of {counted(panel.counts['units'], 'unit')}, in {len(grades)} grades",
         estimates=estimates,
-        plots=lambda: _plots(log, panel, chain.generator(rates.values)),
+        plots=lambda: _plots(log, panel, allowed.generator(rates.values)),
     )
-
-
-def _with_uncertainty(parameters: Mapping[str, Any], names: Sequence[str], log_covariance: Floats) -> dict[str, Any]:
-    """A job's parameters, with the joint uncertainty of those in `names`."""
-    joint = {"names": list(names), "log_covariance": (log_covariance + log_covariance.T) / 2}
-    return {**parameters, "uncertainty": {"joint": joint}} if names else dict(parameters)
 
 
 def _why_not(interval: Interval) -> str:
@@ -84,7 +81,7 @@ def _why_not(interval: Interval) -> str:
 def _sentence(log: InspectionLog, panel: Panel, rates: Rates) -> str:
     if not rates.determined.all():
         return f"The log does not settle {int((~rates.determined).sum())} of the {len(rates.values)} rates"
-    leaving = -panel.chain.generator(rates.values).diagonal()
+    leaving = -panel.moves.generator(rates.values).diagonal()
     stays = [
         f"'{name}' for {rounded(1 / rate, 3)}" for name, rate in zip(panel.grades, leaving, strict=True) if rate > 0
     ]
@@ -102,7 +99,7 @@ def _plots(log: InspectionLog, panel: Panel, generator: Floats) -> list[Figure]:
     expected = chances(pairs.gap)[np.arange(len(pairs.gap)), pairs.start] * pairs.count[:, None]
     z = normal_quantile(log.settings.confidence)
     exact = " With exact failure times the gap depends on the outcome, so expect less agreement."
-    caveat = exact if panel.chain.exact_failures else ""
+    caveat = exact if panel.moves.exact_failures else ""
     figures: list[Figure] = []
     rows: list[list[str | float | None]] = []
     for grade in np.unique(pairs.start):

@@ -1,174 +1,235 @@
-"""`lifetimes`: Weibull shape and scale, compared with the exponential."""
+"""`lifetimes`: a distribution of lives, from ages that are exact, unfinished or known only between bounds."""
 
 import math
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 
-from optimisers.core.arrays import Flags, Floats
-from optimisers.core.errors import InputError
-from optimisers.core.figures import Figure, Lines, Series
+from optimisers.core.figures import Figure
 from optimisers.core.numbers import rounded
-from optimisers.files.table import heading_words
-from optimisers.files.values import numbers
-from optimisers.fitting.estimates.intervals import log_interval
-from optimisers.fitting.estimates.weibull import Lifetimes, Weibull, fit_weibull, survival_curve
-from optimisers.fitting.logs import vocabulary
+from optimisers.fitting import life_plots
+from optimisers.fitting.comparison import Comparison, Part
+from optimisers.fitting.estimates.intervals import likelihood_ratio_test, poisson_interval, rate_bound
+from optimisers.fitting.estimates.life_fit import LifeFit, LifeSample, Quantity, agreeing_with_test, parameter
+from optimisers.fitting.estimates.lives import Lives
+from optimisers.fitting.handover import jobs_for_life
+from optimisers.fitting.logs.groups import groups_of
+from optimisers.fitting.logs.life_statuses import LifetimeLog
+from optimisers.fitting.logs.lives import ListedLives, read_lives
 from optimisers.fitting.logs.log import Log, counted
-from optimisers.fitting.logs.settings import LifetimeSettings
-from optimisers.fitting.logs.words import failure_flags, is_yes_or_no, says_failed
-from optimisers.fitting.report import Estimate, Fit, thinned
+from optimisers.fitting.report import Estimate, Fit
+from optimisers.lifetimes.distribution import FAMILIES, LifetimeDistribution
 
-LifetimeLog = Log[LifetimeSettings]
-
-_FEW_FAILURES = 20
+_BIASED_BELOW = 20
+_CLEARLY_BETTER = 4.0
+"""A difference in AIC."""
 
 
 def fit_lifetimes(log: LifetimeLog) -> Fit:
-    lives = read_lifetimes(log)
-    weibull, confidence = fit_weibull(lives), log.settings.confidence
-    exponential = _exponential(lives, weibull, confidence)
-    estimates = {"shape": Estimate("Shape", None), "scale": Estimate("Scale", None, unit=log.units_text)}
-    if weibull:
-        errors = np.sqrt(weibull.log_covariance.diagonal())
-        estimates = {
-            name: Estimate(blank.label, value, log_interval(value, error, confidence), blank.unit)
-            for (name, blank), value, error in zip(
-                estimates.items(), (weibull.shape, weibull.scale), errors, strict=True
-            )
-        }
-        if lives.failures < _FEW_FAILURES:
-            log.notes.append(f"With {counted(lives.failures, 'failure')}, the shape tends to come out too high.")
-    else:
-        why = "the failures' ages are too few or too alike" if lives.failures else "no unit failed"
-        log.notes.append(f"The data cannot determine shape and scale: {why}.")
-    parameters = {name: estimate.value for name, estimate in estimates.items()}
+    listed, confidence = read_lives(log), log.settings.confidence
+    lives, name = listed.lives, str(log.settings.distribution)
+    sample, fits = LifeSample(lives, confidence), {}
+    for family in FAMILIES:
+        log.pulse()
+        if fit := sample.fit(family, every_digit=family == name):
+            fits[family] = fit
+    ranked = sorted(fits.values(), key=lambda fit: fit.aic)
+    name = name if name != "best" else ranked[0].life.name if ranked else "weibull"
+    exponential = _exponential(fits, confidence)
+    if "weibull" in fits and exponential["rejected"] is not None:
+        fits["weibull"] = agreeing_with_test(fits["weibull"], exponential["rejected"])
+    chosen = fits.get(name)
+    estimates, derived = life_estimates(log, name, chosen), _derived(log, chosen)
+    bound = rate_bound(lives.exposure, confidence) if not lives.failures and lives.exposure > 1e-150 else None
+    exponential["interval"] = (
+        (0.0, bound or math.inf) if not lives.failures else _rate_interval(lives, fits, confidence)
+    )
+    comparisons = _comparisons(log, listed, name)
+    log.notes += [comparison.verdict for comparison in comparisons.values()]
+    _add_notes(log, lives, name, chosen, ranked)
+    parameters = {key: estimate.value for key, estimate in estimates.items()}
+
+    def plots() -> list[Figure]:
+        tables = [comparison.table() for comparison in comparisons.values()]
+        return [*life_plots.figures(log, lives, chosen, ranked), *tables]
+
     return Fit(
         parameters=parameters,
-        intervals={name: estimate.interval for name, estimate in estimates.items()},
-        log_likelihood=weibull.log_likelihood if weibull else None,
-        counts={
-            "units": int(lives.count.sum()),
-            "failures": int(lives.failures),
-            "late_entries": int(lives.count[lives.entry > 0].sum()),
-        },
-        jobs={"age_replacement": parameters},
-        sentence=_sentence(log, weibull, exponential),
+        intervals={key: estimate.interval for key, estimate in estimates.items()},
+        log_likelihood=chosen.log_likelihood if chosen else None,
+        counts=_counts(lives),
+        jobs=jobs_for_life(chosen.life, chosen.log_covariance) if chosen else _undetermined_job(name, parameters),
+        sentence=_sentence(log, lives, chosen, exponential, bound),
+        reading=_reading(lives),
         estimates=estimates,
-        plots=lambda: _plots(log, lives, weibull, exponential["rate"]) if weibull else [],
-        extras={"exponential": exponential},
+        derived=derived,
+        plots=plots,
+        extras={
+            "distribution": name,
+            **{key: estimate.value for key, estimate in derived.items()},
+            "life_intervals": {key: estimate.interval for key, estimate in derived.items()},
+            "rate_bound": bound,
+            "exponential": exponential,
+            "distributions": [_ranked_entry(fit) for fit in ranked],
+            **{key: comparison.report() for key, comparison in comparisons.items()},
+        },
     )
 
 
-def find_columns(log: LifetimeLog) -> None:
-    table, roles = log.table, log.roles
-    log.guess("entry", vocabulary.ENTRY, log.holds_times)
-    log.guess("count", vocabulary.COUNT, lambda at: heading_words(table.names[at]) in vocabulary.COUNT)
-
-    def is_status(at: int) -> bool:
-        if is_yes_or_no(table, at) or says_failed(table, at):
-            return True
-        return heading_words(table.names[at]) in vocabulary.EVENT[:8] and len(set(table.sample(at))) <= 6
-
-    log.guess("event", vocabulary.EVENT, is_status)
-    if log.given("start", "end") or log.guess("time", vocabulary.AGE, log.holds_spans) is None:
-        if len(table.names) == 1 and not roles and log.holds_spans(0):
-            roles["time"] = 0
-        elif (
-            log.guess("start", vocabulary.INSTALLED, log.holds_dates) is None
-            or log.guess("end", vocabulary.REMOVED, log.holds_dates) is None
-        ):
-            raise log.missing("time", "the units' ages. Give `time`, or `start` and `end`")
-    if "event" not in roles and log.settings.event is None:
-        for column in log.unused:
-            if says_failed(table, column):
-                roles.setdefault("event", column)
-            elif is_yes_or_no(table, column) and "event" not in roles:
-                raise InputError("event", f"does '{table.names[column]}' say which units failed? Give `event`, or none")
+def life_estimates(log: Log[Any], name: str, fit: LifeFit | None) -> dict[str, Estimate]:
+    estimates = {}
+    for key in LifetimeDistribution(name, 1.0, 1.0).parameters():
+        blank = Estimate(key.capitalize(), None, unit=log.units_text if key == FAMILIES[name].scale_key else "")
+        quantity = parameter(key)
+        estimates[key] = (
+            replace(blank, value=float(quantity(fit.life)), interval=fit.interval(quantity)) if fit else blank
+        )
+    return estimates
 
 
-def read_lifetimes(log: LifetimeLog) -> Lifetimes:
-    find_columns(log)
-    table, roles = log.table, log.roles
-    failed = failure_flags(log, roles["event"]) if "event" in roles else np.ones(len(table), dtype=np.bool_)
-    entry, count = np.zeros(len(table)), np.ones(len(table))
-    if "start" in roles:
-        aged = roles["end"]
-        time, entry, failed = _ages_from_dates(log, failed)
-    else:
-        aged = roles["time"]
-        time = log.spans(aged)
-        table.reject(np.isnan(time), aged, "should be an age")
-        table.reject(time < 0, aged, "is a negative age")
-        if "entry" in roles:
-            entry = np.nan_to_num(log.spans(roles["entry"]))
-    table.reject(failed & (time == 0), aged, "is a failure at age 0, which no Weibull life allows")
-    if "entry" in roles:
-        table.reject((entry < 0) | (entry > time), roles["entry"], "is not between 0 and the unit's last age")
-    if "count" in roles:
-        count = numbers(table, roles["count"])
-        whole = (count >= 1) & (count <= 1e12) & (count == np.rint(count))
-        table.reject(~whole, roles["count"], "is not a number of units")
-    if "event" not in roles and failed.all():
-        log.notes.append("Every unit was taken to have failed. If some still run, list them too, and give `event`.")
-    return Lifetimes(time, failed, entry, count)
+def _derived(log: LifetimeLog, fit: LifeFit | None) -> dict[str, Estimate]:
+    quantities: dict[str, tuple[str, Quantity]] = {
+        "b10": ("B10 life (10% fail by)", lambda life: life.quantile(0.1)),
+        "mean_life": ("Mean life", LifetimeDistribution.mean),
+    }
+    return {
+        key: Estimate(label, float(quantity(fit.life)), fit.interval(quantity), log.units_text)
+        if fit
+        else Estimate(label, None)
+        for key, (label, quantity) in quantities.items()
+    }
 
 
-def _ages_from_dates(log: LifetimeLog, failed: Flags) -> tuple[Floats, Floats, Flags]:
-    table, roles = log.table, log.roles
-    start, end = log.moments(roles["start"]), log.moments(roles["end"])
-    table.reject(np.isnan(start), roles["start"], "should say when the unit was installed")
-    if (running := np.isnan(end)).any():
-        if "event" in roles:
-            table.reject(running & failed, roles["end"], "should say when the unit failed")
-        if (today := log.moment("window_end")) is None:
-            message = f"{table.cell(int(running.argmax()), roles['end'])} means still running. Give `window_end`"
-            raise InputError("window_end", f"{message}: until when")
-        end = np.where(running, today, end)
-    table.reject(end < start, roles["start"], "is after the unit's end")
-    entry = np.zeros(len(table))
-    if "entry" in roles:
-        column = roles["entry"]
-        entry = np.maximum(log.moments(column) - start, 0) if log.holds_dates(column) else log.spans(column)
-    return end - start, np.nan_to_num(entry), failed & ~running
+def _undetermined_job(name: str, parameters: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    return {"age_replacement": parameters} if name == "weibull" else {}
 
 
-def _exponential(lives: Lifetimes, weibull: Weibull | None, confidence: float) -> dict[str, Any]:
-    """The constant-rate fit, and the likelihood-ratio test of shape 1."""
+def _ranked_entry(fit: LifeFit) -> dict[str, Any]:
+    life = fit.life
+    return {
+        "distribution": life.name,
+        "parameters": life.parameters(),
+        "log_likelihood": fit.log_likelihood,
+        "aic": fit.aic,
+    }
+
+
+def _counts(lives: Lives) -> dict[str, float]:
+    before = lives.bracketed & (lives.lower == lives.entry)
+    rows = {"failed_before": before, "failed_between": lives.bracketed & ~before, "late_entries": lives.entry > 0}
+    return {"units": int(lives.units), "failures": int(lives.failures)} | {
+        name: int(lives.count[own].sum()) for name, own in rows.items()
+    }
+
+
+def _reading(lives: Lives) -> str:
+    counts = _counts(lives)
+    details = {
+        "failed_before": "failed before a known age",
+        "failed_between": "failed between two ages",
+        "late_entries": "watched only from some age on",
+    }
+    said = [f"{counts[name]:,} {words}" for name, words in details.items() if counts[name]]
+    return (
+        f"{counted(lives.failures, 'failure')} among {counted(lives.units, 'unit')}"
+        + f" ({'; '.join(said)})" * bool(said)
+    )
+
+
+def _exponential(fits: Mapping[str, LifeFit], confidence: float) -> dict[str, Any]:
+    """The constant-rate fit, and the likelihood-ratio test of a Weibull shape of 1."""
     compared: dict[str, Any] = dict.fromkeys(["rate", "log_likelihood", "likelihood_ratio", "p_value", "rejected"])
-    if lives.failures and lives.exposure > 1e-150:
-        rate = lives.failures / lives.exposure
-        compared |= {"rate": rate, "log_likelihood": lives.failures * (math.log(rate) - 1)}
-        if weibull:
-            ratio = max(0.0, 2 * (weibull.log_likelihood - compared["log_likelihood"]))
-            p_value = math.erfc(math.sqrt(ratio / 2))
+    if constant := fits.get("exponential"):
+        compared |= {"rate": 1 / constant.life.scale, "log_likelihood": constant.log_likelihood}
+        if weibull := fits.get("weibull"):
+            ratio, p_value = likelihood_ratio_test(weibull.log_likelihood - constant.log_likelihood, 1)
             compared |= {"likelihood_ratio": ratio, "p_value": p_value, "rejected": p_value < 1 - confidence}
     return compared
 
 
-def _sentence(log: LifetimeLog, weibull: Weibull | None, exponential: dict[str, Any]) -> str:
-    if not weibull:
+def _rate_interval(lives: Lives, fits: Mapping[str, LifeFit], confidence: float) -> tuple[float, float]:
+    if "exponential" not in fits:
+        return 0.0, math.inf
+    if lives.bracketed.any():
+        return fits["exponential"].interval(lambda life: 1 / life.scale)
+    return poisson_interval(lives.failures, lives.exposure, confidence)
+
+
+def _comparisons(log: LifetimeLog, listed: ListedLives, name: str) -> dict[str, Comparison]:
+    lives, samples = listed.lives, {}
+    if "by" in log.roles:
+        samples["groups"] = "by", {word: lives.rows(own) for word, own in groups_of(log, "by", listed.rows).items()}
+    if "mode" in log.roles:
+        modes = {word: own for word, own in groups_of(log, "mode", listed.rows).items() if (own & lives.failed).any()}
+        if len(modes) > 1:
+            # A unit that failed in another mode was last known to be free of this one at its lower bound.
+            samples["modes"] = (
+                "mode",
+                {word: replace(lives, upper=np.where(own, lives.upper, np.inf)) for word, own in modes.items()},
+            )
+            if lives.bracketed.any():
+                log.notes.append("The fits of single modes are approximate, as some failures lie between two ages.")
+
+    def part(own: Lives) -> Part:
+        log.pulse()
+        fit = LifeSample(own, log.settings.confidence).fit(name)
+        counts = {"units": int(own.units), "failures": int(own.failures)}
+        return Part(counts, life_estimates(log, name, fit), fit.log_likelihood if fit else None, fit.size if fit else 0)
+
+    def compared(role: str, noun: str, each: Mapping[str, Lives]) -> Comparison:
+        def pooled(words: Sequence[str]) -> Part:
+            return part(Lives.joined([each[word] for word in words]))
+
+        parts = {word: part(own) for word, own in each.items()}
+        return Comparison.of(log.columns[role], noun, parts, pooled, log.settings.confidence)
+
+    return {noun: compared(role, noun, each) for noun, (role, each) in samples.items()}
+
+
+def _add_notes(log: LifetimeLog, lives: Lives, name: str, fit: LifeFit | None, ranked: Sequence[LifeFit]) -> None:
+    if fit is None:
+        why = "the failures' ages are too few or too alike" if lives.failures else "no unit failed"
+        names = " and ".join(LifetimeDistribution(name, 1.0, 1.0).parameters())
+        log.notes.append(f"The data cannot determine {names}: {why}.")
+        return
+    if fit.aic - ranked[0].aic > _CLEARLY_BETTER:
+        best = ranked[0].life.name
+        found = f"{FAMILIES[best].title} lives fit clearly better: the AIC is lower by {fit.aic - ranked[0].aic:.1f}."
+        log.notes.append(f"{found} To use them, give `distribution={best}`.")
+    oldest = float(np.where(lives.failed, lives.upper, lives.lower).max())
+    if (reached := float(fit.life.failure_probability(oldest))) < 0.3:
+        found = (
+            f"Only {rounded(100 * reached, 2)}% fail by {rounded(oldest)} {log.units_text}, the file's greatest age."
+        )
+        log.notes.append(
+            f"{found} Figures for later ages, such as the mean life, depend on the choice of distribution."
+        )
+    if lives.failures < _BIASED_BELOW and FAMILIES[name].shape_key == "shape":
+        log.notes.append(f"With {counted(lives.failures, 'failure')}, the shape tends to come out too high.")
+
+
+def _sentence(
+    log: LifetimeLog, lives: Lives, fit: LifeFit | None, exponential: Mapping[str, Any], bound: float | None
+) -> str:
+    if bound:
+        sure = f"{100 * log.settings.confidence:g}% sure, if the rate is constant"
+        watched, rate = f"{rounded(lives.exposure)} {log.units_text}", f"{rounded(bound, 3)} {log.per_unit}"
+        return f"No unit failed in {watched}, so the failure rate is below {rate} ({sure})"
+    if not fit:
         return "These lifetimes do not settle a shape and a scale"
-    if not exponential["rejected"]:
-        verdict = "A constant failure rate fits about as well"
+    life = fit.life
+    if life.name != "weibull":
+        early, half = (rounded(float(life.quantile(share))) for share in (0.1, 0.5))
+        return f"{FAMILIES[life.name].title} lives: 10% fail by {early} {log.units_text}, and half by {half}"
+    low, high = fit.interval(parameter("shape"))
+    if exponential["rejected"]:
+        verdict = "The units wear out" if life.shape > 1 else "Young units fail more often than old ones"
     else:
-        verdict = "The units wear out" if weibull.shape > 1 else "Young units fail more often than old ones"
-    return f"{verdict}: shape {rounded(weibull.shape, 3)}, and 63% fail by {rounded(weibull.scale)} {log.units_text}"
-
-
-def _plots(log: LifetimeLog, lives: Lifetimes, weibull: Weibull, rate: float | None) -> list[Figure]:
-    grid = np.linspace(0, lives.time.max(), 200)
-    with np.errstate(over="ignore"):
-        fitted = np.exp(-((grid / weibull.scale) ** weibull.shape))
-        # Where no unit was seen from new, the data show survival only from the youngest entry on.
-        youngest = lives.entry.min()
-        reached = float(np.exp(-((youngest / weibull.scale) ** weibull.shape)))
-    series = [Series("Weibull", grid.tolist(), fitted.tolist(), "bold")]
-    if rate:
-        series.append(Series("Constant failure rate", grid.tolist(), np.exp(-rate * grid).tolist(), "dashed"))
-    ages, shares = survival_curve(lives)
-    if len(ages):
-        x, y = thinned(ages, reached * shares)
-        series.insert(0, Series("In the data", [float(youngest), *x], [reached, *y], "steps"))
-    caption = "The steps allow for units that still run, and for those first seen at some age (Kaplan–Meier)."
-    return [Lines("How long units last", f"Age ({log.units_text})", "Share still running", series, caption=caption)]
+        verdict = (
+            "A constant failure rate fits about as well"
+            if high < 2 and low > 0.5
+            else "The data do not show whether the units wear out"
+        )
+    return f"{verdict}: shape {rounded(life.shape, 3)}, and 63% fail by {rounded(life.scale)} {log.units_text}"

@@ -1,6 +1,6 @@
 """The declaration of `fit`, the job that reads an uploaded file and fits it.
 
-A file that cannot be fitted is an answer too, with the preview that the user needs to mend it. So the row
+A file that cannot be fitted is an answer too, with the preview that the user needs to fix it. So the row
 holds only a sentence, and all else is in its attachment.
 """
 
@@ -17,7 +17,7 @@ from optimisers.core.packing import State
 from optimisers.core.run import Run
 
 FORMAT = 1
-_PREVIEW_ROWS = 6
+_MOST_WORDS = 40
 _BYTES_A_SECOND = 5e6
 
 
@@ -29,25 +29,35 @@ class Parameters(Inputs):
 
 
 def _solve(cell: Cell[Parameters, NoOptions], run: Run) -> Answer:
+    from optimisers.files.questions import Question
     from optimisers.fitting.fits import Attempt
+    from optimisers.fitting.logs.patterns import last_seen
     from optimisers.fitting.report import finite
 
     given = cell.parameters
     attempt = Attempt(given.kind, given.settings, lambda: run.progress(0.5))
-    outcome: State = {"format": FORMAT, "fit": None, "errors": [], "figures": [], "preview": None}
+    outcome: State = {"format": FORMAT, "fit": None, "errors": [], "figures": [], "preview": None, "question": None}
     try:
         fit, report = attempt.fit(run.read_upload(given.upload))
         figures = finite([asdict(figure) for figure in fit.figures(attempt.settings.confidence)])
-        outcome |= {"fit": report, "figures": figures}
-        summary = fit.sentence
+        outcome |= {"fit": report, "figures": figures, "sentence": fit.sentence}
+        if attempt.log and attempt.kind in ("inspections", "readings"):
+            outcome["last_seen"] = last_seen(attempt.log)
+        summary = report["summary"]
     except InputError as error:
         outcome["errors"] = [problem._asdict() for problem in error.problems]
+        outcome["question"] = asdict(error.doubt) if isinstance(error, Question) else None
         summary = f"No fit: {error.problems[0]}"
-    if (table := attempt.table) is not None:
-        cells = [[text[:60] for text in column[:_PREVIEW_ROWS].to_pylist()] for column in table.columns]
-        rows = list(zip(table.lines[:_PREVIEW_ROWS].tolist(), *cells, strict=True))
-        outcome["preview"] = {"names": table.names, "rows": rows, "total": len(table), "place": table.place}
-    outcome |= {"kind": attempt.kind, "columns": attempt.log.columns if attempt.log else {}}
+    outcome |= {"kind": attempt.kind, "preview": attempt.table and attempt.table.preview(), "columns": {}}
+    if log := attempt.log:
+        outcome |= {
+            "columns": log.columns,
+            "series": [log.table.names[at] for at in (*log.series, *log.helpers)],
+            "ignored": [log.table.names[at] for at in sorted(log.ignored)],
+            "statuses": log.statuses
+            and {"column": log.statuses[0], "words": list(log.statuses[1].items())[:_MOST_WORDS]},
+            "assumptions": [asdict(doubt) for doubt in log.assumptions],
+        }
     return Answer([{"summary": summary}], {0: outcome})
 
 
@@ -72,7 +82,7 @@ MODEL = Model(
     options=NoOptions,
     example={},
     columns=lambda job: [Column("summary", "Summary", "text")],
-    estimate=lambda cell: Estimate(1 + cell.parameters.size / _BYTES_A_SECOND, attachment_bytes=100_000),
+    estimate=lambda cell: Estimate(1 + cell.parameters.size / _BYTES_A_SECOND, attachment_bytes=300_000),
     solve=cell_by_cell(_solve),
     explain=_explain,
 )

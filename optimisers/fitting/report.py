@@ -1,6 +1,7 @@
 """What a fit returns."""
 
 import math
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any
@@ -35,14 +36,25 @@ class Fit:
     estimates: Mapping[str, Estimate]
     """By parameter path."""
     plots: Callable[[], Sequence[Figure]]
+    reading: str
+    """What the file was taken to say, such as "17 failures among 1,591,583 units"."""
     extras: Mapping[str, Any] = field(default_factory=dict)
+    derived: Mapping[str, Estimate] = field(default_factory=dict)
+    """Shown below the estimates."""
+
+    def summary(self, log: Log[Any]) -> str:
+        """The answer, and after it whatever was assumed, less the advice."""
+        assumed = [re.sub(r" [^.]*`[^.]*\.$", "", doubt.found) for doubt in log.assumptions]
+        return f"{self.sentence}. Assumed: {' '.join(assumed)}" if assumed else self.sentence
 
     def report(self, kind: str, log: Log[Any]) -> dict[str, Any]:
         """The public JSON."""
         report: dict[str, Any] = finite(
             {
                 "kind": kind,
-                "summary": self.sentence,
+                "summary": self.summary(log),
+                "reading": self.reading,
+                "assumptions": [str(doubt) for doubt in log.assumptions],
                 "parameters": self.parameters,
                 "intervals": self.intervals,
                 "confidence": log.settings.confidence,
@@ -52,6 +64,7 @@ class Fit:
                 "time_unit": log.unit,
                 "counts": {"rows": len(log.table), **self.counts},
                 "columns": log.columns,
+                "unused_columns": [name for at, name in enumerate(log.table.names) if at not in log.used],
                 "notes": [*log.table.notes, *dict.fromkeys(log.notes)],
                 "jobs": self.jobs,
             }
@@ -60,10 +73,24 @@ class Fit:
 
     def figures(self, confidence: float) -> list[Figure]:
         rows = [
-            [each.label, "not determined" if each.value is None else rounded(each.value), _range(each), each.unit]
-            for each in self.estimates.values()
+            [each.label, _value(each), _range(each), each.unit]
+            for each in (*self.estimates.values(), *self.derived.values())
         ]
         return [Table("Estimates", ["", "Estimate", f"{100 * confidence:g}% interval", "Unit"], rows), *self.plots()]
+
+
+def in_words(estimate: Estimate) -> str:
+    return _value(estimate) + f" ({_range(estimate)})" * (estimate.value is not None)
+
+
+def _value(estimate: Estimate) -> str:
+    return (
+        "not determined"
+        if estimate.value is None
+        else "infinite"
+        if math.isinf(estimate.value)
+        else rounded(estimate.value)
+    )
 
 
 def _range(estimate: Estimate) -> str:
@@ -84,7 +111,7 @@ def finite(value: Any) -> Any:
     return None if isinstance(value, float) and not math.isfinite(value) else value
 
 
-def thinned(*curves: Floats) -> list[list[float]]:
+def thinned(*curves: Floats, most: int = 400) -> list[list[float]]:
     """Few enough points of a curve to draw, with both ends."""
-    kept = np.unique(np.linspace(0, len(curves[0]) - 1, 400).astype(int))
+    kept = np.unique(np.linspace(0, len(curves[0]) - 1, most).astype(int))
     return [curve[kept].tolist() for curve in curves]

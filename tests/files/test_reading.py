@@ -11,12 +11,12 @@ import pytest
 import xlsxwriter
 
 from optimisers.core.errors import InputError
-from optimisers.files.dates import DAY, dates, looks_like_dates
+from optimisers.files.dates import DAY, clock_times, dates, looks_like_dates
 from optimisers.files.reading import read_table
 from optimisers.files.table import Reading
 from optimisers.files.text import decode_text
 from optimisers.files.values import numbers
-from optimisers.fitting.logs.log import is_heading
+from optimisers.fitting.logs.headings import is_heading
 
 HEADER = ["unit", "date", "hours"]
 ROWS = [
@@ -268,3 +268,40 @@ def test_random_dialects_give_back_what_was_written():
         assert table.columns[0].to_pylist() == [row[0] for row in rows]
         np.testing.assert_array_equal(dates(table, 1), [moment.timestamp() for moment in moments])
         np.testing.assert_array_equal(numbers(table, 2), values)
+
+
+@pytest.mark.parametrize(
+    ("text", "cells"),
+    [
+        ("a b\n1 x\n2 y\n", [["1", "2"], ["x", "y"]]),
+        (
+            "Run hours   Last state\n  130,5   still running\n 1270   failed\n",
+            [["130,5", "1270"], ["still running", "failed"]],
+        ),
+        (
+            '"a" "b c"\n2024-03-01 10:00 "x y"\n2024-03-02 11:30 z\n',
+            [["2024-03-01 10:00", "2024-03-02 11:30"], ["x y", "z"]],
+        ),
+        ("Run hours\n12 500\n900\n", [["12 500", "900"]]),
+        ('a,b\n1,"a 2\\", split"\n2,"3\\""\n', [["1", "2"], ['a 2", split', '3"']]),
+        ('a,b\n1,"C:\\logs\\"\n2,"D:\\"\n', [["1", "2"], ["C:\\logs\\", "D:\\"]]),
+        ("a,b\n'x, y','O'Brien'\n'z','2\" pipe'\n", [["x, y", "z"], ["O'Brien", '2" pipe']]),
+        ("a,b\nit's,5'\nbob's,6'\n", [["it's", "bob's"], ["5'", "6'"]]),
+    ],
+)
+def test_spaces_and_other_quotation_marks(text, cells):
+    assert [column.to_pylist() for column in read_table(text.encode()).columns] == cells
+
+
+def test_a_short_row_between_spaces_is_not_shifted():
+    with pytest.raises(ValueError, match="line 3 has 2 cells between its spaces"):
+        read_table(b"lower upper count\n0 5 3\n5   40\n1 2 3\n")
+
+
+def test_a_duration_formatted_as_a_time_of_day_may_pass_24_hours():
+    content, hours = io.BytesIO(), [7.5, 36.25, 24 * 70 + 1]
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        sheet.write(0, 0, "downtime")
+        sheet.write_column(1, 0, [hour / 24 for hour in hours], book.add_format({"num_format": "h:mm"}))
+    assert (clock_times(read_table(content.getvalue()), 0) / 3600).tolist() == pytest.approx(hours)

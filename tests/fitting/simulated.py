@@ -59,6 +59,33 @@ def lifetimes(rng, shape, scale, units):
     return list(zip(np.minimum(life, last_seen).tolist(), (life < last_seen).astype(int), entry.tolist(), strict=True))
 
 
+def recurrences(rng, shape, scale, units, span, spread=0):
+    """Rows of unit, age and event, from the power law. `spread` is the coefficient of variation of the units' rates."""
+    rows = []
+    for unit in range(units):
+        end, frailty = rng.uniform(0.6, 1) * span, rng.gamma(spread**-2, spread**2) if spread else 1
+        ages = np.sort(end * rng.random(rng.poisson(frailty * (end / scale) ** shape)) ** (1 / shape))
+        rows += [*((unit, age, "Repair") for age in ages.tolist()), (unit, end, "End")]
+    return rows
+
+
+def readings(rng, drift, volatility, error, units, visits, spread=0):
+    """Rows of unit, time and reading, from a gamma process that is read at uneven times."""
+    gaps = rng.uniform(0.5, 1.5, (units, visits)).round(2)
+    drifts = drift * (rng.gamma(spread**-2, spread**2, (units, 1)) if spread else 1)
+    wear = rng.gamma(gaps * (drifts / volatility) ** 2, volatility**2 / drifts).cumsum(axis=1)
+    read = wear + error * rng.standard_normal(wear.shape)
+    columns = np.repeat(np.arange(units), visits), gaps.cumsum(axis=1).round(2).ravel(), read.ravel()
+    return list(zip(*(column.tolist() for column in columns), strict=True))
+
+
+def inspected_lives(rng, shape, scale, units):
+    """Rows of lower and upper bound. Each unit is inspected at its own interval, five times at most."""
+    life, gap = scale * rng.weibull(shape, units), scale * rng.uniform(0.15, 0.3, units)
+    passed = np.minimum(life // gap, 5)
+    return [(n * step, (n + 1) * step if n < 5 else "") for n, step in zip(passed.tolist(), gap.tolist(), strict=True)]
+
+
 def _pump_inspections(rng):
     rows = []
     for pump in range(1, 41):
@@ -94,7 +121,19 @@ def _pump_fleet(rng):
     return as_csv("id,downtime_cost,inspection_cost,replace_cost", rows)
 
 
+def _compressor_repairs(rng):
+    rows = recurrences(rng, 1.6, 9000, 14, 30_000)
+    return as_csv("compressor,hours,event", [(f"C{unit + 1:02}", round(age), event) for unit, age, event in rows])
+
+
+def _pipe_walls(rng):
+    rows = readings(rng, 0.21, 0.15, 0.1, 10, 12)
+    return as_csv("pipe,years,wall (mm)", [(f"L{unit + 1:02}", age, round(12.7 - loss, 2)) for unit, age, loss in rows])
+
+
 if __name__ == "__main__":
-    for seed, simulate in enumerate([_pump_inspections, _station_faults, _bearing_lives, _pump_fleet]):
+    for seed, simulate in enumerate(
+        [_pump_inspections, _station_faults, _bearing_lives, _pump_fleet, _compressor_repairs, _pipe_walls]
+    ):
         name = simulate.__name__.strip("_").replace("_", "-")
         (LOGS / f"{name}.csv").write_bytes(simulate(np.random.default_rng(seed)))

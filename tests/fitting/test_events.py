@@ -118,7 +118,11 @@ def test_mttff_is_the_models_and_its_interval_is_the_spread_of_refits():
         {"failure_rate": failures / counts["time_up"], "repair_rate": repairs / counts["time_down"]}
         for failures, repairs in rng.gamma([counts["failures"], counts["repairs"]], size=(2000, 2)).tolist()
     ]
-    job = {"model": "consecutive", "parameters": report["jobs"]["consecutive"], "scenarios": [{}, *draws]}
+    job = {
+        "model": "consecutive",
+        "parameters": report["jobs"]["consecutive"] | {"uncertainty": None},
+        "scenarios": [{}, *draws],
+    }
     fitted, *drawn = wearplan.solve(job).table["mttff"].to_pylist()
     assert report["mttff"] == pytest.approx(fitted, rel=1e-9)
     assert report["intervals"]["mttff"] == pytest.approx(np.quantile(drawn, [0.025, 0.975]), rel=0.03)
@@ -151,3 +155,21 @@ def test_bad_rows_are_left_out_only_on_request_and_then_listed():
     report = fit("unit,start,end", [("A", "soon", 3), *FAULTS, ("B", 30, 20)], skip_bad_rows=True)
     assert report["parameters"] == pytest.approx(RATES)
     assert [note[:24] for note in report["notes"][:2]] == ["Left out as bad: line 2.", "Left out as bad: line 6."]
+
+
+def test_the_jobs_carry_the_rates_uncertainty():
+    jobs = fit("unit,start,end", FAULTS, n=4, k=2)["jobs"]
+    for model, parameters in jobs.items():
+        assert parameters["uncertainty"]["joint"]["log_covariance"] == [[1 / 3, 0], [0, 1 / 3]]
+        assert wearplan.solve({"model": model, "parameters": parameters | {"time": 9}}).rows()[0]["error"] is None
+
+
+def test_a_running_clock_may_pass_24_hours():
+    rows = [(unit, f"{start}:00", f"{end}:00") for unit, start, end in FAULTS]
+    assert fit("unit,start,end", rows)["parameters"] == pytest.approx(RATES)
+
+
+def test_planned_work_is_no_fault():
+    report = fit("unit,start,end,type", [*((*row, "Breakdown") for row in FAULTS), ("A", 70, 80, "Planned")])
+    assert report["parameters"] == pytest.approx(RATES)
+    assert "'Planned' in 'type' were read as planned work" in report["summary"]

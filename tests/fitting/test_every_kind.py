@@ -1,4 +1,4 @@
-"""What holds for all three fits: real data, time units, the order of rows, and damaged files."""
+"""What holds for every kind of fit: real data, time units, the order of rows, and damaged files."""
 
 import json
 import random
@@ -18,6 +18,7 @@ from tests.fitting.simulated import LOGS, as_csv
 DATA = Path(__file__).parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real data sets are not beside the repository")
 SAMPLES = {"events": "station-faults.csv", "lifetimes": "bearing-lives.csv", "inspections": "pump-inspections.csv"}
+SAMPLES |= {"recurrences": "compressor-repairs.csv", "readings": "pipe-walls.csv"}
 CAV_MOVES = [(1, 2), (1, 4), (2, 1), (2, 3), (2, 4), (3, 2), (3, 4)]
 
 
@@ -56,7 +57,7 @@ def test_heart_transplants():
         pytest.param("inspections", DATA / "cav.csv", marks=needs_data),
     ],
 )
-def test_the_kind_is_guessed_from_the_headings(kind, path):
+def test_the_kind_is_guessed(kind, path):
     assert Attempt(None, {}).fit(path.read_bytes())[1]["kind"] == kind
 
 
@@ -66,6 +67,8 @@ def test_the_kind_is_guessed_from_the_headings(kind, path):
     [
         ("events", "unit,start,end", {"failure_rate": -1, "repair_rate": -1}),
         ("lifetimes", "time,event,entry", {"shape": 0, "scale": 1}),
+        ("recurrences", "unit,time,event", {"shape": 0, "scale": 1, "rate": -1}),
+        ("readings", "unit,time,wear", {"drift": -1, "volatility": -0.5, "reading_error": 0}),
         ("inspections", "unit,time,grade", {"wear_rate": -1, "shock_rate": -1, "poor_failure_rate": -1}),
     ],
 )
@@ -74,6 +77,8 @@ def test_neither_the_time_unit_nor_the_order_of_rows_matters(kind, header, power
     rows = {
         "events": simulated.outages(rng, 0.1, 1, 3, 100),
         "lifetimes": simulated.lifetimes(rng, 2, 10, 50),
+        "recurrences": simulated.recurrences(rng, 1.5, 10, 6, 30),
+        "readings": [(unit, time, str(level)) for unit, time, level in simulated.readings(rng, 1, 0.7, 0.5, 8, 9)],
         "inspections": simulated.inspections(rng, 400 * simulated.PUMP_RATES, 80, 4, (0.1, 0.5)),
     }[kind]
     scaled = [[cell * factor if isinstance(cell, float) else cell for cell in row] for row in rows]
@@ -104,6 +109,7 @@ def fuzz(seed, rounds):
     seeds += [("events", b"up,down\n5,1\n7,2\n9,\n"), ("events", b"time,event\n1,down\n2,up\n5,down\n7,up\n")] * 3
     seeds += [("inspections", b"id,2019,2020,2021\na,1,1,2\nb,1,2,3\nc,2,2,\n"), ("lifetimes", b"[3.5, 8, 9.25]")] * 3
     seeds += [("inspections", b"id,t,grade\na,0,1\na,1.5,1\na,2,2\nb,0,2\nb,3,2\nb,4,3\n")] * 3
+    seeds += [(None, path.read_bytes()) for path in sorted((Path(__file__).parent / "logs").iterdir())]
     seeds += [("lifetimes", form if isinstance(form, bytes) else form.encode()) for form in FORMS.values()]
     for _ in range(rounds):
         kind, content = rng.choice(seeds)

@@ -1,11 +1,13 @@
 import csv
+import io
 import json
 
 import pytest
+import xlsxwriter
 
 import wearplan
 from optimisers.core.paths import value_at
-from optimisers.files.fleet import template
+from optimisers.files.fleet_template import template
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.processes import command_line
@@ -86,3 +88,43 @@ def test_the_template_reads_back_as_the_example(model, ending):
 def test_refusals(sheet, message):
     with pytest.raises(ValueError, match=message):
         wearplan.load_fleet("inspection", sheet)
+
+
+def test_a_column_that_imposes_a_plan_is_warned_of(caplog):
+    sheet = b"id,scale,age\nA,9000,350\n"
+    assert wearplan.load_fleet("age_replacement", sheet) == [{"id": "A", "scale": 9000, "age": 350}]
+    assert "The column 'age' imposes a plan" in caplog.text
+    caplog.clear()
+    assert wearplan.load_fleet("age_replacement", sheet, columns={"age": "none"}) == [{"id": "A", "scale": 9000}]
+    assert "imposes" not in caplog.text
+
+
+def test_cells_may_carry_units():
+    scenarios = wearplan.load_fleet(
+        "age_replacement", b"id,Life,corrective_cost\nA,4 years,25k\nB,1461,25000\n", columns="Life=scale"
+    )
+    first, second = wearplan.solve(job_of("age_replacement", scenarios) | {"time_unit": "days"}).rows()
+    assert first["cost_rate"] == second["cost_rate"]
+    scenarios = wearplan.load_fleet("repairable_unit", b"id,MTBF (days),MTTR (h)\nA,9,24\n")
+    (row,) = wearplan.solve(job_of("repairable_unit", scenarios) | {"time_unit": "days"}).rows()
+    assert row["availability"] == pytest.approx(0.9)
+
+
+def workbook(rows, value):
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content) as book:
+        sheet = book.add_worksheet()
+        for number, row in enumerate(rows):
+            for column, cell in enumerate(row):
+                sheet.write(number, column, *((cell, None, value) if str(cell).startswith("=") else (cell,)))
+    return content.getvalue()
+
+
+@pytest.mark.parametrize("value", ["", 0])
+def test_a_formula_with_no_stored_value_is_an_error(value):
+    fleet = [("id", "wear_rate", "remark"), ("A", "=1/4", "=1+1")]
+    with pytest.raises(ValueError, match="row 2, column 'wear_rate': a formula has no stored value"):
+        wearplan.load_fleet("inspection", workbook(fleet, value))
+    assert wearplan.load_fleet("inspection", workbook(fleet, 0.25)) == [{"id": "A", "wear_rate": 0.25}]
+    with pytest.raises(ValueError, match="row 4, column 'entry': a formula has no stored value"):
+        wearplan.fit(None, workbook([("hours", "entry"), (5, 1), (7, 2), (9, "=1+2")], value))

@@ -9,12 +9,12 @@ from scipy.linalg import expm
 from scipy.optimize import approx_fprime, minimize
 
 from optimisers.fitting.estimates import rates as rates_module
-from optimisers.fitting.estimates.panel import Chain, Likelihood, Pairs
+from optimisers.fitting.estimates.panel import AllowedMoves, Likelihood, Pairs
 from optimisers.fitting.estimates.rates import fit_rates
 from tests.depth import draws
 from tests.fitting.simulated import inspections
 
-THREE = Chain(3, np.array([0, 0, 1]), np.array([1, 2, 2]))
+THREE = AllowedMoves(3, np.array([0, 0, 1]), np.array([1, 2, 2]))
 
 
 def plain_log_likelihood(chain, pairs, rates):
@@ -36,7 +36,7 @@ def simulated_pairs(rng, chain, rates, units, visits=4):
 @pytest.mark.parametrize("speed", [0.01, 1, 8])
 def test_value_and_gradient(exact_failures, speed):
     rng = np.random.default_rng(2)
-    chain = Chain(4, np.array([0, 0, 1, 1, 2, 2]), np.array([1, 3, 0, 2, 1, 3]), exact_failures)
+    chain = AllowedMoves(4, np.array([0, 0, 1, 1, 2, 2]), np.array([1, 3, 0, 2, 1, 3]), exact_failures)
     pairs, rates = simulated_pairs(rng, chain, [0.5, 0.1, 0.3, 0.6, 0.2, 0.7], 20), speed * rng.uniform(0.2, 1, 6)
     value, gradient = Likelihood(chain, pairs)(rates)
     assert value == pytest.approx(plain_log_likelihood(chain, pairs, rates), rel=1e-11)
@@ -46,7 +46,7 @@ def test_value_and_gradient(exact_failures, speed):
 
 @pytest.mark.parametrize("gap", [1e-6, 0.7, 300.0])
 def test_equal_rates_and_rare_moves_keep_their_digits(gap):
-    chain = Chain(6, np.arange(5), np.arange(1, 6))
+    chain = AllowedMoves(6, np.arange(5), np.arange(1, 6))
     value, _ = Likelihood(chain, Pairs.of(np.array([0]), np.array([4]), np.array([gap])))(np.ones(5))
     assert value == pytest.approx(float(mpmath.log(mpmath.exp(-gap) * gap**4 / 24)), rel=1e-12)
 
@@ -54,7 +54,7 @@ def test_equal_rates_and_rare_moves_keep_their_digits(gap):
 @pytest.mark.parametrize("seed", range(draws(2, 6)))
 def test_no_other_start_finds_a_higher_likelihood(seed):
     rng = np.random.default_rng(seed)
-    chain = Chain(3, np.array([0, 0, 1, 1]), np.array([1, 2, 0, 2]), exact_failures=bool(seed % 2))
+    chain = AllowedMoves(3, np.array([0, 0, 1, 1]), np.array([1, 2, 0, 2]), exact_failures=bool(seed % 2))
     pairs = simulated_pairs(rng, chain, rng.uniform(0.05, 1, 4), 15)
     found, likelihood = fit_rates(chain, pairs, 0.95), Likelihood(chain, pairs)
     assert found.log_likelihood == pytest.approx(plain_log_likelihood(chain, pairs, found.values), abs=1e-7)
@@ -76,7 +76,7 @@ def test_a_rate_of_zero_gets_the_bound_of_the_likelihood_ratio_test():
 
 def test_one_rate_has_a_closed_form():
     pairs = Pairs(np.array([0, 0]), np.array([0, 1]), np.full(2, 2.0), np.array([70.0, 30]))
-    found = fit_rates(Chain(2, np.array([0]), np.array([1])), pairs, 0.95)
+    found = fit_rates(AllowedMoves(2, np.array([0]), np.array([1])), pairs, 0.95)
     rate = -math.log(0.7) / 2
     assert found.values[0] == pytest.approx(rate, rel=1e-9)
     assert found.log_covariance[0, 0] == pytest.approx(0.3 / 0.7 / 100 / (2 * rate) ** 2, rel=1e-5)

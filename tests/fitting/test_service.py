@@ -10,6 +10,7 @@ import pytest
 
 import wearplan
 from optimisers.fitting.logs.settings import SETTINGS
+from optimisers.registry import MODELS
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS
 from tests.processes import PATIENCE, command_line
@@ -31,7 +32,7 @@ def finished(service, reply):
 
 def test_the_command_has_every_option():
     declared = {name for settings in SETTINGS.values() for name in settings.model_fields}
-    assert inspect.signature(fit).parameters.keys() - {"context", "kind", "file"} == declared
+    assert inspect.signature(fit).parameters.keys() - {"context", "kind", "file", "named_kind"} == declared
 
 
 def test_the_command_guesses_the_kind_and_prints_the_report():
@@ -96,11 +97,13 @@ def test_from_an_inspection_log_to_a_policy_without_typing_a_rate(service, page)
     log = LOGS / "pump-inspections.csv"
     page.goto(f"{service.url}/fit")
     page.get_by_label("Your log").set_input_files(log)
-    expect(page.locator("#preview th").nth(3)).to_have_text("Grade or scorecondition")
+    expect(page.get_by_label("Column condition")).to_have_value("grade")
     expect(page.locator("#answer .plot .main-svg").first).to_be_visible()
     page.get_by_role("button", name="Use in a job").click()
     page.wait_for_url("**/new/inspection*")
     expect(page.get_by_label("Good turns poor", exact=True)).to_have_value(re.compile(r"^0\.00\d{1,6}$"))
+    last_of_first = max(line.split(",")[1] for line in log.read_text().splitlines() if line.startswith("P-01"))
+    assert page.evaluate("JSON.parse(sessionStorage['wearplan last seen']).units[0]") == ["P-01", last_of_first]
     sentence = run_the_form(page)
     expect(sentence).to_contain_text(re.compile(r"Inspect every [\d.]+ days"))
 
@@ -121,9 +124,8 @@ def test_the_page_asks_what_the_file_leaves_open_and_takes_corrections(service, 
     page.get_by_label("Date order").select_option("dmy")
     expect(page.locator("#answer .sentence")).to_contain_text("a repair takes 1.33 days")
     page.reload()
-    page.get_by_text("Correct the columns").click()
-    page.get_by_label("Fault ends").select_option("start")
-    page.get_by_label("Fault starts").select_option("end")
+    page.get_by_label("Column start").select_option("end")
+    page.get_by_label("Column end").select_option("start")
     expect(page.get_by_role("alert")).to_contain_text("Line 2, column 'start'")
 
 
@@ -152,3 +154,78 @@ def test_a_fleet_sheet_becomes_the_jobs_scenarios(service, page):
     expect(run_the_form(page)).to_be_visible()
     rows = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/result.json").json()
     assert [row["id"] for row in rows] == [f"P-{number:02}" for number in range(1, 13)]
+
+
+def sheet(header, rows):
+    return {"name": "sheet.csv", "mimeType": "text/csv", "buffer": simulated.as_csv(header, rows)}
+
+
+def test_from_an_interval_censored_sheet_with_unfamiliar_words_to_a_replacement_age(service, page):
+    from playwright.sync_api import expect
+
+    def jobs():
+        return service.http("GET", "/api/v1/jobs").json()["total"]
+
+    rows = [(0, 2000, "murtunut", 1), (2000, 4000, "murtunut", 4), (4000, 6000, "murtunut", 9)]
+    rows += [(6000, 8000, "murtunut", 12), (4000, 4000, "ehjä", 10), (8000, 8000, "ehjä", 14)]
+    before = jobs()
+    page.goto(f"{service.url}/fit")
+    page.get_by_label("Your log").set_input_files(sheet("Edellinen (h),Havaittu (h),Tila,Count", rows))
+    page.get_by_role("button", name="Each unit worked at 'Edellinen (h)' and had failed by 'Havaittu (h)'").click()
+    expect(page.get_by_role("alert")).to_contain_text("'Tila' has 'murtunut' and 'ehjä'")
+    page.get_by_label("“murtunut” is").select_option("interval")
+    page.get_by_label("“ehjä” is").select_option("running")
+    expect(page.locator("#reading")).to_contain_text("26 failures among 50 units")
+    expect(page.locator("#answer")).to_contain_text("Probability plot")
+    assert jobs() == before + 1
+
+    page.get_by_role("button", name="Use in a job").click()
+    page.wait_for_url("**/new/age_replacement*")
+    costs = {"preventive_cost": 4000, "corrective_cost": 25_000}
+    for name, cost in costs.items():
+        page.get_by_label(MODELS["age_replacement"].parameters.model_fields[name].title, exact=True).fill(str(cost))
+    sentence = run_the_form(page)
+    page.wait_for_url("**/jobs/*")
+    plain = [(low, high if high > low else "", count) for low, high, _, count in rows]
+    fitted = wearplan.fit("lifetimes", simulated.as_csv("lower,upper,count", plain))["jobs"]["age_replacement"]
+    expected = wearplan.solve({"model": "age_replacement", "time_unit": "hours", "parameters": fitted | costs})
+    expect(sentence).to_contain_text("Replace at")
+    (row,) = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/result.json").json()
+    assert row["age"] == pytest.approx(expected.rows()[0]["age"], rel=1e-4)
+
+
+def test_an_assumption_is_confirmed_or_changed_before_the_fit_is_used(service, page):
+    from playwright.sync_api import expect
+
+    page.goto(f"{service.url}/fit")
+    page.get_by_label("Your log").set_input_files(
+        sheet("Hours,Qux", [(100 + 70 * at, "ab"[at % 2]) for at in range(8)])
+    )
+    use = page.get_by_role("button", name="Use in a job")
+    expect(use).to_be_disabled()
+    page.get_by_role("button", name="That is right").click()
+    expect(use).to_be_enabled()
+    page.get_by_label("Column Qux").select_option("by")
+    expect(page.locator("#answer")).to_contain_text("A fit for each value of 'Qux'")
+
+
+def test_a_fleet_sheet_that_is_refused_or_would_impose_a_plan_blocks_run(service, page):
+    from playwright.sync_api import expect
+
+    page.goto(f"{service.url}/new/age_replacement?example=bearing#fleet")
+    page.get_by_label("Fleet sheet").set_input_files(sheet("id,scale", [("A", -1)]))
+    expect(page.locator("#fleet")).to_contain_text("Fix the fleet sheet")
+    posts = []
+    page.on("request", lambda sent: sent.url.endswith("/api/v1/jobs") and posts.append(sent))
+    page.locator("form#job").evaluate("form => form.requestSubmit()")
+    page.get_by_label("Fleet sheet").set_input_files(sheet("id,Life,age", [("A", 900, 35), ("B", 1200, 80)]))
+    expect(page.locator("#fleet")).to_contain_text("The column 'age' imposes a plan")
+    page.locator("form#job").evaluate("form => form.requestSubmit()")
+    page.get_by_role("button", name="The best plan is wanted").click()
+    page.get_by_label("Column Life").select_option("scale")
+    expect(page.locator("#fleet")).to_contain_text("2 assets")
+    assert posts == []
+    run_the_form(page)
+    page.wait_for_url("**/jobs/*")
+    job = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/document").json()
+    assert job["scenarios"] == [{"id": "A", "scale": 900}, {"id": "B", "scale": 1200}]

@@ -1,6 +1,7 @@
 """The options that say how a table's file is written, and messages that name them as they are typed."""
 
 import re
+import shlex
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 from pathlib import Path
@@ -9,6 +10,7 @@ from typing import Annotated, Any
 import typer
 
 Text = str | None
+Texts = list[str] | None
 
 
 def option(metavar: str, help: str) -> Any:
@@ -16,15 +18,22 @@ def option(metavar: str, help: str) -> Any:
 
 
 Encoding = Annotated[Text, option("NAME", "Of the table, such as cp1254.")]
-Separator = Annotated[Text, option("comma|semicolon|tab|bar", "Between the table's cells.")]
+Separator = Annotated[Text, option("comma|semicolon|tab|bar|space", "Between the table's cells.")]
 Decimal = Annotated[Text, option("point|comma", "The table's decimal mark.")]
 Sheet = Annotated[Text, option("NAME", "Of a workbook.")]
 HeaderLine = Annotated[Text, option("N", "The line with the columns' names; 0 for none.")]
 
 
 def as_typed(text: str, options: Collection[str]) -> str:
-    """Messages name an option in backticks."""
-    return re.sub(r"`(\w+)`", lambda name: "--" + name[1].replace("_", "-") if name[1] in options else name[1], text)
+    """Messages name an option in backticks, perhaps with its value: `event=Status`."""
+
+    def typed(found: re.Match[str]) -> str:
+        name, value = found.groups()
+        if name not in options:
+            return found[0].strip("`")
+        return "--" + name.replace("_", "-") + ("" if value is None else f" {shlex.quote(value)}")
+
+    return re.sub(r"`(\w+)(?:=([^`]*))?`", typed, re.sub(r"(=[^`]*`) and (?=`\w+=)", r"\1 ", text))
 
 
 @contextmanager

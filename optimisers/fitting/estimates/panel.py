@@ -1,8 +1,12 @@
 """The likelihood of grades seen at uneven times, under a continuous-time Markov chain.
 
-exp(Qt) comes from uniformisation, so no term is negative: it keeps its relative accuracy for equal rates, where
-eigenvectors fail, and for the rarest moves. Each gap is cut into whole steps, taken by repeated squaring, and a
-remainder, taken by a short series. The gradient runs the same steps backwards, whatever the number of rates.
+It has its own matrix exponential, because that also gives the exact gradient at about the cost of a second value,
+whatever the number of rates. `benchmarks/fitting.py` shows that this is much faster than `scipy.linalg.expm` with
+finite differences.
+
+exp(Qt) comes from uniformisation, so no term is negative. It keeps its relative accuracy for equal rates and for the
+rarest moves. Each gap is cut into whole steps, taken by repeated squaring, and a remainder, taken by a short series.
+The gradient runs the same steps backwards (reverse-mode differentiation).
 """
 
 import math
@@ -43,11 +47,13 @@ class Pairs:
 
 
 @dataclass(frozen=True)
-class Chain:
+class AllowedMoves:
+    """The moves between grades that have a rate: from each of `sources` to the same place in `targets`."""
+
     size: int
+    """The number of grades."""
     sources: Integers
     targets: Integers
-    """With `sources`, the allowed moves."""
     exact_failures: bool = False
 
     def generator(self, rates: Floats) -> Floats:
@@ -69,16 +75,16 @@ class _Cut:
 
 
 class Likelihood:
-    def __init__(self, chain: Chain, pairs: Pairs) -> None:
-        self.chain, self.pairs = chain, pairs
-        self._orders = np.arange(16 + chain.size)
+    def __init__(self, moves: AllowedMoves, pairs: Pairs) -> None:
+        self.moves, self.pairs = moves, pairs
+        self._orders = np.arange(16 + moves.size)
         self._inverse_factorials = 1 / np.cumprod(np.maximum(self._orders, 1.0))
         self._cuts: dict[float, _Cut] = {}
 
     def __call__(self, rates: Floats) -> tuple[float, Floats]:
         """The log-likelihood, and its gradient."""
-        chain, pairs, size = self.chain, self.pairs, self.chain.size
-        generator, identity = chain.generator(rates), np.eye(size)
+        moves, pairs, size = self.moves, self.pairs, self.moves.size
+        generator, identity = moves.generator(rates), np.eye(size)
         pace = 2.0 ** math.ceil(math.log2(max(-generator.min(), 1 / 16)))
         cut = self._cut(pace)
         jump = identity + generator / pace
@@ -93,7 +99,7 @@ class Likelihood:
 
         # A failure at a known time is a density: the chance of any working grade, times its rate of failing.
         seen = identity.copy()
-        if chain.exact_failures:
+        if moves.exact_failures:
             seen[:, -1] = generator[:, -1]
         ends = identity[pairs.end[cut.firsts]]
         targets = ends @ seen.T
@@ -118,9 +124,9 @@ class Likelihood:
         for order in range(len(powers) - 2, 0, -1):
             by_power[order] += by_power[order + 1] @ jump.T
         by_generator = powers[:-1].reshape(-1, size).T @ by_power[1:].reshape(-1, size) / pace
-        if chain.exact_failures:
+        if moves.exact_failures:
             by_generator[:, -1] += np.einsum("gij,gi,g->j", by_link, rows, ends[:, -1])
-        return value, by_generator[chain.sources, chain.targets] - by_generator[chain.sources, chain.sources]
+        return value, by_generator[moves.sources, moves.targets] - by_generator[moves.sources, moves.sources]
 
     def _cut(self, pace: float) -> _Cut:
         if pace not in self._cuts:

@@ -13,7 +13,7 @@ from scipy.optimize import brentq, minimize
 
 from optimisers.core.arrays import Flags, Floats
 from optimisers.fitting.estimates.intervals import Interval, log_interval, normal_quantile
-from optimisers.fitting.estimates.panel import Chain, Likelihood, Pairs
+from optimisers.fitting.estimates.panel import AllowedMoves, Likelihood, Pairs
 
 _FASTEST = math.asinh(math.sqrt(1e5))
 _MOST_DISTINCT, _POOLING, _BLOCK = 10_000, 2e-3, 50_000
@@ -33,11 +33,11 @@ class Rates:
     log_likelihood: float
 
 
-def fit_rates(chain: Chain, pairs: Pairs, confidence: float, pulse: Callable[[], None] = lambda: None) -> Rates:
+def fit_rates(moves: AllowedMoves, pairs: Pairs, confidence: float, pulse: Callable[[], None] = lambda: None) -> Rates:
     """`pulse` is called often, so that a long fit can be cancelled."""
     mean_gap = float(pairs.gap @ pairs.count / pairs.count.sum())
     pairs = replace(pairs, gap=pairs.gap / mean_gap)
-    search = _Search(chain, pairs.pooled(_POOLING) if len(pairs.gap) > _MOST_DISTINCT else pairs, pulse)
+    search = _Search(moves, pairs.pooled(_POOLING) if len(pairs.gap) > _MOST_DISTINCT else pairs, pulse)
     rates = np.sinh(search.best) ** 2
     slopes = 2 / np.tanh(np.maximum(search.best, 1e-12))
     log_covariance = search.covariance * np.outer(slopes, slopes)
@@ -56,23 +56,23 @@ def fit_rates(chain: Chain, pairs: Pairs, confidence: float, pulse: Callable[[],
             shrink[at] = math.log(interval[1] / rates[at]) / z / errors[at]
 
     blocks = (pairs.part(slice(first, first + _BLOCK)) for first in range(0, len(pairs.gap), _BLOCK))
-    log_likelihood = sum(Likelihood(chain, block)(rates)[0] for block in blocks)
-    if chain.exact_failures:
-        log_likelihood -= math.log(mean_gap) * float(pairs.count[pairs.end == chain.size - 1].sum())
+    log_likelihood = sum(Likelihood(moves, block)(rates)[0] for block in blocks)
+    if moves.exact_failures:
+        log_likelihood -= math.log(mean_gap) * float(pairs.count[pairs.end == moves.size - 1].sum())
     intervals = [(low / mean_gap, high / mean_gap) for low, high in intervals]
     return Rates(rates / mean_gap, determined, intervals, log_covariance * np.outer(shrink, shrink), log_likelihood)
 
 
 class _Search:
-    def __init__(self, chain: Chain, pairs: Pairs, pulse: Callable[[], None]) -> None:
-        self._likelihood, self._pulse = Likelihood(chain, pairs), pulse
+    def __init__(self, moves: AllowedMoves, pairs: Pairs, pulse: Callable[[], None]) -> None:
+        self._likelihood, self._pulse = Likelihood(moves, pairs), pulse
         halves = pairs.gap * pairs.count / 2
-        exposure = (np.bincount(pairs.start, halves, chain.size) + np.bincount(pairs.end, halves, chain.size)) + 1
-        moved = np.zeros((chain.size, chain.size))
+        exposure = (np.bincount(pairs.start, halves, moves.size) + np.bincount(pairs.end, halves, moves.size)) + 1
+        moved = np.zeros((moves.size, moves.size))
         np.add.at(moved, (pairs.start, pairs.end), pairs.count)
-        self._errors = 0.5 / np.sqrt(exposure[chain.sources])
+        self._errors = 0.5 / np.sqrt(exposure[moves.sources])
         """About each θ's standard error, which puts the search on one scale."""
-        crude = (moved[chain.sources, chain.targets] + 0.5) / exposure[chain.sources]
+        crude = (moved[moves.sources, moves.targets] + 0.5) / exposure[moves.sources]
         self.best, self._lowest = self._descend(np.arcsinh(np.sqrt(crude)), tolerance=1e-5)
         curvatures, axes = np.linalg.eigh(self._hessian(self.best))
         self.covariance: Floats = axes / np.maximum(curvatures, 1e-8) @ axes.T

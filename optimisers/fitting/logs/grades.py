@@ -8,9 +8,10 @@ import numpy as np
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.numbers import parse_number
+from optimisers.files.questions import Choice, question
 from optimisers.files.text import plain_words
 from optimisers.files.values import looks_numeric, numbers
-from optimisers.fitting.estimates.panel import Chain
+from optimisers.fitting.estimates.panel import AllowedMoves
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.settings import MOST_GRADES, InspectionSettings
 from optimisers.fitting.logs.vocabulary import GRADE_WORDS
@@ -67,7 +68,8 @@ def _from_numbers(log: InspectionLog, values: Floats, trend: Trend) -> tuple[Int
         levels = np.unique(values[~blank])
         if len(levels) > MOST_GRADES:
             span = f"{len(levels):,} different scores, from {levels[0]:g} to {levels[-1]:g}"
-            raise InputError("cuts", f"the file has {span}. Give `cuts`: the scores at which the grade changes")
+            found = f"the file has {span}. Give `cuts`: the scores at which the grade changes."
+            raise question("cuts", found, Choice("they are measurements of wear", {"kind": "readings"}))
         codes, size, names = np.searchsorted(levels, values), len(levels), [f"{level:.10g}" for level in levels]
     high_is_best = settings.best == "high" if settings.best else trend(values) < 0
     if not settings.best and (high_is_best or settings.cuts):
@@ -123,7 +125,7 @@ def _key(text: str) -> str:
     return plain_words(text) + (text[-1] if text.endswith(("+", "-")) else "")
 
 
-def allowed_moves(settings: InspectionSettings, names: Sequence[str]) -> Chain:
+def allowed_moves(settings: InspectionSettings, names: Sequence[str]) -> AllowedMoves:
     failed = len(names) - 1
     rules: dict[str, Callable[[int, int], bool]] = {
         "worse": lambda source, target: target > source,
@@ -139,7 +141,7 @@ def allowed_moves(settings: InspectionSettings, names: Sequence[str]) -> Chain:
     if not moves:
         raise InputError("moves", "lists no move")
     sources, targets = np.array(sorted(moves)).T
-    return Chain(len(names), sources, targets, settings.exact_failures)
+    return AllowedMoves(len(names), sources, targets, settings.exact_failures)
 
 
 def _move(text: str, names: Sequence[str]) -> tuple[int, int]:

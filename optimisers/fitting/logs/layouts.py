@@ -2,16 +2,19 @@
 
 import numpy as np
 
-from optimisers.core.errors import InputError
+from optimisers.files.questions import Choice, question
 from optimisers.files.table import heading_words
 from optimisers.files.values import numbers_or_nan
 from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.settings import EventSettings
-from optimisers.fitting.logs.words import says_down
+from optimisers.fitting.logs.words import FAILED, REPAIRED, is_yes_or_no, outage_word
 
 EventLog = Log[EventSettings]
 
+NO_REPAIR_TIMES = Choice("the rows are failures, and the log has no repair times", {"kind": "recurrences"})
+_PAIRS_OF_ROLES = [("up", "down"), ("start", "end"), ("start", "duration"), ("event", "time"), ("event", "duration")]
 _LAYOUTS = (
     "the failures and repairs. Give `start` and `end`; or `time` and `event`; or `up` and `down` for lists of durations"
 )
@@ -25,24 +28,70 @@ def find_layout(log: EventLog) -> tuple[str, str]:
         "start": (vocabulary.START, log.holds_times),
         "end": (vocabulary.END, lambda at: _may_end(log, log.roles["start"], at)),
         "duration": (vocabulary.DURATION, log.holds_spans),
-        "event": (vocabulary.EVENT, lambda at: says_down(log.table, at) or bool(log.settings.failure_value)),
+        "event": (vocabulary.EVENT, lambda at: _says_down(log.all[at]) or log.given("failure_value", "meanings")),
         "time": (vocabulary.MOMENT, lambda at: log.holds_times(at) and "duration" not in log.table.names[at].lower()),
     }
     given = dict(log.roles)
-    for layout in ("up", "down"), ("start", "end"), ("start", "duration"), ("event", "time"), ("event", "duration"):
-        if given.keys() <= {*layout, "unit"} and all(log.guess(role, *guesses[role]) is not None for role in layout):
+    for layout in _PAIRS_OF_ROLES:
+        if given.keys() <= {*layout, "unit", *["event"] * (layout[0] == "start")} and all(
+            log.guess(role, *guesses[role]) is not None for role in layout
+        ):
             if layout == ("start", "duration") and not given and _may_be_lists(log):
-                raise InputError(
-                    "start", f"'{log.columns['start']}' may be a moment or a duration. Give `start` or `up`"
+                first, second = log.columns["start"], log.columns["duration"]
+                raise question(
+                    "start",
+                    f"'{first}' may be a moment or a duration.",
+                    Choice("it is when the fault began", {"start": first, "duration": second}),
+                    Choice("it is how long the unit had run", {"up": first, "down": second}),
                 )
             if layout == ("up", "down") and not given and _may_be_moments(log):
-                names = " and ".join(f"'{name}'" for name in log.columns.values())
-                raise InputError(
-                    "up", f"{names} may be moments or durations. Give `start` and `end`, or `up` and `down`"
+                up, down = log.columns["up"], log.columns["down"]
+                raise question(
+                    "up",
+                    f"'{up}' and '{down}' may be moments or durations.",
+                    Choice("they are moments", {"start": down, "end": up}),
+                    Choice("they are durations", {"up": up, "down": down}),
                 )
             return layout
         log.roles = dict(given)
-    raise log.missing("file", _LAYOUTS)
+    if _two_dates_are_outages(log):
+        return "start", "end"
+    found = log.missing("file", _LAYOUTS).problems[0].message
+    raise question("file", f"{found}.", NO_REPAIR_TIMES)
+
+
+def _two_dates_are_outages(log: EventLog) -> bool:
+    """With headings that say nothing: two columns of dates, where each row is short beside the whole log."""
+    dated = [column for column in log.free if column.holds_dates]
+    if (
+        len(dated) != 2
+        or log.roles.keys() - {"unit", "event"}
+        or any(c.headed(vocabulary.INSTALLED[:6]) for c in dated)
+    ):
+        return False
+    start, end = sorted(dated, key=lambda column: np.nanmin(column.values, initial=np.inf))
+    if not len(lengths := (end.values - start.values)[~np.isnan(end.values - start.values)]):
+        return False
+    if (lengths < 0).mean() > 0.1 or np.median(lengths) > 0.05 * np.ptp(start.known_values):
+        return False
+    log.roles |= {"start": start.at, "end": end.at}
+    found = f"Each row was read as a fault from '{start.name}' to '{end.name}'."
+    log.assume(found, Choice("it is the life of a part", {"kind": "lifetimes", "start": start.name, "end": end.name}))
+    return True
+
+
+def overlap_heavily(start: Column, end: Column) -> bool:
+    """Whether the rows leave hardly any time between them, as the faults of one unit would."""
+    both = ~np.isnan(start.values + end.values)
+    if both.sum() < 3:
+        return False
+    return bool((end.values - start.values)[both].sum() >= 0.9 * (end.values[both].max() - start.values[both].min()))
+
+
+def _says_down(column: Column) -> bool:
+    """Whether a column seems to list failures and repairs."""
+    meanings = {outage_word(text) for text in set(column.table.sample(column.at))}
+    return heading_words(column.name) in vocabulary.EVENT[:2] or is_yes_or_no(column) or {FAILED, REPAIRED} <= meanings
 
 
 def _names_a_moment(heading: str) -> bool:
@@ -57,7 +106,7 @@ def _may_end(log: EventLog, start: int, column: int) -> bool:
         return False
     if log.holds_dates(column) or "repair" not in heading_words(log.table.names[column]):
         return True
-    trial = Log(log.table, log.settings)
+    trial = Log(log.all, log.settings)
     gaps = trial.spans(column) - trial.spans(start)
     return bool((gaps >= 0).sum() > 4 * (gaps < 0).sum())
 

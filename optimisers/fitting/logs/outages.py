@@ -1,18 +1,17 @@
 """From a log of failures and repairs, in any of its layouts, to counts and times."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from itertools import pairwise
 
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
-from optimisers.files.table import heading_words
-from optimisers.files.text import plain_words
-from optimisers.fitting.logs import vocabulary
+from optimisers.files.questions import Choice
 from optimisers.fitting.logs.layouts import EventLog, find_layout
 from optimisers.fitting.logs.log import counted
-from optimisers.fitting.logs.words import failure_flags
+from optimisers.fitting.logs.outage_statuses import account_for_the_rest, read_changes, rows_of_no_fault
+from optimisers.fitting.logs.words import FAILED, SKIP
 
 
 @dataclass(frozen=True)
@@ -36,6 +35,8 @@ class _Faults:
     unit: Integers
     start: Floats
     end: Floats
+    watched: Floats = field(default_factory=lambda: np.zeros(0))
+    """The moments of rows that are no faults. The log covers them too."""
 
 
 def read_exposure(log: EventLog) -> Exposure:
@@ -43,15 +44,18 @@ def read_exposure(log: EventLog) -> Exposure:
     log.guess_unit()
     table, roles = log.table, log.roles
     if layout in (("up", "down"), ("event", "duration")):
-        return _from_durations(log)
+        exposure = _from_durations(log)
+        account_for_the_rest(log)
+        return exposure
     unit, seen = np.zeros(len(table), dtype=np.int64), 1
     if "unit" in roles:
         unit, names = table.labels(roles["unit"])
         table.reject(unit < 0, roles["unit"], "should name the unit")
         seen = len(names)
     faults = _from_events(log, unit) if "time" in layout else _from_rows(log, unit)
+    account_for_the_rest(log)
     if "unit" in roles or (log.settings.units or 1) == 1:
-        faults = _merged(log, faults)
+        faults = replace(_merged(log, faults), watched=faults.watched)
     return _within_window(log, faults, _units(log, seen))
 
 
@@ -75,20 +79,17 @@ def _from_rows(log: EventLog, unit: Integers) -> _Faults:
     table.reject(end < start, closing, "puts the fault's end before its start")
     if no_fault.any():
         log.notes.append(f"Read as units with no fault: {table.where(no_fault)}.")
-    for column in log.unused:
-        if heading_words(table.names[column]) in ("state", "status", "durum"):
-            codes, words = table.labels(column)
-            if "down" in (plain := [plain_words(word) for word in words]):
-                no_fault |= np.isin(codes, [at for at, word in enumerate(plain) if word in vocabulary.IS_UP])
-                log.notes.append(f"Rows where '{table.names[column]}' says that the unit is up are not faults.")
-    return _Faults(unit[~no_fault], start[~no_fault], np.where(np.isnan(end), np.inf, end)[~no_fault])
+    no_fault |= (other := rows_of_no_fault(log))
+    watched = np.concatenate([start[other], end[other]])
+    return _Faults(unit[~no_fault], start[~no_fault], np.where(np.isnan(end), np.inf, end)[~no_fault], watched)
 
 
 def _from_events(log: EventLog, unit: Integers) -> _Faults:
     time = log.moments(log.roles["time"])
     log.table.reject(np.isnan(time), log.roles["time"], "should say when it happened")
-    fails = failure_flags(log, log.roles["event"], outages=True)
-    order = np.lexsort((~fails, time, unit))
+    changes = read_changes(log)
+    fails, order = changes == FAILED, np.lexsort((changes != FAILED, time, unit))
+    order = order[changes[order] != SKIP]
     edges = np.flatnonzero(np.diff(unit[order], prepend=-1, append=-1)).tolist()
     times, failing = time[order].tolist(), fails[order].tolist()
     faults: list[tuple[int, float, float]] = []
@@ -99,6 +100,9 @@ def _from_events(log: EventLog, unit: Integers) -> _Faults:
         repeats += [first + at for at in repeated]
     if repeats:
         log.notes.append(f"Read as repeating the unit's state, not changing it: {log.table.where(order[repeats])}.")
+    if (again := int(fails[order[repeats]].sum())) > 0.25 * fails.sum():
+        found = f"A failure with no repair since the last one was read as the same outage ({counted(again, 'row')})."
+        log.assume(found, Choice("each is a new failure, and the log has no repair times", {"kind": "recurrences"}))
     units, starts, ends = np.array(faults).reshape(-1, 3).T
     return _Faults(units.astype(np.int64), starts, ends)
 
@@ -139,6 +143,11 @@ def _merged(log: EventLog, faults: _Faults) -> _Faults:
     opens, closes = ranks.reshape(2, -1) + unit * len(moments)
     fresh = np.append(True, (opens[1:] >= np.maximum.accumulate(closes)[:-1]) & (opens[1:] > opens[:-1]))
     if merged := int((~fresh).sum()):
+        if merged > 0.25 * len(unit) and merged > 2:
+            as_lives = Choice("each row is the life of a part", {"kind": "lifetimes"})
+            log.assume(
+                f"{merged:,} of the {len(unit):,} rows overlap another, and were read as part of its outage.", as_lives
+            )
         hint = "" if "unit" in log.roles else " If they are different units' faults, give `unit` or `units`."
         log.notes.append(f"Merged {counted(merged, 'fault')} that began while the unit was already down.{hint}")
     return _Faults(unit[fresh], start[fresh], np.maximum.reduceat(end, np.flatnonzero(fresh)))
@@ -146,7 +155,7 @@ def _merged(log: EventLog, faults: _Faults) -> _Faults:
 
 def _within_window(log: EventLog, faults: _Faults, units: int) -> Exposure:
     start, end = faults.start, faults.end
-    known = np.concatenate([start[np.isfinite(start)], end[np.isfinite(end)]])
+    known = np.concatenate([moments[np.isfinite(moments)] for moments in (start, end, faults.watched)])
     opening, closing = log.moment("window_start"), log.moment("window_end")
     if not len(known) and (opening is None or closing is None):
         raise InputError("window_end", "the file has no faults, so give `window_start` and `window_end`")
@@ -157,7 +166,7 @@ def _within_window(log: EventLog, faults: _Faults, units: int) -> Exposure:
         first = float(known.min())
         from_calendar = log.dated or first < 0 or (len(start) > 3 and first > 2 * (closing - first))
         opening = first if from_calendar else 0.0
-        if from_calendar and (start == first).any() and len(start) > 1:
+        if from_calendar and (start == first).any() and len(start) > 1 and first not in faults.watched:
             is_failure[np.argmax(start == first)] = False
             log.notes.append("The first failure opens the window and is not counted, as its time up is unknown.")
     if closing <= opening:
@@ -195,8 +204,8 @@ def _from_durations(log: EventLog) -> Exposure:
         table.reject(values < 0, roles[role], "is a negative duration")
     if "duration" in spans:
         table.reject(np.isnan(spans["duration"]), roles["duration"], "should be a duration")
-        is_down = failure_flags(log, roles["event"], outages=True)
-        ups, downs = spans["duration"][~is_down], spans["duration"][is_down]
+        states = read_changes(log)
+        ups, downs = spans["duration"][~np.isin(states, [FAILED, SKIP])], spans["duration"][states == FAILED]
         ended = np.arange(len(ups)) < len(downs)
     else:
         has_up, has_down = ~np.isnan(spans["up"]), ~np.isnan(spans["down"])

@@ -1,33 +1,27 @@
 """From an inspection log, long or with a column for each year, to pairs of consecutive inspections."""
 
-import re
-from collections import defaultdict
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
-import pyarrow as pa
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
-from optimisers.files.dates import is_date
-from optimisers.files.table import heading_words
+from optimisers.files.questions import Choice
 from optimisers.files.text import plain_words
-from optimisers.files.vocabulary import YES
-from optimisers.fitting.estimates.panel import Chain, Pairs
+from optimisers.fitting.estimates.panel import AllowedMoves, Pairs
 from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.actions import NOTHING, RENEWAL, REPAIR, account_for_actions, find_action, read_actions
 from optimisers.fitting.logs.grades import InspectionLog, allowed_moves, read_grades
 from optimisers.fitting.logs.log import counted
-from optimisers.fitting.logs.settings import SECONDS
-
-_NOTHING, _REPAIR, _RENEWAL = range(3)
-_NUMBERED = re.compile(r"(?P<before>\D*?)(?P<time>\d{1,6}(?:\.\d+)?)(?P<after>\D*)")
-_TIME_WORDS = {"", "t", "y", *(word for words in vocabulary.TIME_UNITS.values() for word in words)}
+from optimisers.fitting.logs.patterns import Timeline
+from optimisers.fitting.logs.placeholders import leave_out_placeholders
+from optimisers.fitting.logs.wide import series_of_times, times_of
 
 
 @dataclass(frozen=True)
 class Panel:
     grades: list[str]
-    chain: Chain
+    moves: AllowedMoves
     pairs: Pairs
     counts: dict[str, int]
 
@@ -45,23 +39,24 @@ class _Visits:
 def read_panel(log: InspectionLog) -> Panel:
     table = log.table
     visits = _wide(log, years) if (years := find_columns(log)) else _long(log)
+    unrated = leave_out_placeholders(log, visits.columns, visits.unit, visits.time)
     grade, names = read_grades(log, visits.columns, lambda values: _trend(visits, values))
     if not years:
-        table.reject((grade < 0) & (visits.action == _NOTHING), visits.columns[0], "should be a grade")
-    chain = allowed_moves(log.settings, names)
+        table.reject((grade < 0) & ~unrated & (visits.action == NOTHING), visits.columns[0], "should be a grade")
+    moves = allowed_moves(log.settings, names)
 
     # At one moment, what was found comes before what was left.
-    kept = np.flatnonzero((grade >= 0) | (visits.action != _NOTHING))
+    kept = np.flatnonzero((grade >= 0) | (visits.action != NOTHING))
     order = kept[np.lexsort((visits.action[kept], -grade[kept], visits.time[kept], visits.unit[kept]))]
     same_unit = visits.unit[order[1:]] == visits.unit[order[:-1]]
     first, second = order[:-1][same_unit], order[1:][same_unit]
     action, end, gap = visits.action[first], grade[second], visits.time[second] - visits.time[first]
-    renewed = (action == _RENEWAL) | ((action == _REPAIR) & log.settings.repairs_renew)
+    renewed = (action == RENEWAL) | ((action == REPAIR) & log.settings.repairs_renew)
     start = np.where(renewed, 0, grade[first])
     at_once = gap == 0
-    repaired = ~at_once & (action == _REPAIR) & ~renewed
+    repaired = ~at_once & (action == REPAIR) & ~renewed
     usable = ~at_once & ~repaired & (end >= 0)
-    possible = _reachable(chain)[start, end]
+    possible = _reachable(moves)[start, end]
     improved = usable & ~possible & (end < start)
     impossible = np.zeros(len(grade), dtype=np.bool_)
     impossible[second[usable & ~possible & ~improved]] = True
@@ -74,12 +69,14 @@ def read_panel(log: InspectionLog) -> Panel:
 
     note(improved, "Read as repairs, and left out of the likelihood: {} in grade ({}).", "improvement")
     note(
-        repaired, "Left out, as a repair's outcome is unknown: {}. If repairs renew, give `repairs_renew`.", "interval"
+        repaired,
+        "Left out, because the outcome of a repair is unknown: {}. If repairs renew, give `repairs_renew`.",
+        "interval",
     )
     note(at_once & (end == grade[first]), "Counted once: {} ({}).", "repeated inspection")
     note(at_once & (end != grade[first]), "Read as before and after work, worse first: {} ({}).", "same-time pair")
     note(usable & possible & renewed, "Started from the best grade, after a renewal: {}.", "interval")
-    used = usable & possible & (start < chain.size - 1)
+    used = usable & possible & (start < moves.size - 1)
     if not used.any():
         why = " ".join(["no working unit was inspected twice with nothing done between.", *log.notes])
         raise InputError("file", why)
@@ -89,12 +86,12 @@ def read_panel(log: InspectionLog) -> Panel:
         "pairs": int(used.sum()),
         "improvements": int(improved.sum()),
     }
-    return Panel(names, chain, Pairs.of(start[used], end[used], gap[used]), counts)
+    return Panel(names, moves, Pairs.of(start[used], end[used], gap[used]), counts)
 
 
 def find_columns(log: InspectionLog) -> dict[int, str]:
     """Settle the roles of a long log; or return the columns of a wide one, each with its time as written."""
-    if not log.given("time", "grade") and (years := _series(log, vocabulary.GRADE)):
+    if not log.given("time", "grade") and (years := series_of_times(log, vocabulary.GRADE)):
         return years
     if log.guess("grade", vocabulary.GRADE, lambda at: not log.holds_dates(at)) is None:
         for column in log.unused:
@@ -102,28 +99,12 @@ def find_columns(log: InspectionLog) -> dict[int, str]:
             if len(words) > 1 and all(any(word in rank for rank in vocabulary.GRADE_WORDS) for word in words):
                 log.roles.setdefault("grade", column)
     log.guess("time", vocabulary.MOMENT, log.holds_times)
-    log.guess("action", vocabulary.ACTION, lambda at: not log.holds_times(at) or {*log.table.sample(at)} <= {"0", "1"})
+    find_action(log)
     log.guess_unit()
     for role, what in (("grade", "the grades"), ("time", "the inspections' times"), ("unit", "the units' names")):
         if role not in log.roles and not (role == "unit" and log.settings.unit):
             raise log.missing(role, f"{what}. Give `{role}`")
     return {}
-
-
-def _series(log: InspectionLog, phrases: tuple[str, ...], *, or_any: bool = True) -> dict[int, str]:
-    """Columns whose headings differ only in a year, a date or a number."""
-    series: dict[str, dict[int, str]] = defaultdict(dict)
-    for column in log.unused:
-        name = log.table.names[column]
-        if (parts := _NUMBERED.fullmatch(name)) and not name.startswith("column "):
-            stem = plain_words(f"{parts['before']} {parts['after']}")
-            if re.fullmatch(r"(19|20)\d\d", parts["time"]) or stem in _TIME_WORDS:
-                series[stem][column] = parts["time"]
-        elif is_date(name):
-            series[""][column] = name
-    named = [stem for stem in series if not set(stem.split()).isdisjoint(phrases)]
-    best = max((series[stem] for stem in named or (series if or_any else ())), key=len, default={})
-    return best if len(best) > 1 else {}
 
 
 def _long(log: InspectionLog) -> _Visits:
@@ -134,28 +115,41 @@ def _long(log: InspectionLog) -> _Visits:
         table.reject(unit < 0, roles["unit"], "should name the unit")
     time = log.moments(roles["time"])
     table.reject(np.isnan(time), roles["time"], "should say when the unit was inspected")
-    return _Visits([roles["grade"]], unit, time, _actions(log, roles.get("action")))
+    timeline = Timeline(log.column("unit") if "unit" in roles else None, log.column("time"))
+    account_for_actions(log, timeline)
+    _account_for_rivals(log, timeline)
+    return _Visits([roles["grade"]], unit, time, read_actions(log, roles.get("action")))
+
+
+def _account_for_rivals(log: InspectionLog, timeline: Timeline) -> None:
+    """State the choice where another column could be the unit, or has the same grades."""
+    if timeline.unit and not (log.given("unit") or timeline.unit.names_units):
+        rivals = [
+            c
+            for c in log.free
+            if c.holds_text and c.repeats and not c.is_explained and c.distinct > timeline.unit.distinct
+        ]
+        if rivals:
+            choices = (Choice(f"'{column.name}' does", {"unit": column.name}) for column in rivals[:3])
+            log.assume(f"'{timeline.unit.name}' was taken to name the unit.", *choices)
+    grades = set(log.column("grade").words)
+    for column in log.free if not log.given("grade") else ():
+        if (
+            len(column.words) > 1
+            and set(column.words) == grades
+            and not column.is_explained
+            and timeline.alternation(column)
+        ):
+            other = Choice(f"they are in '{column.name}'", {"grade": column.name})
+            log.assume(f"The grades were read from '{log.columns['grade']}'.", other, log.ignoring(column))
 
 
 def _wide(log: InspectionLog, years: dict[int, str]) -> _Visits:
-    table, written = log.table, list(years.values())
-    if all(map(_NUMBERED.fullmatch, written)):
-        times = np.array([float(text) for text in written])
-        words = set(re.findall(r"[a-z]+", plain_words(table.names[min(years)])))
-        named = [unit for unit, names in vocabulary.TIME_UNITS.items() if words.intersection(names)]
-        if own := "years" if 1900 <= times.min() <= times.max() < 2100 else next(iter(named), None):
-            log.unit = log.unit or own
-            times *= SECONDS[own] / SECONDS[log.unit]
-    else:
-        lines = np.ones(len(written), dtype=np.int64)
-        log.table = replace(table, names=["the header"], columns=[pa.array(written)], lines=lines)
-        try:
-            times = log.moments(0)
-        except InputError as error:
-            raise InputError.of(error.problems) from None  # No row is at fault, so none may be skipped.
-        finally:
-            log.table = table
-    actions = {time: column for column, time in _series(log, vocabulary.ACTION, or_any=False).items()}
+    table, times = log.table, times_of(log, years)
+    actions = {time: column for column, time in series_of_times(log, vocabulary.ACTION, or_any=False).items()}
+    log.series += actions.values()
+    log.guess_unit()
+    account_for_actions(log, None)
     log.notes.append(
         f"Read as inspections: {len(years)} columns, '{table.names[min(years)]}' to '{table.names[max(years)]}'."
     )
@@ -163,23 +157,8 @@ def _wide(log: InspectionLog, years: dict[int, str]) -> _Visits:
         list(years),
         np.tile(np.arange(len(table)), len(years)),
         np.repeat(times, len(table)),
-        np.concatenate([_actions(log, actions.get(time)) for time in written]),
+        np.concatenate([read_actions(log, actions.get(time)) for time in years.values()]),
     )
-
-
-def _actions(log: InspectionLog, column: int | None) -> Integers:
-    if column is None:
-        return np.zeros(len(log.table), dtype=np.int64)
-    heading = heading_words(log.table.names[column])
-
-    def meaning(text: str) -> int:
-        if (words := plain_words(text.removesuffix(".0"))) in vocabulary.NO_ACTION or words.startswith(("no ", "not ")):
-            return _NOTHING
-        said = heading if words in YES else words
-        return _RENEWAL if any(word.startswith(vocabulary.RENEWS) for word in said.split()) else _REPAIR
-
-    codes, words = log.table.labels(column)
-    return np.where(log.table.blank(column), _NOTHING, np.array([*map(meaning, words), _NOTHING])[codes])
 
 
 def _trend(visits: _Visits, values: Floats) -> float:
@@ -189,7 +168,7 @@ def _trend(visits: _Visits, values: Floats) -> float:
     follows = np.diff(visits.unit[order], prepend=-1) == 0
     if not follows.any():
         return 0.0
-    untouched = follows[1:] & (visits.action[order[:-1]] == _NOTHING) & (np.diff(visits.time[order]) > 0)
+    untouched = follows[1:] & (visits.action[order[:-1]] == NOTHING) & (np.diff(visits.time[order]) > 0)
     changes = np.sign(np.diff(values[order]))[untouched]
     rises = float(changes.sum())
     drift = float(values[order][follows].mean() - values[order][~follows].mean())
@@ -198,7 +177,7 @@ def _trend(visits: _Visits, values: Floats) -> float:
     raise InputError("best", "the file does not show whether low or high numbers are best. Give `best`")
 
 
-def _reachable(chain: Chain) -> Flags:
-    step = np.eye(chain.size)
-    step[chain.sources, chain.targets] = 1
-    return np.linalg.matrix_power(step, chain.size) > 0
+def _reachable(moves: AllowedMoves) -> Flags:
+    step = np.eye(moves.size)
+    step[moves.sources, moves.targets] = 1
+    return np.linalg.matrix_power(step, moves.size) > 0

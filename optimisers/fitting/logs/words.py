@@ -1,94 +1,188 @@
-"""Reading a column that says whether a unit failed."""
+"""What the words of a status column mean: by the user's options, or else by the words that logs commonly use."""
 
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimisers.core.arrays import Flags
-from optimisers.core.errors import InputError
-from optimisers.files.table import Table, heading_words
+from optimisers.core.errors import InputError, unknown_name
+from optimisers.files.options import as_one_text, split
+from optimisers.files.questions import Choice, Question, question, quoted
+from optimisers.files.table import folded, heading_words
 from optimisers.files.text import plain_words
 from optimisers.files.vocabulary import NO, YES
 from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.selection import EMPTY
+
+FAILED, RUNNING, LEFT, INTERVAL = "failed", "running", "left", "interval"
+REPAIRED, START, END, SKIP = "repaired", "start", "end", "skip"
+
+IN_WORDS = {
+    FAILED: "a failure",
+    RUNNING: "still running",
+    LEFT: "failed at some time before",
+    INTERVAL: "failed between two ages",
+    REPAIRED: "the end of a repair",
+    START: "the start of the watch",
+    END: "the end of the watch",
+    SKIP: "a row to leave out",
+}
+MEANINGS = {
+    "lifetimes": (FAILED, RUNNING, LEFT, INTERVAL, SKIP),
+    "recurrences": (FAILED, END, START, SKIP),
+    "events": (FAILED, REPAIRED, RUNNING, SKIP),
+}
+_ALIASES = {"failure": FAILED, "exact": FAILED, "right": RUNNING, "censored": RUNNING, "suspended": RUNNING}
+_ALIASES |= {"before": LEFT, "between": INTERVAL, "repair": REPAIRED, "ignore": SKIP}
+_RARE = 0.2
+
+Guesses = Mapping[str, str | None]
+Meanings = NDArray[np.str_]
+"""One for each row."""
 
 
-def says_down(table: Table, column: int) -> bool:
-    """Whether a column seems to list failures and repairs."""
-    meanings = {_outage_word(text) for text in set(table.sample(column))}
-    named = heading_words(table.names[column]) in vocabulary.EVENT[:2]
-    return named or is_yes_or_no(table, column) or {True, False} <= meanings
+@dataclass(frozen=True)
+class Dialect:
+    """How one kind of log speaks of its rows."""
+
+    meanings: Sequence[str]
+    otherwise: str
+    """The meaning of a word that is not the `failure_value`."""
+    other_choices: Sequence[Choice] = ()
+    """Offered with any question about the words."""
 
 
-def says_failed(table: Table, column: int) -> bool:
-    """Whether a column seems to tell failed units from running ones, in words."""
-    return table.share(column, lambda text: _lifetime_word(text) is not None) > 0.5
+def read_meanings(log: Log[Any], column: Column, dialect: Dialect, guess: Callable[[Guesses], Guesses]) -> Meanings:
+    """`guess` gets each word's meaning as the user gave it, or None, and returns what it can add."""
+    table, (codes, words) = log.table, column.labels
+    spelled = [*words, *([EMPTY] if (codes < 0).any() else [])]
+    given = _given(log, column, spelled, dialect)
+    guessed = guess(given) if None in given.values() else {}
+    meanings = {word: meaning or guessed.get(word) for word, meaning in given.items()}
+    log.statuses = column.name, meanings
+    rows: Meanings = np.array([meanings[word] or "" for word in spelled], dtype="U8")[codes]
+    if unknown := [word for word in spelled if meanings[word] is None]:
+        is_rare = (rows == "").mean() <= _RARE and len({*meanings.values()} - {None}) > 1
+        if not (is_rare and (log.settings.skip_bad_rows or unknown == [EMPTY])):
+            raise _about_words(log, column, dialect, meanings)
+        table.reject(rows == "", column.at, f"is neither a failure nor {IN_WORDS[dialect.otherwise]}")
+    return rows
 
 
-def is_yes_or_no(table: Table, column: int) -> bool:
-    return table.share(column, lambda text: _plain(text) in YES | NO) > 0.75
+def _given(log: Log[Any], column: Column, words: Sequence[str], dialect: Dialect) -> dict[str, str | None]:
+    def matching(text: str, option: str) -> list[str]:
+        found = [word for word in words if folded(word) == folded(text or EMPTY)]
+        if found := found or [word for word in words if plain(word) == plain(text)]:
+            return found
+        raise InputError(option, f"'{text}' is not in '{column.name}', which has {quoted(words)}")
 
-
-def failure_flags(log: Log[Any], column: int, *, outages: bool = False) -> Flags:
-    """For each row, whether it is a failure: as against a repair (`outages`), or a unit that still runs."""
-    table = log.table
-    codes, words = table.labels(column)
-    meanings: list[bool | None]
+    given: dict[str, str | None] = dict.fromkeys(words)
     if named := log.settings.failure_value:
-        meanings = [_plain(word) == _plain(named) for word in words]
-        if not any(meanings):
-            raise InputError("failure_value", f"'{named}' is not in '{table.names[column]}', which has {_some(words)}")
-    elif is_yes_or_no(table, column):
-        yes = _yes_is_failure(table.names[column], outages)
-        known = dict.fromkeys(YES, yes) | dict.fromkeys(NO, not yes)
-        meanings = [known.get(_plain(word)) for word in words]
-        if mark := next((word for word, meaning in zip(words, meanings, strict=True) if meaning), None):
-            log.notes.append(f"In '{table.names[column]}', {mark} was read as a failure. If not, give `failure_value`.")
+        is_one = any(plain(word) == plain(named) for word in words)
+        listed = [named] if is_one else split(named)
+        failures = {word for text in listed for word in matching(text, "failure_value")}
+        for word in words:
+            own = life_word(word) if LEFT in dialect.meanings else END if ends_watch(word) else None
+            is_kept = own in (LEFT, INTERVAL, END) and own in dialect.meanings
+            given[word] = FAILED if word in failures else own if is_kept else dialect.otherwise
+    for item in log.settings.meanings or ():
+        text, equals, said = (part.strip() for part in item.rpartition("="))
+        meaning = _ALIASES.get(said.lower(), said.lower())
+        if not equals:
+            raise InputError("meanings", f"'{item}' should be a word and its meaning, such as cracked=failed")
+        if meaning not in dialect.meanings:
+            raise InputError("meanings", f"'{said}': {unknown_name(said, dialect.meanings, 'meaning')}")
+        given |= dict.fromkeys(matching(text, "meanings"), meaning)
+    return given
+
+
+def saying(log: Log[Any], meaning: str, said: Mapping[str, str]) -> Choice:
+    """The choice that adds these meanings to those that the user has given."""
+    kept = [item for item in log.settings.meanings or () if item.rpartition("=")[0].strip() not in said]
+    return Choice(meaning, {"meanings": as_one_text([*kept, *(f"{word}={means}" for word, means in said.items())])})
+
+
+def _about_words(log: Log[Any], column: Column, dialect: Dialect, meanings: Guesses) -> Question:
+    unknown = [word for word, meaning in meanings.items() if meaning is None]
+    found, other = f"'{column.name}' has {quoted(meanings)}.", dialect.otherwise
+    if len(meanings) == len(unknown) == 2:
+        found += " Give `failure_value` or `meanings`: which is a failure?"
+        choices = [
+            saying(log, f"'{failure}' is a failure and '{rest}' is {IN_WORDS[other]}", {failure: FAILED, rest: other})
+            for failure, rest in (unknown, unknown[::-1])
+        ]
+    elif len(unknown) == 1:
+        found += f" What does '{unknown[0]}' mean?"
+        choices = [saying(log, f"it is {IN_WORDS[each]}", {unknown[0]: each}) for each in dialect.meanings]
     else:
-        meanings = [(_outage_word if outages else _lifetime_word)(word) for word in words]
-    unknown = np.array([*(meaning is None for meaning in meanings), outages or not named])[codes]
-    if unknown.mean() > 0.2 and not named:
-        raise InputError(
-            "failure_value", f"'{table.names[column]}' has {_some(words)}. Give `failure_value`: the one for a failure"
-        )
-    other = "a repair" if outages else "still running"
-    table.reject(unknown, column, f"is neither a failure nor {other}")
-    return np.asarray(np.array([*map(bool, meanings), False])[codes])
+        found += f" What do {quoted(unknown)} mean? Give `meanings` for each: {', '.join(dialect.meanings)}."
+        choices = [saying(log, "all of them are failures", dict.fromkeys(unknown, FAILED))] * (len(unknown) <= 30)
+        for word in unknown if len(unknown) <= 6 and FAILED not in meanings.values() and other == SKIP else ():
+            choices.append(saying(log, f"only '{word}' is a failure", dict.fromkeys(unknown, SKIP) | {word: FAILED}))
+    return question(
+        "failure_value" if len(unknown) == len(meanings) else "meanings", found, *choices, *dialect.other_choices
+    )
 
 
-def _yes_is_failure(name: str, outages: bool) -> bool:
-    words = set(heading_words(name).split())
-    if words & (vocabulary.COMES_UP if outages else vocabulary.STILL_RUNS):
-        return False
-    if outages and not words & vocabulary.GOES_DOWN:
-        raise InputError("failure_value", f"'{name}' does not say which value is a failure. Give `failure_value`")
-    return True
+def is_yes_or_no(column: Column) -> bool:
+    return column.distinct <= 20 and column.table.share(column.at, lambda text: plain(text) in YES | NO, 200) > 0.75
 
 
-def _outage_word(text: str) -> bool | None:
-    words = _words(text)
+def yes_and_no(log: Log[Any], column: Column, yes: str, no: str) -> Guesses:
+    """For a column of 1 and 0. Where it has only marks and empty cells, an empty cell says no."""
+    guesses = {word: yes if plain(word) in YES else no if plain(word) in NO else None for word in column.labels.words}
+    if mark := next((word for word, meaning in guesses.items() if meaning == FAILED), None):
+        log.notes.append(f"In '{column.name}', {mark} was read as a failure. If not, give `failure_value`.")
+    return guesses | ({EMPTY: no} if set(guesses.values()) == {yes} else {})
+
+
+def share_known(column: Column, read: Callable[[str], str | None]) -> float:
+    """The share of a column's different words that have a known meaning."""
+    words = column.words if column.holds_text else []
+    return sum(read(word) is not None for word in words) / max(1, len(words))
+
+
+def life_word(text: str) -> str | None:
+    words = words_of(text)
+    sided = words - vocabulary.CENSORED - vocabulary.HAS_FAILED - {"a", "la", "por", "par", "found"}
+    for side, meaning in (vocabulary.LEFT, LEFT), (vocabulary.INTERVAL, INTERVAL), (vocabulary.RIGHT, RUNNING):
+        if sided and sided <= side:
+            return meaning
+    if "out" in words and "run" in words:
+        return RUNNING
+    if words & {"out", "ausser", "hors", "fuera"}:  # Out of service: failed, or only retired?
+        return None
+    failed = bool(words & (vocabulary.HAS_FAILED | vocabulary.UNPLANNED))
+    runs = bool(words & (vocabulary.STILL_RUNS | vocabulary.PLANNED)) or {"end", "test"} <= words
+    if failed == runs or (runs and words & vocabulary.NEGATIONS and not words & vocabulary.CENSORED):
+        return None
+    return FAILED if failed != bool(words & vocabulary.NEGATIONS) else RUNNING
+
+
+def outage_word(text: str) -> str | None:
+    words = words_of(text)
     if words & vocabulary.CLOSES:
-        return False
+        return REPAIRED
     if words & vocabulary.COMES_UP:
-        return None if words & vocabulary.OPENS else False  # The start of a repair is no change of state.
-    return True if words & (vocabulary.GOES_DOWN | vocabulary.OPENS) else None
+        return None if words & vocabulary.OPENS else REPAIRED  # The start of a repair is no change of state.
+    return FAILED if words & (vocabulary.GOES_DOWN | vocabulary.OPENS) else None
 
 
-def _lifetime_word(text: str) -> bool | None:
-    words = _words(text)
-    failed, runs = bool(words & vocabulary.HAS_FAILED), bool(words & vocabulary.STILL_RUNS)
-    return None if failed == runs else failed != bool(words & {"not", "no"})
+def ends_watch(text: str) -> bool:
+    words = words_of(text)
+    of_a_fault = words & (vocabulary.GOES_DOWN | vocabulary.COMES_UP - vocabulary.IS_UP)
+    return bool(words & (vocabulary.WATCH_ENDS | vocabulary.CENSORED)) and not of_a_fault
 
 
-def _words(text: str) -> set[str]:
+def words_of(text: str) -> set[str]:
     """A single letter means something only by itself."""
     words = heading_words(text).split()
     return {word for word in words if len(word) > 1 or len(words) == 1}
 
 
-def _plain(text: str) -> str:
-    return ("-" if text.startswith("-") else "") + plain_words(text.removesuffix(".0").removesuffix(",0"))
-
-
-def _some(words: list[str]) -> str:
-    return ", ".join(f"'{word[:30]}'" for word in words[:6]) + (" and more" if len(words) > 6 else "") or "no values"
+def plain(text: str) -> str:
+    return ("-" if text.startswith("-") else "") + plain_words(folded(text))

@@ -1,0 +1,231 @@
+"""In a log of repeated failures: which column is what, and which rows are failures."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from optimisers.files.questions import Choice, question, quoted
+from optimisers.files.text import plain_words
+from optimisers.files.vocabulary import UNIT
+from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.groups import offer_groups
+from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
+from optimisers.fitting.logs.selection import EMPTY
+from optimisers.fitting.logs.settings import RecurrenceSettings
+from optimisers.fitting.logs.words import (
+    END,
+    FAILED,
+    MEANINGS,
+    REPAIRED,
+    RUNNING,
+    SKIP,
+    START,
+    Dialect,
+    Guesses,
+    Meanings,
+    ends_watch,
+    is_yes_or_no,
+    life_word,
+    outage_word,
+    plain,
+    read_meanings,
+    saying,
+    share_known,
+    words_of,
+    yes_and_no,
+)
+
+RecurrenceLog = Log[RecurrenceSettings]
+
+_GAPS = ("between", "since last", "since previous", "tbf", "interarrival", "inter arrival", "gap")
+_ENDS = ("end", "until", "last seen", "censor", "censoring", "ende", "fin")
+
+
+@dataclass(frozen=True)
+class EndMarks:
+    """A column in which one word closes each unit's rows."""
+
+    timeline: Timeline
+    status: Column
+    word: str
+
+
+def find_end_marks(log: RecurrenceLog) -> EndMarks | None:
+    statuses = [log.column("event")] if "event" in log.roles else [c for c in log.free if 1 < len(c.words) <= 12]
+    statuses = [
+        c for c in statuses if c.holds_text or is_yes_or_no(c) or c.headed(vocabulary.EVENT) or "event" in log.roles
+    ]
+    statuses.sort(key=lambda column: (not any(map(ends_watch, column.words)), not column.headed(vocabulary.EVENT)))
+    is_counted = any(column.headed(vocabulary.COUNT) for column in log.all)  # One row may then end many lives.
+    units: list[Column | None] = [*possible_units(log)]
+    if not any(unit and unit.names_units for unit in units) and (log.is_chosen or not is_counted):
+        units.append(None)
+    # Of a start and a stop on each row, the start is the one with zeros.
+    times = sorted(possible_times(log), key=lambda column: bool((column.values == 0).sum() > 1)) if statuses else []
+    for status in statuses[:4]:
+        for unit in units:
+            for time in times:
+                is_three = len({id(unit), id(time), id(status)}) == 3
+                if is_three and (word := _end_mark(timeline := Timeline(unit, time), status)):
+                    return EndMarks(timeline, status, word)
+    return None
+
+
+def _end_mark(timeline: Timeline, status: Column) -> str | None:
+    plains = {plain(word): word for word in status.words}
+    opens, closes = plains.keys() & vocabulary.WATCH_BEGINS, plains.keys() & vocabulary.WATCH_ENDS
+    if timeline.unit and opens and closes and len(plains) > 2:
+        return plains[closes.pop()]
+    for word in timeline.closing_words(status):
+        is_named = ends_watch(word) and (timeline.unit is not None or bool(words_of(word) & vocabulary.WATCH_ENDS))
+        others = timeline.rows_per_unit(status.labels.codes != status.words.index(word))
+        is_a_grade = life_word(word) == FAILED or (status.headed(vocabulary.GRADE) and len(status.words) > 2)
+        is_a_repair = outage_word(word) == REPAIRED and not is_named and life_word(word) != RUNNING
+        is_a_fault = any(words_of(other) & vocabulary.OPENS for other in status.words)
+        by_pattern = timeline.unit is not None and len(others) > 2 and not (others == 1).all()
+        if not is_a_fault and (is_named or (by_pattern and not is_a_grade and not is_a_repair)):
+            return word
+    return None
+
+
+def find_columns(log: RecurrenceLog) -> None:
+    if marks := find_end_marks(log):
+        timeline = marks.timeline
+        log.roles |= {"event": marks.status.at} | ({"unit": timeline.unit.at} if timeline.unit else {})
+        if "gap" not in log.roles:
+            log.roles["gap" if timeline.time.headed(_GAPS) and "time" not in log.roles else "time"] = timeline.time.at
+    if log.is_open("unit"):
+        log.take("unit", [column for column in possible_units(log) if column.names_units][:1])
+    log.guess("count", vocabulary.COUNT, lambda at: log.all[at].holds_counts and not log.all[at].is_timed)
+    if not log.roles.keys() & {"time", "gap"}:
+        _find_time(log)
+    if "time" in log.roles:
+        for role, phrases in ("start", vocabulary.INSTALLED), ("end", _ENDS):
+            log.guess(role, phrases, lambda at: _is_fixed_for_each_unit(log, log.all[at]))
+    if log.is_open("event"):
+        _find_event(log)
+    _account_for_the_rest(log)
+
+
+def _find_time(log: RecurrenceLog) -> None:
+    times = possible_times(log)
+    varying = [column for column in times if not _is_fixed_for_each_unit(log, column, same_form=False)] or times
+    if not varying:
+        raise log.missing("time", "the ages or dates of the failures. Give `time`")
+    chosen = next((column for column in varying if column.holds_dates), varying[0])
+    if not (chosen.holds_dates or chosen.is_timed):
+        log.take("time", varying)
+    log.roles["gap" if chosen.headed(_GAPS) and not chosen.holds_dates else "time"] = chosen.at
+
+
+def _is_fixed_for_each_unit(log: RecurrenceLog, column: Column, same_form: bool = True) -> bool:
+    if not log.holds_times(column.at) or (same_form and column.holds_dates != log.column("time").holds_dates):
+        return False
+    steps = Timeline(log.column("unit") if "unit" in log.roles else None, column).steps(column.values)
+    return len(steps) > 0 and not np.nan_to_num(steps).any()
+
+
+def _find_event(log: RecurrenceLog) -> None:
+    def rank(column: Column) -> tuple[bool, bool, int]:
+        meanings = {_row_word(word) for word in column.words} if column.holds_text else set()
+        return END in meanings, SKIP in meanings, column.fit(vocabulary.ORDER_TYPE)
+
+    found = [
+        column
+        for column in log.free
+        if len(column.words) + column.blank.any() > 1 and not column.headed(vocabulary.REMARK + vocabulary.MODE)
+        if share_known(column, _row_word) >= 0.5
+        or (column.headed(vocabulary.ORDER_TYPE) and not column.headed([*UNIT, "failure", "fault"]))
+        or (is_yes_or_no(column) and column.headed(vocabulary.EVENT))
+        if not column.holds_dates and not column.is_timed and not _is_about_paperwork(column)
+    ]
+    if found:
+        log.roles["event"] = max(found, key=rank).at
+
+
+def _is_about_paperwork(column: Column) -> bool:
+    return all(words_of(word) & (vocabulary.CLOSES | vocabulary.OPENS) - vocabulary.WATCH_ENDS for word in column.words)
+
+
+def _row_word(text: str) -> str | None:
+    words = words_of(text)
+    if ends_watch(text):
+        return END
+    if words & vocabulary.WATCH_BEGINS and not words & vocabulary.GOES_DOWN:
+        return START
+    if words & vocabulary.PLANNED and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS):
+        return SKIP
+    return FAILED if life_word(text) == FAILED or names_work(text) else None
+
+
+def names_work(text: str) -> bool:
+    return plain_words(text).startswith(("repair", "repar", *vocabulary.RENEWS))
+
+
+def read_events(log: RecurrenceLog) -> Meanings:
+    if "event" not in log.roles:
+        return np.full(len(log.table), FAILED)
+    column = log.column("event")
+
+    def guess(given: Guesses) -> Guesses:
+        marks = find_end_marks(log)
+        if is_yes_or_no(column):
+            flipped = bool(words_of(column.name) & (vocabulary.STILL_RUNS | vocabulary.PLANNED))
+            other = END if marks or "gap" in log.roles else SKIP
+            guesses = yes_and_no(log, column, *((other, FAILED) if flipped else (FAILED, other)))
+            if not marks or guesses[marks.word] == END:
+                return guesses
+        meanings = {word: given[word] or (_row_word(word) if word != EMPTY else None) for word in given}
+        if "gap" in log.roles:
+            meanings |= {word: END for word in given if not meanings[word] and life_word(word) == RUNNING}
+        if marks and not given[marks.word] and meanings[marks.word] != END:
+            meanings[marks.word] = END
+            if life_word(marks.word) != RUNNING:
+                log.assume(f"'{marks.word}' was read as the end of the watch, as it is each unit's last row.")
+        unknown = [word for word, meaning in meanings.items() if not meaning and word != EMPTY]
+        if END in meanings.values() and (len(unknown) > 1 or (unknown and FAILED in meanings.values())):
+            is_work = saying(log, f"one, such as '{unknown[-1]}', is other work", {unknown[-1]: SKIP})
+            log.assume(f"In '{column.name}', {quoted(unknown)} counted as failures.", is_work)
+        return meanings | dict.fromkeys(unknown if END in meanings.values() or len(given) == 1 else (), FAILED)
+
+    as_outages = Choice("the rows are failures and the ends of their repairs", {"kind": "events"})
+    return read_meanings(
+        log, column, Dialect(MEANINGS["recurrences"], SKIP, [as_outages] * (len(column.words) == 2)), guess
+    )
+
+
+def _account_for_the_rest(log: RecurrenceLog) -> None:
+    units = possible_units(log) if "unit" not in log.roles else []
+    is_dated = "time" in log.roles and log.column("time").holds_dates
+    for column in log.free:
+        ignore = log.ignoring(column)
+        if column.distinct < 2 or column.numbers_the_rows:
+            continue
+        if (
+            column.holds_text
+            and any(ends_watch(word) for word in column.words)
+            and share_known(column, _row_word) >= 0.5
+        ):
+            found = f"'{column.name}' looks like a status: it has {quoted(column.words)}."
+            raise question("event", found, Choice("it says which rows are failures", {"event": column.name}), ignore)
+        choices = []
+        if column in units and column.repeats:
+            choices.append(Choice("it names the machine", {"unit": column.name}))
+        if not column.is_explained and not column.headed(["failure", "fault", *vocabulary.MODE]):
+            if column.words and column.repeats and log.is_open("event") and not column.holds_dates:
+                choices.append(Choice("it says which rows are failures", {"event": column.name}))
+            if column.holds_counts and log.is_open("count") and not column.is_timed:
+                choices.append(Choice("it is the number of failures in each row", {"count": column.name}))
+            if "time" in log.roles and _is_fixed_for_each_unit(log, column):
+                roles = {"began": "start", "ended": "end"}
+                choices += [
+                    Choice(f"it is when each watch {said}", {role: column.name}) for said, role in roles.items()
+                ]
+            elif log.holds_times(column.at) and not log.given("time") and column.holds_dates == is_dated:
+                choices.append(Choice("it is when the failure happened", {"time": column.name}))
+        if choices:
+            log.assume(f"'{column.name}' was not used.", *choices, ignore)
+        elif not column.is_measured:
+            offer_groups(log, column)

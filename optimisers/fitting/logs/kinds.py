@@ -1,0 +1,198 @@
+"""Which kind of log a table is: by its headings, and by how the rows of each unit follow each other."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import numpy as np
+
+from optimisers.core.errors import InputError
+from optimisers.files.questions import Choice, Question, question, quoted
+from optimisers.files.text import plain_words
+from optimisers.fitting.logs import history_columns, layouts, life_columns, paths, visits, vocabulary
+from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.life_statuses import speaks_of_lives
+from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
+from optimisers.fitting.logs.settings import KINDS, MOST_GRADES, checked_settings, kinds_taking
+from optimisers.fitting.logs.wide import series_of_times
+from optimisers.fitting.logs.words import FAILED, REPAIRED, ends_watch, is_yes_or_no, outage_word, plain, words_of
+
+
+def guess_kind(columns: Sequence[Column], options: Mapping[str, Any]) -> str:
+    """Only the kinds that have all the options are tried. The first sign that fits decides."""
+    kinds = kinds_taking(options)
+    if len(kinds) == 1:
+        return kinds[0]
+    unsure = None
+    for kind, fits in _SIGNS:
+        if kind in kinds:
+            log = Log(columns, checked_settings(kind, options))
+            try:
+                if fits(log):
+                    return kind
+            except Question as error:
+                is_about_a_role = error.problems[0].field != "file" and kind in ("lifetimes", "events")
+                unsure = unsure or (kind if is_about_a_role else None)
+            except InputError:
+                continue
+    if unsure:
+        return unsure
+    found = f"the columns ({quoted((column.name for column in columns), 12)}) do not show what kind of log this is."
+    raise question("kind", found, *(Choice(f"it lists {KINDS[kind][0].lower()}", {"kind": kind}) for kind in kinds))
+
+
+def _units_recur(log: Log[Any]) -> bool:
+    return log.guess_unit() is not None and log.column("unit").repeats
+
+
+def _has_end_marks(log: Log[Any]) -> bool:
+    marks = history_columns.find_end_marks(log)
+    if marks is None or _are_grades(marks.status):
+        return False
+    # A reading on every row, and a word for how each test ended, is still a log of readings.
+    return ends_watch(marks.word) or not any(c.is_measured and paths.follows(marks.timeline, c) for c in log.free)
+
+
+def _has_outages(log: Log[Any]) -> bool:
+    layout = layouts.find_layout(log)
+    recur = _units_recur(log)
+    if layout[0] == "up":
+        return True
+    if layout[0] == "start":
+        return recur or not _lists_lives(log)
+    status = log.column("event")
+    if _are_grades(status) or any(words_of(word) & vocabulary.CENSORED - {"s"} for word in status.words):
+        return False
+    meanings = {outage_word(word) for word in status.words}
+    names_repairs = any(
+        outage_word(word) == REPAIRED and not words_of(word) & vocabulary.IS_UP for word in status.words
+    )
+    says_up_and_down = {"up", "down"} <= set(map(plain, status.words))
+    if "time" not in log.roles:
+        changes = (status.labels.codes[1:] != status.labels.codes[:-1]).mean() if len(log.table) > 5 else 0
+        return says_up_and_down or (FAILED in meanings and names_repairs) or bool(changes > 0.95)
+    timeline = Timeline(log.column("unit") if recur else None, log.column("time"))
+    if not (recur or timeline.time.holds_dates):
+        return False
+    if not ({FAILED, REPAIRED} <= meanings or is_yes_or_no(status)):
+        is_typed = any(words_of(word) & (vocabulary.PLANNED | vocabulary.UNPLANNED) for word in status.words)
+        is_named = log.given("failure_value") or (len(status.words) == 2 and len(log.table) > 5)
+        return is_named and not is_typed and timeline.alternation(status) > 0.9
+    if not is_yes_or_no(status) and not any(words_of(word) & vocabulary.GOES_DOWN for word in status.words):
+        return timeline.alternation(status) > 0.7  # Otherwise open and closed are the states of work orders.
+    if timeline.time.holds_dates:
+        return recur or not life_columns.has_ages(log)
+    return names_repairs or says_up_and_down or timeline.is_in_file_order
+
+
+def _lists_lives(log: Log[Any]) -> bool:
+    """Whether a start and an end are those of lives, or of the spans between inspections, and not of faults."""
+    start = log.column("start")
+    for column in log.free:
+        is_state = set(map(plain, column.words)) & {"up", "down", "fault", "ok"}
+        if (speaks_of_lives(column) and column.distinct > 1 and not is_state) or (
+            is_yes_or_no(column) and column.headed(["event", "failed", "censored", "status", "dead", "observed"])
+        ):
+            return True
+        if (
+            not start.holds_dates
+            and column.holds_counts
+            and column.headed([*vocabulary.COUNT, "failures", "failed", "number of"])
+        ):
+            return True
+    return "end" in log.roles and not start.holds_dates and layouts.overlap_heavily(start, log.column("end"))
+
+
+def _are_grades(column: Column) -> bool:
+    """OK and failed are states of a repairable unit; with worn between them, they are grades."""
+    words = set(map(plain_words, column.words))
+    return sum(not words.isdisjoint(rank) for rank in vocabulary.GRADE_WORDS) > 2
+
+
+def _has_grades(log: Log[Any]) -> bool:
+    if series := visits.find_columns(log):
+        return not all(_is_fine(log.all[at]) for at in series)
+    grade = log.column("grade")
+    if not _units_recur(log) or _is_fine(grade):
+        return False
+    timeline = Timeline(log.column("unit"), log.column("time"))
+    words = {word for text in grade.words for word in words_of(text)}
+    is_other = words & (
+        vocabulary.CENSORED - {"s"} | vocabulary.UNPLANNED | vocabulary.PLANNED | vocabulary.CLOSES
+    ) or is_yes_or_no(grade)
+    is_other = is_other or (speaks_of_lives(grade) and not timeline.is_in_file_order)
+    has_readings = any(column.is_measured and paths.follows(timeline, column) for column in log.free)
+    return grade.distinct > 1 and (_are_grades(grade) or not (is_other or (has_readings and grade.holds_text)))
+
+
+def _is_fine(column: Column) -> bool:
+    """Whether its numbers are measured, and not scored."""
+    return (
+        column.holds_numbers
+        and not column.holds_counts
+        and (column.distinct > MOST_GRADES or column.is_measured or column.distinct > len(column.table) / 2)
+    )
+
+
+def _has_readings(log: Log[Any]) -> bool:
+    if series_of_times(log, vocabulary.MEASURE) or paths.columns_of_units(log):
+        return True
+    if (series := paths.find_series(log)) is None:
+        return False
+    unit, time = series.timeline.unit, series.timeline.time
+    trend = series.timeline.trend(series.values[0])
+    follows, is_no_chance = trend > 0.7, trend * series.timeline.follows.sum() ** 0.5 > 3
+    if any(speaks_of_lives(column) and column.distinct > 1 for column in log.free):
+        return follows and unit is not None and unit.names_units and series.timeline.is_in_file_order
+    if unit is None:  # Lives at several stresses follow the stress too, but not from 0 or in equal steps.
+        is_regular = time.known_values.min() == 0 or (len(log.table) > 4 and not np.ptp(np.diff(time.known_values)))
+        return follows and (time.holds_dates or (series.values[0].is_measured and bool(is_regular)))
+    if unit.names_units:
+        return unit.repeats and (follows or is_no_chance)
+    return unit.repeats and follows and is_no_chance and (time.repeats or series.timeline.is_in_file_order)
+
+
+def _has_dated_failures(log: Log[Any]) -> bool:
+    """Dates with no ages beside them, or a date on many rows of each unit."""
+    dated = [column for column in possible_times(log) if column.holds_dates]
+    if not dated or any(column.headed(vocabulary.INSTALLED[:6]) and not column.repeats for column in dated):
+        return False
+    recur = any(column.names_units and column.repeats for column in possible_units(log))
+    has_status = any(speaks_of_lives(c) and any(words_of(w) & vocabulary.STILL_RUNS for w in c.words) for c in log.free)
+    if has_status and sum(column.holds_dates for column in log.all) > 1:
+        return False
+    if life_columns.has_ages(log):
+        names_lives = any(column.headed(["age", "life", "lifetime"]) for column in log.free)
+        return recur and len(dated) == 1 and not (has_status or names_lives)
+    return len(dated) == 1 or (recur and sum(not column.repeats for column in dated) == 1 and not has_status)
+
+
+def _has_total_ages(log: Log[Any]) -> bool:
+    """Ages that rise through each unit's rows, and are called cumulative or stand beside a word for a repair."""
+    unit = next((column for column in possible_units(log) if column.names_units and column.repeats), None)
+    if not (times := possible_times(log)) or not Timeline(unit, times[0]).is_in_file_order:
+        return False
+    if any(speaks_of_lives(column) and column.distinct > 1 for column in log.free):
+        return False
+    names_repairs = any(
+        column.holds_text and column.words and all(map(history_columns.names_work, column.words)) for column in log.free
+    )
+    return times[0].headed(["cumulative", "cum"]) or (
+        unit is not None and (names_repairs or times[0].headed(["odometer"]))
+    )
+
+
+def _has_lives(log: Log[Any]) -> bool:
+    life_columns.find_columns(log)
+    return True
+
+
+_SIGNS: list[tuple[str, Callable[[Log[Any]], bool]]] = [
+    ("recurrences", _has_end_marks),
+    ("events", _has_outages),
+    ("inspections", _has_grades),
+    ("readings", _has_readings),
+    ("recurrences", _has_dated_failures),
+    ("recurrences", _has_total_ages),
+    ("lifetimes", _has_lives),
+]

@@ -1,0 +1,194 @@
+"""In a list of lives: which column says whether a unit failed, and what its words mean."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from optimisers.core.arrays import Flags, Floats
+from optimisers.files.questions import Choice, question, quoted
+from optimisers.files.table import heading_words
+from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.headings import heading_fit
+from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.selection import EMPTY
+from optimisers.fitting.logs.settings import LifetimeSettings
+from optimisers.fitting.logs.words import (
+    FAILED,
+    INTERVAL,
+    LEFT,
+    MEANINGS,
+    RUNNING,
+    Dialect,
+    Guesses,
+    Meanings,
+    is_yes_or_no,
+    life_word,
+    plain,
+    read_meanings,
+    saying,
+    share_known,
+    words_of,
+    yes_and_no,
+)
+
+LifetimeLog = Log[LifetimeSettings]
+
+_DIALECT = Dialect(MEANINGS["lifetimes"], RUNNING)
+_LETTERS = {"l": LEFT, "i": INTERVAL, "r": RUNNING}
+
+
+def is_about_truncation(column: Column) -> bool:
+    return any(word.startswith("trunc") for word in words_of(column.name))
+
+
+def has_status_heading(column: Column) -> bool:
+    is_other = is_about_truncation(column) or column.headed(vocabulary.MODE + vocabulary.GROUP)
+    return column.headed(vocabulary.STATUS) and (not is_other or column.headed(["event", "censoring", "censor"]))
+
+
+def speaks_of_lives(column: Column) -> bool:
+    """Whether its words tell failed units from running ones. Left and right alone may be sides, and C and F classes."""
+    if is_about_truncation(column) or not (known := share_known(column, life_word)):
+        return False
+    words = {plain(word) for word in column.words}
+    if words <= vocabulary.LEFT | vocabulary.RIGHT or (max(map(len, words)) == 1 and known < 1):
+        return has_status_heading(column)
+    by_rows = column.table.share(column.at, lambda text: life_word(text) is not None, 200)
+    return known > 0.5 or by_rows > 0.5 or any(words_of(word) & vocabulary.CENSORED for word in column.words)
+
+
+def find_status(log: LifetimeLog) -> None:
+    """Of several status columns, the one that says the most: Left and Right say more than Pass and Fail."""
+
+    def rank(column: Column) -> tuple[bool, ...]:
+        is_sided = speaks_of_lives(column) and bool({LEFT, INTERVAL} & set(map(life_word, column.words)))
+        is_readable = speaks_of_lives(column) or is_yes_or_no(column)
+        return (
+            is_sided,
+            is_readable,
+            column.distinct > 1,
+            not column.headed(vocabulary.MODE),
+        )
+
+    def is_status(column: Column) -> bool:
+        if speaks_of_lives(column):
+            return True
+        if is_yes_or_no(column):
+            return column.headed(vocabulary.EVENT) or life_word(column.name) is not None
+        is_code = not column.holds_numbers or (not column.is_timed and len(column.words) <= 4)
+        return has_status_heading(column) and 0 < len(column.words) <= 12 and is_code and not column.holds_dates
+
+    if log.is_open("event") and (found := [column for column in log.free if is_status(column)]):
+        log.roles["event"] = max(found, key=lambda each: (rank(each), heading_fit(each.name, vocabulary.EVENT))).at
+    log.guess("mode", vocabulary.MODE, lambda at: _may_list_modes(log.all[at]))
+    if log.is_open("mode") and "event" in log.roles and log.column("event").headed(vocabulary.MODE):
+        log.roles["mode"] = log.roles["event"]
+    if log.is_open("event") and "mode" in log.roles:
+        log.roles["event"] = log.roles["mode"]
+
+
+def _may_list_modes(column: Column) -> bool:
+    is_named = column.headed(["failure", "fault"]) or heading_words(column.name) in vocabulary.MODE
+    return is_named and bool(column.words) and not column.holds_dates
+
+
+def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = None) -> Meanings:
+    """`has_no_upper` marks the rows whose upper bound, or date of failure, is empty."""
+    column = log.column("event")
+
+    def guess(given: Guesses) -> Guesses:
+        if is_yes_or_no(column) and log.roles.get("mode") != column.at:
+            guesses = dict(_yes_and_no(log, column))
+        else:
+            guesses = {word: life_word(word) for word in given if word != EMPTY}
+            if len(letters := {word: _LETTERS[plain(word)] for word in given if plain(word) in _LETTERS}) > 1:
+                guesses |= letters
+        meanings = {word: given[word] or guesses.get(word) for word in given}
+        if has_no_upper is not None:
+            meanings |= _by_bounds(column, meanings, has_no_upper)
+        if log.roles.get("mode") == column.at:
+            meanings |= _as_modes(log, column, meanings, age)
+        elif len(meanings) == 2 and set(meanings.values()) == {None, RUNNING} and meanings.get(EMPTY, RUNNING):
+            word = next(word for word in meanings if not meanings[word])
+            other = saying(log, "it failed at some time before that age", {word: LEFT})
+            log.assume(f"In '{column.name}', '{word}' was read as a failure at the row's age.", other)
+            meanings[word] = FAILED
+        if has_no_upper is None and any(plain(word).startswith("pass") for word in given):
+            for word in (word for word in given if not given[word] and meanings[word] == FAILED):
+                other = saying(log, "a test found that it had failed at some time before", {word: LEFT})
+                log.assume(f"In '{column.name}', '{word}' was read as a failure at exactly that age.", other)
+        return meanings
+
+    return read_meanings(log, column, _DIALECT, guess)
+
+
+def _yes_and_no(log: LifetimeLog, column: Column) -> Guesses:
+    heading = words_of(column.name)
+    marks_running = bool(heading & vocabulary.STILL_RUNS) and not heading & vocabulary.HAS_FAILED - {"event"}
+    marks_running = marks_running != bool(heading & vocabulary.NEGATIONS - {"no"})
+    guesses = yes_and_no(log, column, *((RUNNING, FAILED) if marks_running else (FAILED, RUNNING)))
+    is_clear = (len(column.name) > 1 and life_word(column.name) is not None) or column.headed(
+        ["event", "status", "delta"]
+    )
+    # Books use both conventions under a heading such as "censoring indicator".
+    if heading & {"censor", "cens", "censoring"} or not is_clear:
+        swapped = {word: RUNNING if meaning == FAILED else FAILED for word, meaning in guesses.items() if meaning}
+        failures = quoted(word for word, meaning in guesses.items() if meaning == FAILED)
+        swapped = {word: meaning for word, meaning in swapped.items() if word != EMPTY or column.blank.any()}
+        log.assume(
+            f"In '{column.name}', {failures} was read as a failure.", saying(log, "it is the other way round", swapped)
+        )
+    return guesses
+
+
+def _by_bounds(column: Column, meanings: Guesses, has_no_upper: Flags) -> Guesses:
+    """Where the rows of some word never have an upper bound, the bounds show what every word means."""
+    codes, words = column.labels
+    rows = np.bincount(codes + 1, minlength=len(words) + 1)
+    open_ = np.bincount(codes + 1, has_no_upper, len(words) + 1)
+    shares = {word: open_[at] / rows[at] for at, word in enumerate([EMPTY, *words]) if rows[at]}
+    if not any(share == 1 and meanings[word] in (None, RUNNING) for word, share in shares.items()):
+        return {}
+    if sum(share == 1 for share in shares.values()) > 1:  # One of them may be a failure at a known age.
+        return {}
+    return {word: meanings[word] or {0: FAILED, 1: RUNNING}.get(share) for word, share in shares.items()}
+
+
+def _as_modes(log: LifetimeLog, column: Column, meanings: Guesses, age: Floats) -> Mapping[str, str]:
+    """Any word in a column of failure modes names a failure, unless it says that the unit still runs."""
+    unknown = [word for word, meaning in meanings.items() if not meaning]
+    modes = {
+        word: RUNNING if word == EMPTY or plain(word) in ("", "none", "0", "na", "n a") else FAILED for word in unknown
+    }
+    if not modes or RUNNING in meanings.values():
+        return modes
+    if running := [word for word in modes if modes[word] == RUNNING]:
+        other = saying(log, "they failed for an unknown cause", dict.fromkeys(running, FAILED))
+        log.assume(f"Rows with {quoted(running)} in '{column.name}' were read as still running.", other)
+    elif (last := word_at_the_end(column, age)) in modes:
+        found = f"in '{column.name}', '{last}' is found only at the greatest age, as the units that outlast a test are."
+        choices = (
+            saying(log, f"they {said}", {last: each}) for said, each in [("still run", RUNNING), ("failed", FAILED)]
+        )
+        raise question("meanings", found, *choices)
+    else:
+        log.assume(f"Every value of '{column.name}' ({quoted(modes)}) was read as a failure.", _some_run(modes))
+    return modes
+
+
+def _some_run(modes: Mapping[str, str]) -> Choice:
+    word = list(modes)[-1]
+    return Choice(
+        f"one, such as '{word}', means still running", {"meanings": f"{word}={RUNNING}" + ";" * ("," in word)}
+    )
+
+
+def word_at_the_end(column: Column, age: Floats) -> str | None:
+    """The word, if there is one, that several rows have at the greatest age, and no row at any other."""
+    codes, words = column.labels
+    last = age == np.nanmax(age, initial=0)
+    for code in np.unique(codes[last]).tolist():
+        if 1 < (own := codes == code).sum() < len(codes) and last[own].all():
+            return words[code] if code >= 0 else EMPTY
+    return None

@@ -1,0 +1,146 @@
+"""In a log of failures and repairs: which rows are faults, and whether an unused column would change that."""
+
+import numpy as np
+
+from optimisers.core.arrays import Flags
+from optimisers.files.questions import Choice, question, quoted
+from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.groups import offer_groups
+from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog
+from optimisers.fitting.logs.log import counted
+from optimisers.fitting.logs.patterns import Timeline, possible_units
+from optimisers.fitting.logs.selection import EMPTY
+from optimisers.fitting.logs.words import (
+    FAILED,
+    MEANINGS,
+    REPAIRED,
+    RUNNING,
+    SKIP,
+    Dialect,
+    Guesses,
+    Meanings,
+    ends_watch,
+    is_yes_or_no,
+    life_word,
+    outage_word,
+    plain,
+    read_meanings,
+    saying,
+    words_of,
+    yes_and_no,
+)
+
+_NO_FAULT = vocabulary.IS_UP | {"normal", "run", "available", "production", "producing", "good"}
+
+
+def read_changes(log: EventLog) -> Meanings:
+    """For a log with a row for each event, or for each spell up or down."""
+    column = log.column("event")
+
+    def guess(given: Guesses) -> Guesses:
+        if not is_yes_or_no(column):
+            return {word: outage_word(word) for word in given if word != EMPTY}
+        heading = words_of(column.name)
+        if heading & vocabulary.COMES_UP:
+            return yes_and_no(log, column, REPAIRED, FAILED)
+        return yes_and_no(log, column, FAILED, REPAIRED) if heading & vocabulary.GOES_DOWN else {}
+
+    says_which = words_of(column.name) & (vocabulary.COMES_UP | vocabulary.GOES_DOWN)
+    if is_yes_or_no(column) and not (says_which or log.given("failure_value", "meanings")):
+        choices = (Choice(f"it is {word}", {"failure_value": word}) for word in column.words)
+        found = f"'{column.name}' does not say which value is a failure. Give `failure_value`."
+        raise question("failure_value", found, *choices)
+    if "time" in log.roles and not log.given("meanings"):
+        _check_for_repairs(log, column)
+    return read_meanings(log, column, Dialect(MEANINGS["events"], REPAIRED, [NO_REPAIR_TIMES]), guess)
+
+
+def _check_for_repairs(log: EventLog, column: Column) -> None:
+    timeline = Timeline(log.column("unit") if "unit" in log.roles else None, log.column("time"))
+    for word in timeline.closing_words(column):
+        others = timeline.rows_per_unit(column.labels.codes != column.words.index(word))
+        if ends_watch(word) and not (others == 1).all():
+            found = f"each unit has '{word}' once, at its last time, so it looks like the end of the watch."
+            raise question("kind", found, NO_REPAIR_TIMES, saying(log, "it is the end of a repair", {word: REPAIRED}))
+    if len(column.words) == 1 and len(log.table) > 2:
+        raise question("kind", f"every row has '{column.words[0]}', so no repair time can be found.", NO_REPAIR_TIMES)
+
+
+def rows_of_no_fault(log: EventLog) -> Flags:
+    """For a log with a start on each row: the rows that a status column calls running, such as "ok" in an alarm log."""
+    if log.is_open("event"):
+        found = [column for column in log.free if _has_running_rows(column)]
+        if not found and log.given("failure_value", "meanings"):
+            found = [column for column in log.free if column.headed(vocabulary.EVENT) and column.words]
+        log.take("event", sorted(found, key=lambda column: -column.fit(vocabulary.EVENT))[:1])
+    if "event" not in log.roles:
+        return np.zeros(len(log.table), dtype=np.bool_)
+    column = log.column("event")
+
+    def guess(given: Guesses) -> Guesses:
+        meanings = {word: _state(word) for word in given}
+        if planned := [word for word in given if not given[word] and meanings[word] == SKIP]:
+            counts = saying(log, "they count as faults", dict.fromkeys(planned, FAILED))
+            log.assume(
+                f"Rows with {quoted(planned)} in '{column.name}' were read as planned work, and as time up.", counts
+            )
+        unknown = [word for word in given if not (given[word] or meanings[word])]
+        if not {RUNNING, SKIP} & set(meanings.values()) or not unknown:
+            return meanings
+        other = saying(log, f"one, such as '{unknown[0]}', is no fault", {unknown[0]: SKIP})
+        log.assume(f"Rows with {quoted(unknown)} in '{column.name}' were counted as faults.", other)
+        return meanings | dict.fromkeys(unknown, FAILED)
+
+    rows = read_meanings(log, column, Dialect(MEANINGS["events"], RUNNING), guess) != FAILED
+    if rows.any():
+        log.notes.append(f"Not counted as faults, by '{column.name}': {counted(int(rows.sum()), 'row')}.")
+    return np.asarray(rows)
+
+
+def _state(word: str) -> str | None:
+    if plain(word) in _NO_FAULT:
+        return RUNNING
+    words = words_of(word)
+    if words & vocabulary.PLANNED and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS):
+        return SKIP
+    return FAILED if words & vocabulary.UNPLANNED or outage_word(word) == FAILED else None
+
+
+def _has_running_rows(column: Column) -> bool:
+    """Beside words for a fault. "OK" alone, or beside "open", may say how a repair went."""
+    words = column.words if column.holds_text else []
+    names_faults = any(words_of(word) & (vocabulary.GOES_DOWN | vocabulary.UNPLANNED) for word in words)
+    return names_faults and any(_state(word) in (RUNNING, SKIP) for word in words)
+
+
+def account_for_the_rest(log: EventLog) -> None:
+    units = possible_units(log) if "unit" not in log.roles and log.settings.units is None else []
+    for column in log.free:
+        ignore = log.ignoring(column)
+        if column.distinct < 2 or column.numbers_the_rows:
+            continue
+        if column.headed(vocabulary.COUNT) and column.holds_counts and not column.is_timed:
+            log.assume(f"Each row was read as one fault, whatever its '{column.name}'.", ignore)
+        elif column in units and column.repeats and "up" not in log.roles:
+            is_unit = Choice("it names the machine", {"unit": column.name})
+            log.assume(f"'{column.name}' was not used, so all rows were taken to be one unit's.", is_unit, ignore)
+        elif _may_be_a_status(log, column):
+            found = f"Every row was counted as a fault, whatever its '{column.name}' ({quoted(column.words, 4)})."
+            is_status = Choice("it says which rows are faults", {"event": column.name})
+            log.assume(found, *[is_status] * ("start" in log.roles), ignore)
+        elif column.holds_dates and "start" in log.roles and not column.headed([*vocabulary.HEADINGS]):
+            roles = {"began": "start", "ended": "end"}
+            choices = (Choice(f"it is when the fault {said}", {role: column.name}) for said, role in roles.items())
+            log.assume(f"'{column.name}' was not used.", *choices, ignore)
+        elif not column.is_measured:
+            offer_groups(log, column)
+
+
+def _may_be_a_status(log: EventLog, column: Column) -> bool:
+    if "event" in log.roles or not column.words or not (column.holds_text or is_yes_or_no(column)):
+        return False
+    if any(life_word(word) == RUNNING and len(word) > 1 for word in column.words):
+        return True
+    is_about_causes = column.headed([*vocabulary.MODE, "failure", "fault"])
+    return not (column.is_explained or is_about_causes) and column.repeats and len(column.words) <= 8

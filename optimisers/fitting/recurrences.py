@@ -1,0 +1,132 @@
+"""`recurrences`: how often repaired units fail, and whether that changes with age."""
+
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from optimisers.core.arrays import Floats
+from optimisers.core.figures import Figure, Lines, Series
+from optimisers.core.numbers import rounded
+from optimisers.fitting.comparison import Comparison, Part
+from optimisers.fitting.estimates.power_law import Histories, PowerLaw, fit_power_law, laplace_test, mean_cumulative
+from optimisers.fitting.handover import job_for, takes
+from optimisers.fitting.logs.histories import LoggedHistories, read_histories
+from optimisers.fitting.logs.history_columns import RecurrenceLog
+from optimisers.fitting.logs.log import counted
+from optimisers.fitting.report import Estimate, Fit
+
+
+def fit_recurrences(log: RecurrenceLog) -> Fit:
+    logged, confidence = read_histories(log), log.settings.confidence
+    histories = logged.histories
+    found = fit_power_law(histories, confidence, units_are_known="unit" in log.roles)
+    estimates = _estimates(log, histories, found)
+    trend = _trend(histories, found, confidence)
+    comparison = _compared(log, logged) if logged.groups else None
+    log.notes += [comparison.verdict] if comparison else []
+    if found.spread.units_differ:
+        times = rounded(found.spread.ratio, 2)
+        found_text = f"The units differ: their numbers of failures vary {times} times as much as chance explains."
+        log.notes.append(f"{found_text} The intervals are widened for that, and the fit describes an average unit.")
+    if found.law is None:
+        why = "the failures are too few" if histories.failures else "no unit failed"
+        log.notes.append(f"The data cannot determine shape and scale: {why}.")
+    jobs = {}
+    if found.law and takes("age_replacement", "on_failure"):
+        jobs = job_for(
+            "age_replacement",
+            found.law.parameters() | {"on_failure": "repair"},
+            ["shape", "scale"],
+            found.log_covariance,
+        )
+    watched = f"watched for {rounded(histories.exposure)} {log.units_text} in all"
+    return Fit(
+        parameters={name: estimate.value for name, estimate in estimates.items()},
+        intervals={name: estimate.interval for name, estimate in estimates.items()},
+        log_likelihood=found.log_likelihood,
+        counts={"units": logged.units, "failures": int(histories.failures), "time_watched": histories.exposure},
+        jobs=jobs,
+        sentence=_sentence(log, estimates, trend),
+        reading=f"{counted(histories.failures, 'failure')} of {counted(logged.units, 'unit')}, {watched}",
+        estimates=estimates,
+        plots=lambda: [*_plots(log, histories, found), *([comparison.table()] if comparison else [])],
+        extras={
+            "trend": trend,
+            "units_differ": found.spread.units_differ,
+            **({"groups": comparison.report()} if comparison else {}),
+        },
+    )
+
+
+def _estimates(log: RecurrenceLog, histories: Histories, found: PowerLaw) -> dict[str, Estimate]:
+    shape, scale = (found.law.shape, found.law.scale) if found.law else (None, None)
+    rate = histories.failures / histories.exposure if histories.failures else None
+    return {
+        "shape": Estimate("Shape", shape, found.intervals["shape"]),
+        "scale": Estimate("Scale", scale, found.intervals["scale"], log.units_text),
+        "rate": Estimate("Mean rate of a unit", rate, found.intervals["rate"], log.per_unit),
+    }
+
+
+def _trend(histories: Histories, found: PowerLaw, confidence: float) -> dict[str, Any]:
+    trend: dict[str, Any] = dict.fromkeys(["direction", "p_value", "laplace", "laplace_p_value"])
+    if found.law:
+        direction = "none" if found.trend_p_value >= 1 - confidence else "rising" if found.law.shape > 1 else "falling"
+        trend = dict(zip(trend, (direction, found.trend_p_value, *laplace_test(histories)), strict=True))
+    return trend
+
+
+def _compared(log: RecurrenceLog, logged: LoggedHistories) -> Comparison:
+    confidence = log.settings.confidence
+
+    def part(names: Sequence[str]) -> Part:
+        log.pulse()
+        own = logged.histories.of_units(np.any([logged.groups[name] for name in names], axis=0))
+        found = fit_power_law(own, confidence)
+        return Part(
+            {"units": own.units, "failures": int(own.failures)}, _estimates(log, own, found), found.log_likelihood, 2
+        )
+
+    return Comparison.of(log.columns["by"], "groups", {name: part([name]) for name in logged.groups}, part, confidence)
+
+
+def _sentence(log: RecurrenceLog, estimates: dict[str, Estimate], trend: dict[str, Any]) -> str:
+    rate, shape = estimates["rate"], estimates["shape"].value
+    if rate.value is None:
+        return f"No unit failed, so the rate is below {rounded(rate.interval[1], 3)} {log.per_unit}"
+    often = f"A unit fails once every {rounded(1 / rate.value, 3)} {log.units_text} on average"
+    if shape is None:
+        return often
+    with_age = "as time goes on" if log.dated else "with age"
+    verdicts = {
+        "rising": f"and more often {with_age}",
+        "falling": f"and less often {with_age}",
+        "none": "with no clear trend",
+    }
+    return f"{often}, {verdicts[trend['direction']]} (shape {rounded(shape, 3)})"
+
+
+def _plots(log: RecurrenceLog, histories: Histories, found: PowerLaw) -> list[Figure]:
+    if not histories.failures:
+        return []
+    ages, *curves = mean_cumulative(histories, log.settings.confidence)
+    first, last = float(histories.start.min()), float(histories.end.max())
+    grid = np.linspace(first, last, 100)
+
+    def padded(curve: Floats) -> list[float]:
+        return [0.0, *curve.tolist(), float(curve[-1])]
+
+    mean, low, high = map(padded, curves)
+    series = [
+        Series("In the log", [first, *ages.tolist(), last], mean, "steps", low, high),
+        Series(
+            "Constant rate", [first, last], [0.0, (last - first) * histories.failures / histories.exposure], "dashed"
+        ),
+    ]
+    if found.law and math.isfinite(before := float(found.law.cumulative_hazard(first))):
+        series.append(Series("Power law", grid.tolist(), (found.law.cumulative_hazard(grid) - before).tolist(), "bold"))
+    caption = "A curve that bends upwards means more failures with age. The band is the steps' interval."
+    x_label = f"{'Time watched' if log.dated else 'Age'} ({log.units_text})"
+    return [Lines("Mean cumulative failures", x_label, "Failures per unit so far", series, caption=caption)]
