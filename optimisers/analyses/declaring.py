@@ -10,6 +10,7 @@ from typing import Any
 from optimisers.analyses import reporting
 from optimisers.analyses.columns import interval_columns, plan_columns
 from optimisers.analyses.decision import Decision
+from optimisers.analyses.imposed import with_best_beside
 from optimisers.analyses.measures import measure
 from optimisers.analyses.study import study
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
@@ -34,13 +35,14 @@ def with_plan_analyses(model: Model[P, O], decision: type[Decision[P, O]]) -> Mo
     def explain(shown: Shown[P, O]) -> Explanation:
         return reporting.with_plan_findings(model.explain(shown), shown, decision.saving_column, decision.kind_in)
 
-    return _extended(
+    extended = _extended(
         replace(model, columns=columns, explain=explain),
         _asking(decision),
         decision,
         lambda cell: decision(cell).estimate(),
         lambda batch, cell, run: study(decision(cell), run),
     )
+    return with_best_beside(extended)
 
 
 def with_intervals(model: Model[P, O], measures: Sequence[str]) -> Model[P, O]:

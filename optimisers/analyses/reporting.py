@@ -6,11 +6,14 @@ from collections.abc import Callable, Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
-from optimisers.analyses.wording import as_typed, availability_words
+from optimisers.analyses.imposed import imposed_in
+from optimisers.analyses.wording import HOW_SURE, as_typed, availability_words, from_to, lasting
 from optimisers.core.cell import Column, Row, Shown
-from optimisers.core.figures import Bars, Explanation, Figure, Lines, Series, Table
+from optimisers.core.fields import RATE, TIME
+from optimisers.core.figures import Bars, Explanation, Fact, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent, rounded
 from optimisers.core.packing import State
+from optimisers.core.units import TimeUnit
 
 _TORNADO_BARS, _NAMED_POLICIES = 10, 5
 _AFRESH = "One input moves at a time, and the best plan is found afresh."
@@ -23,32 +26,45 @@ def with_plan_findings(
     sentence = (
         own.sentence if row.get("feasible") is not False else f"The target cannot be met. Nearest: {own.sentence}"
     )
+    if shown.brief:
+        return replace(own, sentence=sentence)
     first: list[Figure] = [_front(shown, kind_in)] if len(shown.rows) > 1 else []
-    last: list[Figure] = [_winners(details["winners"])] if "winners" in details else []
+    last: list[Figure] = [_winners(details["winners"])] if "winners" in details and not imposed_in(shown.cell) else []
     if details.get("tornado", {}).get("bars"):
         last.append(_tornado(details["tornado"], "the cost", "Cost per unit time", _AFRESH))
-    notes = [*own.notes, *_target_notes(shown), *_saving_notes(row, saving_column), *_uncertainty_notes(row)]
-    return replace(own, sentence=sentence, notes=notes, figures=[*first, *own.figures, *last])
+    units = shown.time_unit
+    notes, spread = [*own.notes, *_target_notes(shown), *_uncertainty_notes(shown)], _cost_spread(row, units)
+    kept = [fact for fact in own.facts if not (spread and fact.label == HOW_SURE)]
+    facts = [*_against_today(row, saving_column, units), *kept, *spread]
+    return replace(own, sentence=sentence, notes=notes, figures=[*first, *own.figures, *last], facts=facts)
 
 
 def with_intervals(own: Explanation, shown: Shown[Any, Any], measures: Sequence[Column]) -> Explanation:
     row, chart, figures = shown.row, (shown.attachment or {}).get("tornado", {}), list(own.figures)
     if uncertain := [column for column in measures if row.get(f"expected_{column.name}") is not None]:
         header = ["", "At the given values", "Average", "Low end of 95%", "High end of 95%"]
-        rows = [[column.label, *_spread_in_words(column, row)] for column in uncertain]
+        rows = [[column.label, *_spread_in_words(column, row, shown.time_unit)] for column in uncertain]
         figures.append(Table("Over the uncertain inputs", header, rows))
         label, _, _, low, high = rows[0]
         note = f"Over the uncertain inputs, the {label.lower()} is 95% sure to lie between {low} and {high}."
-        own = replace(own, notes=[*own.notes, note])
+        own = replace(
+            own, facts=[*(f for f in own.facts if f.label != HOW_SURE), Fact(HOW_SURE, from_to(low, high), note)]
+        )
     if chart.get("bars"):
         label, unit = measures[0].label, "share of the time" if measures[0].unit == "share" else measures[0].unit
         figures.append(_tornado(chart, f"the {label.lower()}", f"{label} ({unit})", "One input moves at a time."))
     return replace(own, figures=figures)
 
 
-def _spread_in_words(column: Column, row: Row) -> list[str]:
+def _spread_in_words(column: Column, row: Row, units: TimeUnit) -> list[str]:
     values = [row[name.format(column.name)] for name in ("{}", "expected_{}", "{}_low", "{}_high")]
-    return [percent(value) if column.unit == "share" else f"{rounded(value)} {column.unit}" for value in values]
+    if column.unit == TIME:
+        return [lasting(units, value, 3 if units.calendar else 4) for value in values]
+    if column.unit == RATE and units.per_year:
+        return [f"{rounded(value * units.per_year, 3)} a year" for value in values]
+    return [
+        percent(value) if column.unit == "share" else f"{rounded(value)} {column.unit}".rstrip() for value in values
+    ]
 
 
 def _target_notes(shown: Shown[Any, Any]) -> Iterator[str]:
@@ -58,7 +74,8 @@ def _target_notes(shown: Shown[Any, Any]) -> Iterator[str]:
         return
     if row.get("feasible") and shown.selected == 0:
         target = shown.cell.parameters.min_availability
-        yield f"This is the cheapest plan that meets the target of {as_typed(target)}."
+        subject = "This plan" if imposed_in(shown.cell) else "This is the cheapest plan that"
+        yield f"{subject} meets the target of {as_typed(target)}."
     if row.get("note"):
         yield row["note"]
     if shown.selected > 0:
@@ -67,48 +84,51 @@ def _target_notes(shown: Shown[Any, Any]) -> Iterator[str]:
             (1 - r["availability"] for r in (cheapest, row)),
         )
         yield (
-            f"Against the cheapest plan, {rounded(extra, 3)} more per unit time cuts the time down "
+            f"Against the cheapest plan, another {shown.time_unit.cost_rate(extra)} cuts the time down "
             f"by {percent(1 - after / before)}, to {percent(after)} of all time."
         )
     elif is_front and len(shown.rows) == 1 and row.get("feasible") is not False:
         yield "There is no trade-off: the cheapest plan is also the most available."
 
 
-def _saving_notes(row: Row, saving_column: str) -> Iterator[str]:
+def _against_today(row: Row, saving_column: str, units: TimeUnit) -> list[Fact]:
+    label = "Against today"
     if (today := row.get("current_cost_rate")) is None:
-        return
+        return []
     if today == math.inf:
-        yield "Today's practice repeats an instant action for ever, so its cost has no limit."
-        return
-    saving = row[saving_column]
-    verdict = "This plan costs the same"
+        endless = "Today's practice repeats an instant action for ever, so its cost has no limit."
+        return [Fact(label, "Cannot be compared", endless)]
+    saving, value, verdict = row[saving_column], "The same", "This plan costs the same"
     if abs(saving) > 1e-7 * today:
-        share = f" ({percent(abs(saving) / today)})" if today else ""
-        amount = f"{rounded(abs(saving))} per unit time{share}"
-        verdict = f"This plan saves {amount}" if saving > 0 else f"This plan costs {amount} more"
+        amount, share = units.cost_rate(abs(saving)), f" ({percent(abs(saving) / today)})" if today else ""
+        value = f"Saves {amount}" if saving > 0 else f"Costs {amount} more"
+        verdict = f"This plan saves {amount}{share}" if saving > 0 else f"This plan costs {amount}{share} more"
     if (expected := row.get("expected_saving")) is not None:
-        verdict += f"; over the uncertain inputs the saving averages {rounded(expected)}"
-    works = (
-        f", and the unit works {availability_words(row['current_availability'])} of the time"
-        if "current_availability" in row
-        else ""
-    )
-    yield f"Today's practice costs {rounded(today)} per unit time{works}. {verdict}."
+        verdict += f"; over the uncertain inputs the saving averages {units.cost_rate(expected)}"
+    available = row.get("current_availability")
+    works = "" if available is None else f", and the unit works {availability_words(available)} of the time"
+    return [Fact(label, value, f"Today's practice costs {units.cost_rate(today)}{works}. {verdict}.")]
 
 
-def _uncertainty_notes(row: Row) -> Iterator[str]:
+def _cost_spread(row: Row, units: TimeUnit) -> list[Fact]:
+    if row.get("expected_cost_rate") is None:
+        return []
+    average, low, high = (units.cost_rate(row[n]) for n in ("expected_cost_rate", "cost_rate_low", "cost_rate_high"))
+    detail = f"Over the uncertain inputs its cost averages {average}, and is 95% sure to lie in the range"
+    return [Fact(HOW_SURE, from_to(low, high), f"{detail} {from_to(low, high)}.")]
+
+
+def _uncertainty_notes(shown: Shown[Any, Any]) -> Iterator[str]:
+    row, units = shown.row, shown.time_unit
     if row.get("expected_cost_rate") is None:
         return
-    yield (
-        f"Over the uncertain inputs its cost averages {rounded(row['expected_cost_rate'])}, and is 95% sure to lie "
-        f"between {rounded(row['cost_rate_low'])} and {rounded(row['cost_rate_high'])}."
-    )
-    if row["expected_loss"] is None:
-        yield "The plan was chosen for the given values of those inputs."
-    else:
+    is_free = not imposed_in(shown.cell)
+    if is_free and row["expected_loss"] is None:
+        yield "The plan was chosen for the given values of the uncertain inputs."
+    elif is_free:
         yield (
-            f"This plan has the lowest such average, and its policy is the best one in {percent(row['chance_best'])} "
-            f"of cases. Knowing the inputs exactly would save {rounded(row['expected_loss'], 3)} per unit time."
+            f"This plan is the cheapest on average, and its policy is the best one in {percent(row['chance_best'])} "
+            f"of cases. Knowing the inputs exactly would save {units.cost_rate(row['expected_loss'])}."
         )
     if (chance := row.get("chance_feasible")) is not None:
         yield f"It meets the target in {percent(chance)} of cases."
@@ -143,7 +163,7 @@ def _winners(winners: list[list[Any]]) -> Table:
     rows = [[words, percent(share)] for words, share in winners]
     if (rest := 1 - sum(share for _, share in winners)) > 1e-9:
         rows.append(["any other", percent(rest)])
-    caption = "Over the draws of the uncertain inputs, each with its own best periods."
+    caption = "Over many possible values of the uncertain inputs, each with its own best periods."
     return Table("How often each policy is best", ["Policy", "Best in"], rows, caption)
 
 
@@ -151,7 +171,9 @@ def _tornado(tornado: State, subject: str, axis: str, caption: str) -> Bars:
     bars = tornado["bars"][:_TORNADO_BARS]
     names = [f"{bar['label']} ({' to '.join(rounded(value, 3) for value in bar['values'])})" for bar in bars]
     if any(None in bar["costs"] for bar in bars):
-        caption += " Where a bar is missing, there is no answer: a target may be out of reach."
+        caption += " Where a bar is missing, no plan meets the target."
+    if left_out := tornado.get("left_out"):
+        caption += f" No answer was found when these were moved: {'; '.join(left_out)}."
     sides = enumerate(["Input lower", "Input higher"])
     series = [Series(side, names, [bar["costs"][end] for bar in bars]) for end, side in sides]
     return Bars(f"Which inputs move {subject} most", axis, series, tornado["base"], caption)

@@ -1,12 +1,62 @@
-"""Availabilities in words, with the digits that tell a very reliable unit from a perfect one."""
+"""Words that the answers of several models share: availabilities, ranges, and how much a period matters."""
 
 import math
 from decimal import Decimal
 
-from optimisers.core.numbers import percent
+import numpy as np
+
+from optimisers.core.arrays import Floats
+from optimisers.core.figures import Fact
+from optimisers.core.numbers import percent, rounded
+from optimisers.core.units import TimeUnit
 
 _DECIMALS = 4
 _SAME_DOWNTIME = 1e-9
+_NEARLY_BEST = 0.01
+
+HOW_SURE = "How sure"
+"""The label of a fact. The analysis of uncertain inputs puts its own in the place of a model's."""
+MISJUDGED = 0.2
+"""By how much a model supposes the lives to be wrong, for its own fact of how sure its plan is."""
+
+
+def lasting(units: TimeUnit, length: float, digits: int = 3) -> str:
+    """A length of time that says what it is, even in a job that names no unit."""
+    return units.duration(length, digits) if units.calendar else f"{rounded(length, digits)} time units"
+
+
+def downtime_a_year(units: TimeUnit, unavailability: float) -> list[Fact]:
+    if not (units.per_year and 0 < unavailability < 1):
+        return []
+    down = units.natural(unavailability * units.per_year)
+    return [Fact("Downtime", f"{down} a year", f"In the long run it is down {down} a year.")]
+
+
+def from_to(low: str, high: str) -> str:
+    """Two amounts in words, with the words that they end in said once: "30 to 50 days"."""
+    (first, _, unit), other_unit = low.partition(" "), high.partition(" ")[2]
+    is_shared = unit and other_unit in (unit, f"{unit}s") and not unit.startswith(("million", "billion"))
+    return high if low == high else f"{first if is_shared else low} to {high}"
+
+
+def leeway(thing: str, periods: Floats, costs: Floats, best: tuple[float, float], units: TimeUnit) -> list[Fact]:
+    """The periods round the best one that cost at most 1% more. `best` is that period and its cost."""
+    period, limit = best[0], (1 + _NEARLY_BEST) * best[1]
+    dear = ~(costs <= limit)
+    below, above = np.flatnonzero(dear & (periods < period)), np.flatnonzero(dear & (periods > period))
+    if not (len(below) and len(above)) or len(near := periods[below[-1] + 1 : above[0]]) < 2:
+        return []
+    span = from_to(units.duration(min(period, near[0])), units.duration(max(period, near[-1])))
+    return [Fact("Leeway", span, f"Any {thing} from {span} costs within 1% of the best.")]
+
+
+def robustness(loss: float) -> Fact:
+    """`loss` is the most that the plan costs above the best, as a share, if the lives are `MISJUDGED` either way."""
+    share = f"{max(0.1, math.ceil(1000 * loss) / 10):g}%"
+    wrong = f"If lives are {MISJUDGED:.0%} shorter or longer than you gave"
+    return Fact(
+        HOW_SURE, f"Within {share} of the best", f"{wrong}, this plan costs at most {share} more than the best."
+    )
 
 
 def as_typed(target: float) -> str:

@@ -65,6 +65,8 @@ class Shown(Generic[P, O]):
     selected: int = 0
     attachment: State | None = None
     time_unit: TimeUnit = field(default_factory=TimeUnit)
+    brief: bool = False
+    """Only the sentence is wanted, as for a list of assets. A model may then skip whatever is slow."""
 
     @property
     def row(self) -> Row:

@@ -4,6 +4,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal
 
+WARNING = "Warning: "
+"""A note that starts so stands out, and comes first."""
+
 
 @dataclass(frozen=True)
 class Series:
@@ -105,4 +108,5 @@ class Explanation:
     @property
     def all_notes(self) -> list[str]:
         """All that is said after the sentence, for a reader who gets no `facts`."""
-        return [*(fact.detail for fact in self.facts if fact.detail), *self.notes]
+        notes = [*(fact.detail for fact in self.facts if fact.detail), *self.notes]
+        return sorted(notes, key=lambda note: not note.startswith(WARNING))

@@ -93,7 +93,9 @@ def test_an_age_that_no_part_reaches_is_not_advised():
 
 def test_a_machine_with_no_yellow_is_not_compared_with_a_visit_on_yellow():
     explanation = explanation_of(job("multi_no_yellow_sentence"))
-    assert "first yellow" not in repr([explanation.sentence, explanation.all_notes, explanation.figures[0].series])
+    assert "first yellow" not in repr(
+        [explanation.sentence, explanation.all_notes, explanation.figures[0].rows, explanation.figures[1].series]
+    )
 
 
 def test_the_words_follow_what_counts_as_settled():

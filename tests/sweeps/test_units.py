@@ -17,10 +17,10 @@ from optimisers.sweeps.validation import check_job
 @pytest.mark.parametrize(
     ("name", "words"),
     [
-        ("relay", "Inspect every 34.1 weeks; minor repair when poor, major repair when failed; 404.2 per week"),
-        ("bearing", "Replace at age 493 weeks, or on failure; 0.6924 per week"),
+        ("relay", "Inspect every 34.1 weeks; minor repair when poor, major repair when failed; 21,100 a year"),
+        ("bearing", "Replace at age 9.45 years, or on failure; 36.1 a year"),
         ("pump-check", "Inspect every 5.69 weeks;"),
-        ("pipeline", " weeks on average"),
+        ("pipeline", " years on average"),
     ],
 )
 def test_the_answer_names_the_unit(name, words):

@@ -5,7 +5,7 @@ from optimisers.core.fields import MONEY
 
 PURPOSES = {"visits": "Visits", "parts": "Parts", "emergency": "Emergency shipments", "returns": "Returned spares"}
 BASELINES = {
-    "myopic": "Myopic shipping",
+    "myopic": "Spares chosen for the day",
     "threshold": "Replace the defective",
     "preventive": "Visit on the first yellow",
     "corrective": "Visit only on red",

@@ -35,7 +35,7 @@ def pictures(policy: Policy) -> list[Map]:
     """They share one legend, so that a colour means the same in all."""
     machine = policy._machine
     sheets = [_by_readings(machine)] if machine.sensor.all() else _by_periods(machine)
-    plans = _plans(policy, [history for sheet in sheets for row in sheet.histories for history in row])
+    plans = plans_for(policy, [history for sheet in sheets for row in sheet.histories for history in row])
     distinct = sorted(set(plans.values()), key=lambda plan: (-1, ()) if plan is None else (len(plan), plan))
     words = {plan: _words(machine, plan) for plan in distinct}
     colours = words if len(distinct) <= _MOST_COLOURS else _by_count(distinct)
@@ -53,7 +53,7 @@ def pictures(policy: Policy) -> list[Map]:
 
 def _by_periods(machine: Machine) -> list[_Sheet]:
     sensors, horizon = np.flatnonzero(machine.sensor), Survival(kinds_of(machine)).horizon(_RARELY)
-    greens, yellows, new = _ticks(horizon.green), _ticks(horizon.yellow), (0,) * len(sensors)
+    greens, yellows, new = ticks_to(horizon.green), ticks_to(horizon.yellow), (0,) * len(sensors)
 
     def sheet(title: str, caption: str, red: bool = False, readings: tuple[int, ...] = new) -> _Sheet:
         grid = [[History((0,) * machine.size, g, y, red, readings, any(readings)) for g in greens] for y in yellows]
@@ -71,9 +71,9 @@ def _by_periods(machine: Machine) -> list[_Sheet]:
     return sheets
 
 
-def _ticks(most: int) -> list[int]:
+def ticks_to(most: int, ticks: int = _TICKS) -> list[int]:
     """Every count at first, then ever further apart."""
-    steps = np.arange(min(most, _TICKS) + 1)
+    steps = np.arange(min(most, ticks) + 1)
     return list(np.round(steps + (most - steps[-1]) * (steps / steps[-1]) ** 3).astype(int).tolist())
 
 
@@ -83,19 +83,22 @@ def _by_readings(machine: Machine) -> _Sheet:
     ticks = [list(range(machine.failure_level[index] + 1)) for index in shown] + [[0]]
     labels = [f"Level of {machine.names[index]}" for index in shown] + [""]
 
-    def history(*levels: int) -> History:
-        readings = np.zeros(machine.size, np.int64)
-        readings[shown] = levels[: len(shown)]
-        red, left = bool((readings == machine.failure_level).any()), np.minimum(readings, machine.failure_level - 1)
-        yellow = not red and bool((readings >= machine.defect_level).any())
-        green = not (red or yellow)
-        return History(tuple(left.tolist()), int(green), int(yellow), red, tuple(readings.tolist()), yellow)
-
+    histories = [[reading_history(machine, shown, (x, y)[: len(shown)]) for x in ticks[0]] for y in ticks[1]]
     caption = "While the other components are new." if machine.size > 2 else ""
-    return _Sheet("Visit or wait", caption, labels, ticks, [[history(x, y) for x in ticks[0]] for y in ticks[1]])
+    return _Sheet("Visit or wait", caption, labels, ticks, histories)
 
 
-def _plans(policy: Policy, histories: Sequence[History]) -> dict[History, Plan]:
+def reading_history(machine: Machine, components: Sequence[int], levels: Sequence[int]) -> History:
+    """For a machine with sensors throughout: these components at these levels today, and the others new."""
+    readings = np.zeros(machine.size, np.int64)
+    readings[list(components)] = levels
+    red, left = bool((readings == machine.failure_level).any()), np.minimum(readings, machine.failure_level - 1)
+    yellow = not red and bool((readings >= machine.defect_level).any())
+    green = not (red or yellow)
+    return History(tuple(left.tolist()), int(green), int(yellow), red, tuple(readings.tolist()), yellow)
+
+
+def plans_for(policy: Policy, histories: Sequence[History]) -> dict[History, Plan]:
     """For those histories that can happen."""
     histories = [history for history in histories if history.green or history.yellow or history.red]
     if not policy._machine.sensor.all():
@@ -113,10 +116,15 @@ def _words(machine: Machine, plan: Plan) -> str:
         return "Wait"
     if len(plan) == machine.size > 1:
         return "Visit; ship every spare"
-    runs = groupby(enumerate(plan), key=lambda pair: (pair[1] - pair[0], machine.kind[pair[1]]))
+    return f"Visit; ship {names_of(machine, plan) or 'nothing'}"
+
+
+def names_of(machine: Machine, components: Sequence[int], joint: str = "") -> str:
+    """Such as "Seal 1 to Seal 4 and Bearing". Without a `joint`, all are parted by commas."""
+    runs = groupby(enumerate(components), key=lambda pair: (pair[1] - pair[0], machine.kind[pair[1]]))
     named = ([machine.names[index] for _, index in run] for _, run in runs)
-    spares = [f"{names[0]} to {names[-1]}" if len(names) > 2 else ", ".join(names) for names in named]
-    return f"Visit; ship {', '.join(spares) or 'nothing'}"
+    parts = [part for names in named for part in ([f"{names[0]} to {names[-1]}"] if len(names) > 2 else names)]
+    return f"{', '.join(parts[:-1])} {joint} {parts[-1]}" if joint and parts[1:] else ", ".join(parts)
 
 
 def _by_count(plans: Sequence[Plan]) -> dict[Plan, str]:

@@ -127,8 +127,8 @@ def test_one_cell_reports_its_progress_and_can_be_stopped():
 
 def test_the_page_shows_the_costs_and_the_policy():
     (row, policy), page = solved(PAIR), explained(job(PAIR))
-    assert page.sentence == "The best policy costs 15.78 per period, 4.3% less than simply visiting on the first yellow"
-    bars, picture, _ = page.figures
+    assert ". The best policy costs 15.78 per period, 4.3% less than simply " in page.sentence
+    _, bars, picture, _ = page.figures
     totals = [sum(parts) for parts in zip(*(series.y for series in bars.series), strict=True)]
     names = ("cost", "cost_myopic", "cost_threshold", "cost_preventive", "cost_corrective")
     assert totals == approx([row[name] for name in names])
@@ -140,8 +140,8 @@ def test_the_page_shows_the_costs_and_the_policy():
 
 def test_a_searched_policy_is_drawn_beside_the_exact_baselines():
     page = explained(job(machine(component(0.4), component(0.3)), method="rule_search", generations=2, precision=0.02))
-    assert page.sentence.startswith("The tuned rule costs")
-    assert [series.name for series in page.figures[0].series][-1] == "Returned spares"
+    assert ". The tuned rule costs" in page.sentence
+    assert [series.name for series in page.figures[1].series][-1] == "Returned spares"
     assert page.figures[-1].kind == "map"
     assert page.panels == ["advice"]
 
@@ -149,4 +149,4 @@ def test_a_searched_policy_is_drawn_beside_the_exact_baselines():
 @pytest.mark.parametrize(("row", "maps"), [(0, 1), (1, 3), (3, 2)])
 def test_every_placement_has_its_pictures(row, maps):
     page = explained(job(machine(component(0.4), component(0.3)), sensor_budget=2, baselines=False), row)
-    assert [figure.kind for figure in page.figures] == ["table", "bars", *["map"] * maps]
+    assert [figure.kind for figure in page.figures] == ["table", "table", "bars", *["map"] * maps]

@@ -78,7 +78,7 @@ def test_from_the_form_to_advice_for_today(service, page):
         control(page, f"components.2.{name}").fill(str(value))
     page.get_by_role("button", name="Run", exact=True).click()
     expect(page.locator("#answer .sentence")).to_contain_text("The best policy costs")
-    expect(page.locator("#answer figure")).to_have_count(3)
+    expect(page.locator("#answer figure")).to_have_count(4)
 
     advice = page.locator("#advice")
     expect(advice).to_contain_text("Wait: no visit today")

@@ -3,14 +3,15 @@
 import math
 from collections.abc import Iterator
 
+from optimisers.analyses.imposed import is_plain_optimum
+from optimisers.analyses.wording import from_to, leeway
 from optimisers.core.arrays import Floats
-from optimisers.core.cell import Cell, Row, Shown
-from optimisers.core.chances import add_up_to_one
+from optimisers.core.cell import Row, Shown
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
-from optimisers.core.numbers import percent, rounded
+from optimisers.core.numbers import percent
 from optimisers.core.units import TimeUnit
 from optimisers.models.inspection.graded.inputs import WAITING, Options, Parameters
-from optimisers.models.inspection.plans.reporting import decay_warnings, upkeep_note, with_simulation
+from optimisers.models.inspection.plans.reporting import upkeep, with_simulation
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
@@ -19,18 +20,12 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
     figures: list[Figure] = [_instructions(parameters, row, shown.time_unit)] if row["policy"] else []
     if "curve" in details and len(shown.rows) == 1:
         figures.append(_curve(details["curve"], row, periods))
-    notes = [upkeep_note(shown), *_schedule_notes(shown)]
-    return with_simulation(Explanation(_sentence(row, periods, shown.time_unit), notes, figures), shown)
-
-
-def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
-    rates = cell.parameters.rates
-    if any(row[at] > 0 for at, row in enumerate(rates[:-1])) and all(add_up_to_one(row) for row in rates if any(row)):
-        yield (
-            "Each row of rates adds up to 1, so they look like chances per period. They were read as rates per unit "
-            "time, and the diagonal was ignored. A rate is one over the mean time until the change."
-        )
-    yield from decay_warnings(cell, max(sum(row) - row[at] for at, row in enumerate(rates)))
+    facts, notes = upkeep(shown, can_fail=all(any(own[at + 1 :]) for at, own in enumerate(parameters.rates[:-1])))
+    if "curve" in details and is_plain_optimum(shown) and len(set(periods)) == 1 and periods[0] > 0:
+        tried, costs = details["curve"]
+        facts += leeway("period", tried, costs, (periods[0], row["cost_rate"]), shown.time_unit)
+    sentence = _sentence(row, periods, shown.time_unit)
+    return with_simulation(Explanation(sentence, [*notes, *_schedule_notes(shown)], figures, facts=facts), shown)
 
 
 def _sentence(row: Row, periods: list[float], time_unit: TimeUnit) -> str:
@@ -38,11 +33,11 @@ def _sentence(row: Row, periods: list[float], time_unit: TimeUnit) -> str:
         when = "Never inspect"
     elif row["regime"] == "continuous":
         when = "Watch the unit constantly"
-    elif (shortest := rounded(min(periods), 3)) == rounded(max(periods), 3):
-        when = f"Inspect every {time_unit.span(min(periods))}"
+    elif (shortest := time_unit.duration(min(periods))) == (longest := time_unit.duration(max(periods))):
+        when = f"Inspect every {shortest}"
     else:
-        when = f"Inspect after {shortest} to {time_unit.span(max(periods))}, by grade"
-    return "; ".join(filter(None, [when, row["policy"], f"{rounded(row['cost_rate'])} per unit time"]))
+        when = f"Inspect after {from_to(shortest, longest)}, by grade"
+    return "; ".join(filter(None, [when, row["policy"], time_unit.cost_rate(row["cost_rate"])]))
 
 
 def _schedule_notes(shown: Shown[Parameters, Options]) -> Iterator[str]:
@@ -54,7 +49,7 @@ def _schedule_notes(shown: Shown[Parameters, Options]) -> Iterator[str]:
         return
     verb = "saves" if shown.cell.options.schedule == "by_grade" else "would save"
     share = percent(saving / shown.attachment["periodic_cost_rate"])
-    yield f"A period for each grade {verb} {rounded(saving, 3)} per unit time ({share}) over one period for all."
+    yield f"A period for each grade {verb} {shown.time_unit.cost_rate(saving)} ({share}) over one period for all."
 
 
 def _instructions(parameters: Parameters, row: Row, time_unit: TimeUnit) -> Table:
@@ -68,8 +63,8 @@ def _instructions(parameters: Parameters, row: Row, time_unit: TimeUnit) -> Tabl
             steps.append([grade, action[0].upper() + action[1:], then])
         else:
             ends = {0.0: "Watch it constantly", math.inf: "No more inspections"}
-            steps.append([grade, "Wait", ends.get(period) or f"Inspect again after {time_unit.span(period)}"])
-    return Table("What to do after an inspection", ["Grade found", "Do", "Then"], steps)
+            steps.append([grade, "Wait", ends.get(period) or f"Inspect again after {time_unit.duration(period)}"])
+    return Table("What to do after an inspection", ["Grade found", "Do", "Then"], steps, card=True)
 
 
 def _curve(curve: Floats, row: Row, own: list[float]) -> Lines:

@@ -5,26 +5,43 @@ from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
-from optimisers.analyses.wording import availability_words
+from optimisers.analyses.wording import availability_words, lasting
 from optimisers.core.cell import Cell, Shown
-from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
-from optimisers.core.numbers import rounded
+from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
+from optimisers.core.numbers import grouped
 from optimisers.core.packing import State
+from optimisers.core.units import TimeUnit
 from optimisers.models.inspection.plans.columns import PERCENTILES, SIMULATED
 from optimisers.models.inspection.plans.inputs import LookingCosts
 
 _OTHER_TIME_SCALE = 300
 
 
-def upkeep_note(shown: Shown[Any, Any]) -> str:
-    row = shown.row
-    if row["regime"] != "never" or row["availability"] > 0:
-        return f"The unit works {availability_words(row['availability'])} of the time."
+def upkeep(shown: Shown[Any, Any], can_fail: bool) -> tuple[list[Fact], list[str]]:
+    """The facts of a plan that keeps the unit working, or the note that says why this one does not.
+
+    `can_fail` is whether a new unit that is left alone is sure to fail in the end.
+    """
+    row, units = shown.row, shown.time_unit
+    if row["regime"] == "never" and row["availability"] == 0:
+        return [], [_why_left_failed(shown)]
+    share, down = availability_words(row["availability"]), 1 - row["availability"]
+    yearly = f" It is down {units.natural(down * units.per_year)} a year." if units.per_year and down else ""
+    facts = [Fact("Availability", share, f"The unit works {share} of the time.{yearly}")]
+    failed = shown.cell.parameters.downtime_cost
+    # Today's practice, where it is given, is the better thing to compare with.
+    if row["regime"] != "never" and row.get("current_cost_rate") is None and failed > row["cost_rate"] and can_fail:
+        detail = f"Left alone, it would fail unnoticed and then cost {units.cost_rate(failed)}."
+        facts.insert(0, Fact("Against never inspecting", f"Saves {units.cost_rate(failed - row['cost_rate'])}", detail))
+    return facts, []
+
+
+def _why_left_failed(shown: Shown[Any, Any]) -> str:
     if shown.cell.options.policy or shown.cell.parameters.period:
         return (
             "With the choices that you fixed, inspecting costs more than leaving the unit failed. Others may do better."
         )
-    if row.get("expected_loss") is not None:
+    if shown.row.get("expected_loss") is not None:
         return "On average over the uncertain inputs, no plan was found that costs less than leaving the unit failed."
     return "The unit does not pay for its upkeep: no plan costs less than leaving it failed."
 
@@ -58,6 +75,10 @@ def with_simulation(own: Explanation, shown: Shown[Any, Any]) -> Explanation:
     return replace(own, figures=[*own.figures, *_simulated(shown, simulated)])
 
 
+def _titled(label: str, unit: str, units: TimeUnit) -> str:
+    return label if (words := units.label(unit)) == unit else f"{label} ({words})"
+
+
 def _simulated(shown: Shown[Any, Any], simulated: State) -> list[Figure]:
     row, horizon = shown.row, shown.cell.parameters.horizon
     long_run = [row["cost_rate"] * horizon, (1 - row["availability"]) * horizon]
@@ -71,10 +92,10 @@ def _simulated(shown: Shown[Any, Any], simulated: State) -> list[Figure]:
     }
     figures: list[Figure] = [
         Table(
-            f"This plan over {rounded(horizon)} time units",
-            ["", *(label for label, _ in SIMULATED.values())],
+            f"This plan over {lasting(shown.time_unit, horizon, 4)}",
+            ["", *(_titled(label, unit, shown.time_unit) for label, unit in SIMULATED.values())],
             [
-                [name, *(None if value is None else rounded(value) for value in values)]
+                [name, *(None if value is None else grouped(value, 4) for value in values)]
                 for name, values in statistics.items()
             ],
             f"From {shown.cell.options.runs:,} simulated runs. Each starts with a new unit, so over a short horizon "

@@ -110,7 +110,7 @@ def test_auto_keeps_the_best_search_of_a_machine_too_large_to_solve():
     assert row["cost_exact"] is row["gap"] is None
     assert 0 < row["lower_bound"] < row["cost_low"] < row["cost_simple"]
     assert row["cost_simple"] == min(row["cost_preventive"], row["cost_corrective"])
-    assert result.summary().startswith("The tuned rule costs")
+    assert ". The tuned rule costs" in result.summary()
     assert shares == sorted(shares)
 
 
