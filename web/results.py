@@ -1,20 +1,18 @@
-"""The API's routes for results: whole files, pages of rows, and what the job's page draws."""
+"""The API's routes for results: whole files, pages of rows, and one row in words."""
 
-import math
 import re
 import unicodedata
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 from flask import Blueprint, Response
 
-from optimisers.core.figures import Explanation
+from optimisers.files.report import report_bytes
 from optimisers.files.writing import FORMATS, table_bytes
-from optimisers.sweeps.thinning import axis_views, slice_cells
+from tasks.results import StoredResult
 from tasks.status import JobStatus
 from web.api import PAGING
-from web.context import json_response, paging, store, whole_numbers
+from web.context import json_response, paging, store
 from web.openapi import documented
 
 blueprint = Blueprint("results", __name__)
@@ -43,6 +41,15 @@ def download(id: str, ending: str) -> Response:
     return as_download(Response(content, mimetype=FORMATS[ending].media_type), result.status, ending)
 
 
+@blueprint.get("/api/v1/jobs/<id>/report.xlsx")
+@documented({}, media_types=[FORMATS["xlsx"].media_type])
+def report(id: str) -> Response:
+    """The workbook for people: a summary, the plans in words, labelled columns with units, and the inputs."""
+    result = store().result(id)
+    content = report_bytes(result, result.status.finished_at)
+    return as_download(Response(content, mimetype=FORMATS["xlsx"].media_type), result.status, "report.xlsx")
+
+
 @blueprint.get("/api/v1/jobs/<id>/rows")
 @documented(RowPage, query=PAGING)
 def list_rows(id: str) -> Response:
@@ -55,46 +62,17 @@ def list_rows(id: str) -> Response:
 @documented(dict[str, Any])
 def explain_row(id: str, row: int) -> Response:
     """One row: its `values`, its cell's `inputs`, and the answer as a `sentence` with `notes`."""
-    result = store().result(id)
+    return json_response(explained(store().result(id), row))
+
+
+def explained(result: StoredResult, row: int) -> dict[str, Any]:
     cell, siblings, explanation = result.explain(row)
-    return json_response(
-        {
-            "row": row,
-            "cell": cell,
-            "first_row_of_cell": siblings.start,
-            "values": result.slice(row, 1)[0],
-            "inputs": result.job.inputs(cell),
-            **{name: getattr(explanation, name) for name in Explanation.__dataclass_fields__},
-            "notes": explanation.all_notes,
-        }
-    )
-
-
-# The routes below serve the job's page. They are not part of the public API, and may change with it.
-
-
-@blueprint.get("/api/page/jobs/<id>/grid")
-def thinned_grid(id: str) -> Response:
-    result = store().result(id)
-    plotted = whole_numbers("axes")[:2] or [0]
-    views = axis_views(result.job, len(plotted))
-    cells = slice_cells(result.grid, views, plotted, whole_numbers("at"))
-    order = np.argsort(cells)
-    rows, answers = result.first_rows(cells[order])
-    back = np.argsort(order)
-    return json_response({"axes": views, "rows": rows[back], "columns": answers.take(back).to_pydict()})
-
-
-@blueprint.get("/api/page/jobs/<id>/rows")
-def shown_rows(id: str) -> Response:
-    result = store().result(id)
-    rows = [
-        {name: "∞" if value == math.inf else value for name, value in row.items()}
-        for row in result.slice(*paging(12, 100))
-    ]
-    return json_response(RowPage(rows, result.status.rows))
-
-
-@blueprint.get("/api/page/jobs/<id>/live")
-def live_charts(id: str) -> Response:
-    return json_response({"status": store().status(id), "charts": store().live(id)})
+    return {
+        "row": row,
+        "cell": cell,
+        "first_row_of_cell": siblings.start,
+        "values": result.slice(row, 1)[0],
+        "inputs": result.job.inputs(cell),
+        **vars(explanation),
+        "notes": explanation.all_notes,
+    }
