@@ -16,8 +16,7 @@ from optimisers.sweeps.validation import check_job
 from tasks.status import JobStatus
 from web import drafts
 from web.api import describe_model
-from web.context import paging, store
-from web.fits import fit_status_of
+from web.context import store
 from web.forms import all_examples, empty_job, example_behind, example_of, form_of, question_named, reopened
 from web.situations import situations
 
@@ -72,16 +71,6 @@ def form(model: str) -> str:
     question = question_named(declared, asked)
     data = {"model": form_of(declared, question), "opening": {"job": job, "form": state}}
     return render_template("form.html", model=declared, question=question, data=data)
-
-
-@blueprint.get("/jobs")
-def jobs() -> str:
-    offset, limit = paging(25, 200)
-    listed, total = store().page(offset, limit)
-    listed = [
-        job if job.model in MODELS else job.model_copy(update={"status": fit_status_of(job).status}) for job in listed
-    ]
-    return render_template("jobs.html", jobs=listed, total=total, offset=offset, limit=limit, models=MODELS)
 
 
 @blueprint.get("/jobs/<id>")

@@ -12,7 +12,7 @@ HOSTILE = '<img src=x onerror="alert(1)"><a href="https://other.example">x</a></
 def test_progress_cancel_and_delete(service, page):
     job = service.client.submit(grid(4000, 5000))
     page.goto(job.url)
-    expect(page.locator("#progress")).to_contain_text(re.compile(r"[1-9][\d,]* of 20,000,000 cells; .* left"))
+    expect(page.locator("#progress")).to_contain_text(re.compile(r"[1-9][\d,]* of 20,000,000 cases; .* left"))
     expect(page.locator("#downloads")).to_be_hidden()
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#status")).to_have_text("cancelled")
@@ -49,8 +49,10 @@ def test_names_and_ids_stay_text(service, page):
     page.goto(job.url)
     expect(page.locator("h1")).to_have_text(HOSTILE)
     expect(page.locator("#rows")).to_contain_text(HOSTILE)
-    expect(page.locator("#sweep .xtick text").nth(1)).to_have_text("<b>b</b>")
-    for path in (f"/jobs/{job.id}", "/", "/jobs", f"/new/inspection?job={job.id}"):
+    swept = service.client.submit(job.wait().job | {"sweep": {"downtime_cost": [400, 500]}})
+    page.goto(swept.url)
+    expect(page.locator("#sweep .ytick text").last).to_have_text("<b>b</b>")
+    for path in (f"/jobs/{job.id}", f"/compare?a={job.id}&b={job.id}", "/", "/jobs", f"/new/inspection?job={job.id}"):
         page.goto(service.url + path, wait_until="networkidle")
         assert page.locator("main img, main [*|href*='other.example']").count() == 0
 

@@ -118,6 +118,8 @@ function table(figure) {
 /** `onRow` is called with a clicked point's entry in its series' `rows`. */
 export const drawFigure = (figure, onRow) => ({ lines, bars, map, table })[figure.kind](figure, onRow);
 
+const isWarning = (note) => note.startsWith("Warning: ");
+
 /** A few figures that stand out: a list of {label, value, detail}. */
 export const drawFacts = (facts) => facts.length > 0 && el("dl.facts", {}, facts.map(({ label, value, detail }) =>
   el("div", {}, el("dt", {}, label), el("dd.amount", {}, value), !!detail && el("dd", {}, detail))));
@@ -129,8 +131,9 @@ export function drawExplanation({ sentence, notes, figures, facts = [], imposed 
   return [
     imposed && el("p", {}, el("span.badge.imposed", {}, "Priced as given, not advice")),
     el("p.sentence", {}, sentence),
+    notes.filter(isWarning).map((note) => el("p.notice.warn", {}, note)),
     drawFacts(facts),
-    notes.filter((note) => !facts.some(({ detail }) => detail === note)).map((note) => el("p.note", {}, note)),
+    notes.filter((note) => !isWarning(note) && !facts.some(({ detail }) => detail === note)).map((note) => el("p.note", {}, note)),
     between,
     figures.length > 0 && el("div.figures", {}, figures.map((figure) => drawFigure(figure, onRow))),
   ];

@@ -29,7 +29,7 @@ export function logTicks(values, room) {
   const [low, high] = [Math.min, Math.max].map((end) => logs.reduce((a, b) => end(a, b), logs[0]));
   if (!(high - low > 0.9)) return {};
   const leads = 3 * (high - low) < room ? [1, 2, 5] : [1], every = Math.ceil((high - low) / room), tickvals = [];
-  for (let power = Math.floor(low); power <= high; power += every) tickvals.push(...leads.map((lead) => Number(`${lead}e${power}`)));
+  for (let power = Math.floor(low); power <= high + 1e-9; power += every) tickvals.push(...leads.map((lead) => Number(`${lead}e${power}`)));
   return { tickvals, ticktext: tickvals.map((tick) => grouped(tick)) };
 }
 

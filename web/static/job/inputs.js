@@ -19,8 +19,10 @@ function itemTable(items, { properties }) {
 }
 
 /** Each entry is [label, what stands beside it]. */
-function entriesOf(job, name, value, schema, { grades = [] }) {
+function entriesOf(job, name, value, schema, { grades = [] }, words) {
   const [label, unit] = job.labels[name];
+  if (words === "") return [];
+  if (words && !isMatrix(value)) return [[label, ...words.replace(/\)$/, "").split(" (")]];
   if (name === "uncertainty") {
     const labelAt = (path) => job.labels[path]?.[0] ?? path;
     const ranges = Object.entries(value.intervals).map(([path, ends]) => [`${labelAt(path)}, uncertain`, ends.map((end) => format.number(end)).join(" to ")]);
@@ -32,13 +34,14 @@ function entriesOf(job, name, value, schema, { grades = [] }) {
   return [[label, text, unit?.replace(/^money ?/, "")]];
 }
 
-export function inputList(job, inputs) {
+/** `words` has the plain quantities as the server words them, with their units. */
+export function inputList(job, inputs, words = {}) {
   const entries = ["parameters", "options"].flatMap((section) => Object.keys(job.schemas[section].properties).flatMap((name) => {
     const { properties, $defs } = job.schemas[section], value = inputs[section][name], schema = resolved(properties[name], $defs);
     // A folded setting that was left alone says nothing.
     if (!isGiven(value) || (schema["x-advanced"] && value === schema.default)) return [];
-    return entriesOf(job, name, value, { ...schema, items: schema.items && resolved(schema.items, $defs) }, inputs.parameters);
+    return entriesOf(job, name, value, { ...schema, items: schema.items && resolved(schema.items, $defs) }, inputs.parameters, words[name]);
   }));
   return el("dl.inputs", {}, entries.map(([label, shown, unit]) => el(typeof shown !== "string" || shown.length > 30 ? "div.wide" : "div", {},
-    el("dt", {}, label), el(typeof shown === "string" ? "dd" : "dd.scroll", {}, shown, !!unit && el("span.unit", {}, ` ${unit}`)))));
+    el("dt", {}, label), el(typeof shown === "string" ? "dd" : "dd.scroll", { tabindex: typeof shown !== "string" && 0 }, shown, !!unit && el(/^\d/.test(unit) ? "div.unit" : "span.unit", {}, ` ${unit}`)))));
 }

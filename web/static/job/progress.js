@@ -8,7 +8,7 @@ function inWords(status) {
   if (status.seconds_left === null) return "Waiting for a worker. None is running at the moment.";
   if (status.status === "queued") return "Waiting for its turn.";
   if (status.progress === 0 && new Date() - new Date(status.started_at) > 3000) return "Starting. The first job of its kind takes up to half a minute more, while its solver is compiled.";
-  const done = status.cells > 1 ? `${status.cells_done.toLocaleString("en")} of ${format.count(status.cells, "cell")}` : `${Math.floor(100 * status.progress)}%`;
+  const done = status.cells > 1 ? `${status.cells_done.toLocaleString("en")} of ${format.count(status.cells, "case")}` : `${Math.floor(100 * status.progress)}%`;
   return `${done}; ${format.duration(status.seconds_left)} left.`;
 }
 
@@ -25,7 +25,7 @@ export async function showProgress(container, first, onStatus = () => {}) {
   let status = first, drawn = "[]";
   onStatus(status);
   if (!status.finished_at) {
-    fill(container, el("div.card", {}, bar, words, live));
+    fill(container, el("div.card", {}, el("h2.unseen", {}, "Progress"), bar, words, live));
     status = await follow(status.id, (now, charts) => {
       onStatus(now);
       [bar.value, words.textContent] = [now.progress, inWords(now)];
@@ -35,6 +35,6 @@ export async function showProgress(container, first, onStatus = () => {}) {
   fill(container,
     status.status === "failed" && notice("bad", `The job failed. ${status.error}`),
     status.status === "cancelled" && notice("warn", "The job was cancelled, so it has no result."),
-    status.errors > 0 && status.cells > 1 && notice("warn", `No answer for ${format.count(status.errors, "row")}. The column “error” says why.`));
+    status.errors > 0 && status.cells > 1 && notice("warn", `No answer for ${format.count(status.errors, "row")}. The column “Error” of the table says why.`));
   return status;
 }

@@ -1,98 +1,53 @@
-// A sweep as lines or maps: one or two axes are plotted, and the others are held at a chosen value.
+// Finding one's way in a sweep: one or two axes are plotted, the others are held, and the plotted ones can be zoomed.
 import { get } from "../api.js";
 import { el, fill, notice, select } from "../dom.js";
-import { drawFigure } from "../figures.js";
 import * as format from "../format.js";
-import { amountMap, choiceMap } from "../maps.js";
-import { NOTHING, STROKES, fillColour } from "../plot.js";
+import { sweepFigures, titled } from "./sweep-figures.js";
 
-const NONE = -1, MOST_LINES = 8;
-const titled = ({ label, unit }) => format.withUnit(label, unit);
+const NONE = -1, ZOOM = 3;
+const NO_ADDRESS = { text: () => null, numbers: () => [], keep() {} };
 
-/** The legend of a choice column, and each cell's place in it. */
-function choices(column, columns) {
-  const keys = columns[column.name].map((given, at) => (columns.error[at] ? null : `${given ?? ""}`));
-  const known = [...new Set([...Object.keys(column.words), ...keys.filter((key) => key !== null)])].sort((a, b) => !a - !b);
-  const legend = known.map((key, at) => ({ key, words: column.words[key] ?? (key || "None"), colour: key ? fillColour(at) : NOTHING }));
-  return { legend, places: keys.map((key) => (key === null ? null : known.indexOf(key))) };
-}
-
-function lineChart(x, column, series) {
-  const numbers = series.flatMap(({ y }) => y).filter((amount) => amount != null);
-  const spans = (values, ratio) => Math.min(...values) > 0 && Math.max(...values) > ratio * Math.min(...values);
-  const numeric = x.values.every((given) => typeof given === "number");
-  const order = x.values.map((_, at) => at).sort((a, b) => (numeric ? x.values[a] - x.values[b] : a - b));
-  const sorted = (values) => order.map((at) => values[at]);
-  const places = sorted(numeric ? x.values : x.values.map((given) => format.value(given)));
-  return {
-    kind: "lines", title: column.label, x_label: titled(x), y_label: titled(column), column,
-    log_x: x.scale === "log" || (x.scale === "list" && numeric && spans(x.values, 50)), log_y: spans(numbers, 1000),
-    y_range: column.unit === "share" && new Set(numbers).size === 1 ? [-0.02, 1.02] : undefined,
-    series: series.map((one) => ({ style: numeric ? "line" : "points", ...one, x: places, y: sorted(one.y), rows: sorted(one.rows) })),
-  };
-}
-
-function overOneAxis({ grid, x, shown, choice, onRow }) {
-  const chosen = choice && choices(choice, grid.columns);
-  return shown.map((column) => {
-    const amounts = grid.columns[column.name], series = [{ name: "", y: amounts, rows: grid.rows, colour: chosen ? "#aab4be" : undefined }];
-    chosen?.legend.forEach(({ key, words }, at) => {
-      const y = amounts.map((amount, cell) => (chosen.places[cell] === at ? amount : null));
-      const colour = key ? STROKES[at % STROKES.length] : "#566473";
-      if (y.some((amount) => amount != null)) series.push({ name: words, y, rows: grid.rows, style: "points", colour });
-    });
-    return drawFigure(lineChart(x, column, series), onRow);
-  });
-}
-
-function overTwoAxes({ grid, x, y, shown, choice, note, onRow }) {
-  const width = x.values.length, cell = (row, column) => row * width + column;
-  const folded = (values) => y.values.map((_, row) => values.slice(cell(row, 0), cell(row + 1, 0)));
-  const described = [...new Set([choice, note, ...shown])].filter(Boolean);
-  const common = {
-    x: { ...x, label: titled(x) }, y: { ...y, label: titled(y) },
-    describe: (row, at) => described.map((column) => `${column.label}: ${format.value(grid.columns[column.name][cell(row, at)], column)}`),
-    onPick: (row, at) => onRow(grid.rows[cell(row, at)]),
-    placeOf: (row) => (grid.rows.includes(row) ? [Math.floor(grid.rows.indexOf(row) / width), grid.rows.indexOf(row) % width] : null),
-  };
-  const [column] = shown, amounts = folded(grid.columns[column.name]);
-  const figures = [amountMap({ title: titled(column), amounts, column, ...common })];
-  if (choice) {
-    const { legend, places } = choices(choice, grid.columns);
-    const notes = note && folded(grid.columns[note.name].map((given) => (given == null ? "" : format.value(given, { unit: note.unit }, given >= 100 ? 3 : 2))));
-    const special = Object.entries(note?.words ?? {}).filter(([given]) => notes.flat().includes(given)).map(([given, words]) => ` ${given} stands for a ${words}.`);
-    const caption = note ? `${titled(note)}: in the cell where it fits, and on hover.${special.join("")}` : "";
-    figures.unshift(choiceMap({ title: choice.label, choice: folded(places), legend, notes, caption, ...common }));
-  } else if (y.values.length <= MOST_LINES) {
-    const rows = folded(grid.rows);
-    const series = y.values.map((given, row) => ({ name: `${y.label}: ${format.value(given)}`, y: amounts[row], rows: rows[row] }));
-    figures.unshift(drawFigure(lineChart(x, column, series), onRow));
-  }
-  return figures;
-}
-
-/** Draw the sweep in `container`, calling `onRow` for a clicked cell. Returns its `middle` row, and a way to `mark` one. */
-export async function showSweep(container, job, onRow, { withControls = true } = {}) {
-  const role = (name) => job.columns.find((column) => column.role === name);
-  const amounts = job.columns.filter(({ kind, role }) => (kind === "number" || kind === "integer") && role !== "choice");
+/** The view that the address holds, as far as it fits the sweep. `windows` has each axis's first and last position. */
+function firstView({ axes, shape }, address) {
   // The two longest axes are plotted first, the later of them across.
-  const longest = job.axes.map((_, axis) => axis).sort((a, b) => job.shape[b] - job.shape[a] || b - a).filter((axis, rank) => rank === 0 || job.shape[axis] > 1);
-  const [across, up = NONE] = longest.slice(0, 2).sort((a, b) => b - a);
-  const view = { across, up, at: job.axes.map(() => 0), column: role("headline") ?? amounts[0] };
-  const controls = el("div.controls"), figures = el("div.figures"), hint = el("p.muted.screen-only"), held = el("p.muted");
+  const longest = axes.map((_, axis) => axis).sort((a, b) => shape[b] - shape[a] || b - a).filter((axis, rank) => rank === 0 || shape[axis] > 1);
+  const asked = address.numbers("axes"), fits = [1, 2].includes(asked.length) && asked[0] !== asked[1] && asked.every((axis) => axis < axes.length);
+  const [across, up = NONE] = fits ? asked : longest.slice(0, 2).sort((a, b) => b - a);
+  const at = address.numbers("at"), zoom = address.numbers("zoom");
+  const windows = shape.map((size, axis) => (zoom[2 * axis] < zoom[2 * axis + 1] && zoom[2 * axis + 1] < size ? zoom.slice(2 * axis, 2 * axis + 2) : [0, size - 1]));
+  return { across, up, windows, at: shape.map((size, axis) => (at[axis] < size ? at[axis] : 0)), show: address.text("show") ?? "" };
+}
+
+/** A window `factor` times as wide, round a position, and inside the axis. */
+function scaled([first, last], factor, centre, size) {
+  const span = Math.min(size - 1, Math.max(4, Math.round((last - first) * factor)));
+  const start = Math.max(0, Math.min(size - 1 - span, Math.round(centre - span / 2)));
+  return [start, start + span];
+}
+
+/**
+ * Draw the sweep in `container`, calling `onRow` for a clicked point. Returns its `middle` row, and a way to `mark` one.
+ * `job` has the sweep's `axes` and `shape`. A comparison brings its own `path`, `jobs` and `figuresOf`.
+ */
+export async function showSweep(container, job, onRow, options = {}) {
+  const { withControls = true, address = NO_ADDRESS, path = `/api/page/jobs/${job.status.id}/grid`, jobs = {}, figuresOf = sweepFigures } = options;
+  const view = firstView(job, address);
+  const controls = el("div.controls"), figures = el("div.figures"), hint = el("p.muted.screen-only", { "aria-live": "polite" }), held = el("p.muted");
+  const plotted = () => [view.up, view.across].filter((axis) => axis !== NONE);
+  const isZoomed = () => view.windows.some(([first, last], axis) => last - first + 1 < job.shape[axis]);
+  const placeOf = (axis) => Math.max(0, grid.axes[axis].positions.findLastIndex((position) => position <= view.at[axis]));
   let grid, marked, turn = 0;
-  const filled = (column) => column === view.column || grid.columns[column.name].some((amount) => amount != null);
 
   function draw() {
-    const x = grid.axes[view.across], y = grid.axes[view.up], choice = role("choice"), note = role("note");
-    const second = [note, role("headline"), ...amounts.filter(({ name }) => !/_(low|high)$/.test(name))].find((column) => amounts.includes(column) && column !== view.column && filled(column));
-    const drawn = y ? overTwoAxes({ grid, x, y, shown: [view.column], choice, note, onRow })
-      : overOneAxis({ grid, x, shown: [view.column, second].filter(Boolean), choice, onRow });
+    const x = grid.axes[view.across], y = grid.axes[view.up];
+    const drawn = figuresOf({ grid, x, y, column: grid.shown, onRow, onZoom });
     fill(figures, withControls ? drawn : drawn[0]);
     mark(marked);
     const thinned = [x, y].filter((side) => side && side.values.length < side.size);
-    hint.textContent = thinned.map((side) => `${side.label}: ${side.values.length} of ${format.count(side.size, "value")} are drawn. `).join("") + "Click a point to see its answer.";
-    held.textContent = grid.axes.flatMap((side, axis) => (side === x || side === y ? [] : `${side.label}: ${format.value(valueAt(axis))}`)).join(" · ");
+    const counts = thinned.map((side) => `${side.label}: ${side.values.length} of ${format.count(side.size, "value")} are drawn. `).join("");
+    const detail = !withControls ? "" : thinned.length ? "Zoom in to see them all. " : isZoomed() ? "Every value in this part is drawn. " : "";
+    hint.textContent = `${counts}${detail}Click a point to see its answer${y ? ", or drag to zoom" : ""}.`;
+    held.textContent = grid.axes.flatMap((side, axis) => (side === x || side === y ? [] : `${titled(side)}: ${format.value(side.values[placeOf(axis)])}`)).join(" · ");
   }
 
   function mark(row) {
@@ -100,49 +55,73 @@ export async function showSweep(container, job, onRow, { withControls = true } =
     for (const node of figures.querySelectorAll(".plot")) node.mark(row);
   }
 
-  const placeOf = (axis) => Math.max(0, grid.axes[axis].positions.findLastIndex((position) => position <= view.at[axis]));
-  const valueAt = (axis) => grid.axes[axis].values[placeOf(axis)];
-
   async function load() {
-    const mine = ++turn, plotted = [view.up, view.across].filter((axis) => axis !== NONE);
-    const loaded = await get(`/api/page/jobs/${job.status.id}/grid?axes=${plotted}&at=${view.at}`);
+    const mine = ++turn, query = new URLSearchParams({ axes: plotted(), at: view.at, zoom: view.windows, show: view.show, digits: 7, ...jobs });
+    const loaded = await get(`${path}?${query}`);
     if (mine !== turn) return;
     grid = loaded;
     draw();
+    const focused = controls.contains(document.activeElement) && document.activeElement.name;
+    drawControls();
+    if (focused) (controls.querySelector(`[name=${focused}]:enabled`) ?? controls.querySelector("button:enabled"))?.focus();
   }
 
-  const reload = () => load().catch((problem) => fill(figures, notice("bad", problem.message)));
+  function change(changes) {
+    Object.assign(view, changes);
+    address.keep({ show: view.show, axes: plotted().reverse(), at: view.at.some(Boolean) ? view.at : null, zoom: isZoomed() ? view.windows : null });
+    load().catch((problem) => fill(figures, notice("bad", problem.message)));
+  }
+
+  const whole = () => job.shape.map((size) => [0, size - 1]);
+
+  /** `ranges` holds the first and last of the drawn values to keep, across and up. */
+  function onZoom(ranges) {
+    const windows = whole();
+    ranges?.forEach((range, side) => {
+      const axis = side ? view.up : view.across;
+      windows[axis] = range.map((place) => grid.axes[axis].positions[place]);
+    });
+    change({ windows });
+  }
+
+  /** Round the marked point, if it is in view. */
+  function zoomBy(factor) {
+    const point = factor < 1 ? grid.rows.indexOf(marked) : -1, width = grid.axes[view.across].values.length, windows = whole();
+    for (const axis of plotted()) {
+      const [first, last] = view.windows[axis], place = axis === view.across ? point % width : Math.floor(point / width);
+      windows[axis] = scaled([first, last], factor, point < 0 ? (first + last) / 2 : grid.axes[axis].positions[place], job.shape[axis]);
+    }
+    change({ windows });
+  }
 
   function axisPicker(words, side, other) {
-    const options = [...grid.axes.map(({ label }, axis) => [axis, label]), ...(side === "up" ? [[NONE, "Nothing: draw lines"]] : [])];
-    const onchange = async ({ target }) => {
-      const picked = Number(target.value);
-      if (picked === view[other]) view[other] = view[side] === NONE ? (picked + 1) % job.axes.length : view[side];
-      view[side] = picked;
-      await reload();
-      drawControls();
-      controls.querySelector(`[name=${side}]`).focus();
+    const choices = [...grid.axes.map(({ label }, axis) => [axis, label]), ...(side === "up" ? [[NONE, "Nothing: draw lines"]] : [])];
+    const onchange = ({ target }) => {
+      const picked = Number(target.value), freed = view[side] === NONE ? (picked + 1) % job.axes.length : view[side];
+      change({ [side]: picked, [other]: picked === view[other] ? freed : view[other], windows: whole() });
     };
-    return el("label", {}, words, select(options, view[side], { name: side, onchange }));
+    return el("label", {}, words, select(choices, view[side], { name: side, onchange }));
   }
 
   function slicer(side, axis) {
-    const options = side.values.map((given, place) => [side.positions[place], format.value(given)]);
-    const onchange = ({ target }) => { view.at[axis] = Number(target.value); reload(); };
-    return el("label", {}, side.label, select(options, side.positions[placeOf(axis)], { onchange }));
+    const choices = side.values.map((given, place) => [side.positions[place], format.value(given)]);
+    const onchange = ({ target }) => change({ at: view.at.with(axis, Number(target.value)) });
+    return el("label", {}, titled(side), select(choices, side.positions[placeOf(axis)], { name: `at-${axis}`, onchange }));
   }
 
   function drawControls() {
-    const onchange = ({ target }) => { view.column = amounts[target.value]; draw(); };
+    const button = (name, words, enabled, onclick) => el("button", { name, disabled: !enabled, onclick }, words);
+    const isWide = plotted().some((axis) => view.windows[axis][1] - view.windows[axis][0] > 4);
     fill(controls,
-      el("label", {}, "Show", select(amounts.map(({ label }, at) => [at, label]).filter(([at]) => filled(amounts[at])), amounts.indexOf(view.column), { onchange })),
+      el("label", {}, "Show", select(grid.amounts.map(({ name, label }) => [name, label]), grid.shown.name, { name: "show", onchange: ({ target }) => change({ show: target.value }) })),
       job.axes.length > 1 && [axisPicker("Across", "across", "up"), axisPicker("Up", "up", "across")],
-      grid.axes.map((side, axis) => axis !== view.across && axis !== view.up && slicer(side, axis)));
+      grid.axes.map((side, axis) => !plotted().includes(axis) && slicer(side, axis)),
+      (isZoomed() || plotted().some((axis) => job.shape[axis] > 12)) && el("span.actions", {},
+        button("closer", "Zoom in", isWide, () => zoomBy(1 / ZOOM)), button("further", "Zoom out", isZoomed(), () => zoomBy(ZOOM)), button("whole", "Show all", isZoomed(), () => onZoom())));
   }
 
   await load();
-  drawControls();
-  fill(container, withControls && controls, figures, held, hint);
+  fill(container, el("h2.unseen", {}, "Plots"), withControls && controls, figures, held, hint);
   const width = grid.axes[view.across].values.length;
   return { mark, middle: grid.rows[Math.floor(grid.rows.length / width / 2) * width + Math.floor(width / 2)] };
 }
