@@ -70,7 +70,8 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
         what = "does not fit here" if re.search(r"\d", words) else "is not a number"
         raise ValueError(f"'{text.strip()}' {what}; write {_WANTED.get(unit, _WANTED[MONEY])}") from None
     except ZeroDivisionError:
-        raise ValueError(f"'{text.strip()}' divides by zero: the time must be above 0") from None
+        never = ". For something that does not happen, write 'never'" if unit == RATE else ""
+        raise ValueError(f"'{text.strip()}' divides by zero: a time here must be above 0{never}") from None
     except OverflowError:
         raise ValueError(f"'{text.strip()}' is too large") from None
     return Quantity(value, reader.currency, reader.is_mean_time)
@@ -144,6 +145,10 @@ class _Reader:
         for part in parts:
             number, name = _split(part, _MULTIPLES)
             number = unstated if number is None else number
+            if number is not None and not name and len(parts) == 1 and unstated is None:
+                raise ValueError(
+                    f"'{self.typed}' needs a unit of time, as in '{self.typed} {self.job.plural or 'hours'}'"
+                )
             if number is None or not name or (len(parts) > 1 and number < 0):
                 raise _Misfit
             total += number * self._length(name)

@@ -12,6 +12,7 @@ from optimisers.registry import MODELS
 from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
 from tests.depth import draws
+from tests.tolerance import approx
 
 # Hours in each unit, stated apart from the product's own table.
 HOURS = {"seconds": 1 / 3600, "minutes": 1 / 60, "hours": 1, "days": 24, "weeks": 168, "months": 730.5, "years": 8766}
@@ -76,9 +77,7 @@ def flat(value, path=""):
 
 
 def near(value, rel):
-    return {
-        path: pytest.approx(leaf, rel=rel, abs=0) if type(leaf) is float else leaf for path, leaf in flat(value).items()
-    }
+    return {path: approx(leaf, rel=rel) if type(leaf) is float else leaf for path, leaf in flat(value).items()}
 
 
 def in_calendar_time(name, chance):
@@ -112,4 +111,4 @@ def test_every_model_gives_the_same_answer_in_any_units(model):
 def test_the_jobs_own_unit_does_not_change_the_cost_a_year(name):
     rows = {unit: wearplan.solve(wearplan.example(name) | {"time_unit": unit}).rows()[0] for unit in HOURS}
     yearly = [row["cost_rate"] * HOURS["years"] / HOURS[unit] for unit, row in rows.items()]
-    assert yearly == pytest.approx([yearly[0]] * len(HOURS), rel=1e-9, abs=0)
+    assert yearly == approx([yearly[0]] * len(HOURS), rel=1e-9)

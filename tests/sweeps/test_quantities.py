@@ -1,5 +1,9 @@
 """A value may carry a unit of its own, wherever it stands in a job."""
 
+import contextlib
+import math
+import random
+
 import pytest
 
 from optimisers.core.errors import InputError
@@ -8,7 +12,9 @@ from optimisers.core.quantities import read_quantity
 from optimisers.core.units import TimeUnit
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
+from tests.depth import draws
 from tests.jobs import changed
+from tests.tolerance import approx
 
 HOURS = TimeUnit("hours")
 READINGS = {
@@ -63,7 +69,7 @@ READINGS = {
 
 @pytest.mark.parametrize(("unit", "text"), [(unit, text) for unit, texts in READINGS.items() for text in texts])
 def test_readings(unit, text):
-    assert read_quantity(text, unit, HOURS).value == pytest.approx(READINGS[unit][text], rel=1e-15, abs=0)
+    assert read_quantity(text, unit, HOURS).value == approx(READINGS[unit][text], rel=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -71,7 +77,7 @@ def test_readings(unit, text):
     [
         ("minor_time", "2 per year", {}, "a length of time"),
         ("minor_time", "$40", {}, "a length of time"),
-        ("minor_time", "25k", {}, "a length of time"),
+        ("minor_time", "25k", {}, "'25k days'"),
         ("minor_time", "3 parsecs", {}, "a length of time"),
         ("minor_time", "3 m", {}, "minutes or months"),
         ("minor_time", "1,500 h", {}, "1500 or 1.5?"),
@@ -122,7 +128,7 @@ def test_units_reach_axes_scenarios_and_intervals():
         "major_time": [0.5, 2],
         "replace_time": {"start": 0.25, "stop": 1, "count": 4, "scale": "linear"},
         "downtime_cost": {"start": 24, "stop": 2400, "count": 3, "scale": "log"},
-        "shock_rate": pytest.approx([1 / 10, 1 / 20, 1 / 30], rel=1e-15, abs=0),
+        "shock_rate": approx([1 / 10, 1 / 20, 1 / 30], rel=1e-15),
     }
     assert check_job(document, MODELS).document == document
 
@@ -142,3 +148,33 @@ def test_words_for_an_answer():
     assert [years.frequency(4), years.frequency(365.25, "")] == ["one failure every 3 months", "once every 24 hours"]
     assert [cycles.duration(40.44), cycles.cost_rate(404.21)] == ["40.4 cycles", "404.2 per cycle"]
     assert [TimeUnit().duration(0.111), TimeUnit().frequency(0.01)] == ["0.111", "0.01 per unit time"]
+
+
+PIECES = [
+    "0",
+    "2",
+    "1,500",
+    "1e308",
+    "-3",
+    ".",
+    "/",
+    " ",
+    " per ",
+    "every ",
+    "h",
+    "years",
+    "k",
+    "m",
+    "€",
+    "%",
+    "^-1",
+    "e",
+]
+
+
+def test_any_text_is_a_finite_number_or_a_plain_refusal():
+    chance = random.Random(0)
+    for _ in range(draws(5000, 500_000)):
+        text, unit = "".join(chance.choices(PIECES, k=chance.randint(1, 7))), chance.choice(list(READINGS))
+        with contextlib.suppress(ValueError):
+            assert math.isfinite(read_quantity(text, unit, HOURS).value), text

@@ -7,6 +7,7 @@ import wearplan
 from optimisers.models.multi_component.machine import machine_of
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
+from tests.tolerance import approx
 
 TURBINE = wearplan.example("wind-turbine")
 
@@ -20,7 +21,7 @@ def test_the_chain_has_the_mean_life_that_was_given(period, months):
     machine = machine_of(check_job(changed(period_length=period), MODELS).first.parameters)
     working = [machine.matrix(index)[:-1, :-1] for index in range(machine.size)]
     lives = [months * np.linalg.solve(np.eye(3) - matrix, np.ones(3))[0] for matrix in working]
-    assert lives == pytest.approx([48, 48, 84], rel=1e-12, abs=0)
+    assert lives == approx([48, 48, 84], rel=1e-12)
 
 
 @pytest.mark.parametrize(

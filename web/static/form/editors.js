@@ -7,7 +7,7 @@ import { el, fill, select } from "../dom.js";
 import { capital } from "../format.js";
 import { isNumber, resolved } from "../schema.js";
 import { field, splitList, textInput, typed } from "./field.js";
-import { rateNotation } from "./notation.js";
+import { choiceFor, rateNotation } from "./notation.js";
 import { followRelevance } from "./relevance.js";
 import { sweepable } from "./sweeping.js";
 
@@ -61,7 +61,7 @@ function numberEditor(schema, given, context) {
 function choiceEditor(schema, given, context) {
   const choices = schema["x-choices"] ?? schema.enum.map((choice) => [choice, capital(`${choice}`.replaceAll("_", " "))]);
   const offered = [...(schema.optional ? [[null, "Not given"]] : []), ...choices];
-  const node = select(offered, given ?? schema.default ?? null, { name: context.path });
+  const node = select(offered, choiceFor(given, choices) ?? schema.default ?? null, { name: context.path });
   return sweepable({ ...schema, "x-choices": choices }, { node, read: () => offered[node.selectedIndex][0] ?? undefined }, context);
 }
 

@@ -20,6 +20,9 @@ export function numberIn(given) {
   return { value, written: (other, digits = 4) => `${before}${format.number(other, digits)}${isShare ? "" : space + after}` };
 }
 
+/** The one of `choices`, a list of [value, words], that is meant. A job may write the number 3 as "3". */
+export const choiceFor = (given, choices) => choices.find(([value]) => value === given || value === numberIn(given)?.value)?.[0];
+
 /**
  * Whether the bare numbers in a field stand for rates, or for the mean times between events.
  * A form starts with mean times where it may, unless its values are written as rates.

@@ -142,6 +142,8 @@ fill(byId("fields"),
   start.lostFleet && notice("warn", "The fleet was too large for the browser to keep. Choose its sheet again."),
   form.nodes);
 markBorrowed(form.read().anchors, start.form.borrowed);
+// With an address of its own, the example never takes this visit's place in the history, so Back finds what was typed.
+byId("example").search += `&after=${draftKey}`;
 if (byId("all-inputs")) byId("all-inputs").search = `?from=${draftKey}`;
 element.addEventListener("input", ({ target }) => {
   if (!target.matches(".mode")) markOwn(target);

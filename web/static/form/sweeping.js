@@ -1,7 +1,7 @@
 // An input that can be switched from one value to a range or a list.
 import { el, fill, select } from "../dom.js";
 import { field, splitList, textInput, typed } from "./field.js";
-import { PLAIN, numberIn } from "./notation.js";
+import { PLAIN, choiceFor, numberIn } from "./notation.js";
 
 let lastSwitched = 0;
 
@@ -35,7 +35,7 @@ function rangeEntry(axis, title, notation) {
 function listEntry(values, schema, notation) {
   const choices = schema["x-choices"];
   if (choices) {
-    const boxes = choices.map(([given]) => el("input", { type: "checkbox", checked: values.includes(given) }));
+    const boxes = choices.map(([given]) => el("input", { type: "checkbox", checked: values.some((value) => choiceFor(value, choices) === given) }));
     return {
       node: boxes.map((box, at) => el("div", {}, el("label", {}, box, choices[at][1]))),
       read: () => choices.filter((_, at) => boxes[at].checked).map(([given]) => given),

@@ -8,6 +8,7 @@ from scipy.optimize import minimize_scalar
 import wearplan
 from tests.jobs import inspection
 from tests.models.inspection.three_state.units import BASE
+from tests.tolerance import approx
 
 
 def without(*beginnings, **changes):
@@ -29,8 +30,8 @@ def test_a_unit_that_fails_with_no_warning_needs_five_numbers():
     given = {"wear_rate": 0, "shock_rate": rate, "downtime_cost": down, "inspection_cost": test, "replace_cost": new}
     for options in ({}, {"sensitivity": 0.2}):
         row = row_of(given, **options)
-        assert (row["policy"], row["cost_rate"]) == (2, pytest.approx(best.fun, rel=1e-9, abs=0))
-        assert row["period"] == pytest.approx(best.x, rel=1e-4, abs=0)
+        assert (row["policy"], row["cost_rate"]) == (2, approx(best.fun, rel=1e-9))
+        assert row["period"] == approx(best.x, rel=1e-4)
 
 
 @pytest.mark.parametrize("analysis", [{}, {"sensitivity": 0.2}])
@@ -42,7 +43,7 @@ def test_a_repair_that_is_left_out_is_never_advised(repairs, policies, changes, 
     whole = row_of(BASE | changes, all_policies=True)
     row = row_of(without(*repairs, **changes), all_policies=True, **analysis)
     assert row["policy"] in policies
-    assert row["cost_rate"] == pytest.approx(min(whole[f"cost_rate_{n}"] for n in policies), rel=1e-7, abs=0)
+    assert row["cost_rate"] == approx(min(whole[f"cost_rate_{n}"] for n in policies), rel=1e-7)
     assert tuple(n for n in range(1, 6) if row[f"cost_rate_{n}"] is not None) == policies
 
 
