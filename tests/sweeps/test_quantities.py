@@ -137,7 +137,7 @@ def test_two_currencies_get_a_warning():
     warnings = []
     job = check_job(changed(minor_cost="$150", major_cost="€500", replace_cost="1000 USD"), MODELS, warnings.append)
     assert "currency" not in job.document
-    assert warnings == ["Costs are written in $ and €. Money is not converted: they count as one currency."]
+    assert warnings == ["Costs are written in USD and €. Money is not converted: they count as one currency."]
 
 
 def test_words_for_an_answer():
