@@ -13,6 +13,7 @@ from optimisers.fitting.logs.settings import SETTINGS
 from optimisers.registry import MODELS
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS
+from tests.pages.forms import fill
 from tests.processes import PATIENCE, command_line
 from wearplan.commands.fit import fit
 
@@ -104,6 +105,7 @@ def test_from_an_inspection_log_to_a_policy_without_typing_a_rate(service, page)
     expect(page.get_by_label("Good turns poor", exact=True)).to_have_value(re.compile(r"^0\.00\d{1,6}$"))
     last_of_first = max(line.split(",")[1] for line in log.read_text().splitlines() if line.startswith("P-01"))
     assert page.evaluate("JSON.parse(sessionStorage['wearplan last seen']).units[0]") == ["P-01", last_of_first]
+    fill(page, downtime_cost="120", inspection_cost="90", replace_cost="4000")
     sentence = run_the_form(page)
     expect(sentence).to_contain_text(re.compile(r"Inspect every [\d.]+ days"))
 
@@ -138,19 +140,20 @@ def test_five_grades_go_into_the_graded_form(service, page):
     page.get_by_label("Your log").set_input_files(log)
     page.get_by_role("button", name="Use in a job").click()
     page.wait_for_url("**/new/graded_inspection*")
+    fill(page, downtime_cost="900", inspection_cost="90", **{"actions.0.cost": "2000"})
     expect(run_the_form(page)).to_contain_text("replace")
 
 
 def test_a_fleet_sheet_becomes_the_jobs_scenarios(service, page):
     from playwright.sync_api import expect
 
-    page.goto(f"{service.url}/new/inspection")
+    page.goto(f"{service.url}/new/inspection?example=pump")
     page.get_by_text("A whole fleet").click()
     with page.expect_download() as download:
         page.get_by_role("link", name="Excel").click()
     assert len(wearplan.load_fleet("inspection", download.value.path())) == 2
     page.get_by_label("Fleet sheet").set_input_files(LOGS / "pump-fleet.csv")
-    expect(page.locator("#estimate")).to_contain_text("12 cells")
+    expect(page.locator("#estimate")).to_contain_text("12 cases")
     expect(run_the_form(page)).to_be_visible()
     rows = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/result.json").json()
     assert [row["id"] for row in rows] == [f"P-{number:02}" for number in range(1, 13)]
@@ -216,7 +219,7 @@ def test_a_fleet_sheet_that_is_refused_or_would_impose_a_plan_blocks_run(service
     page.get_by_label("Fleet sheet").set_input_files(sheet("id,scale", [("A", -1)]))
     expect(page.locator("#fleet")).to_contain_text("Fix the fleet sheet")
     posts = []
-    page.on("request", lambda sent: sent.url.endswith("/api/v1/jobs") and posts.append(sent))
+    page.on("request", lambda sent: sent.url.endswith("/jobs") and posts.append(sent))
     page.locator("form#job").evaluate("form => form.requestSubmit()")
     page.get_by_label("Fleet sheet").set_input_files(sheet("id,Life,age", [("A", 900, 35), ("B", 1200, 80)]))
     expect(page.locator("#fleet")).to_contain_text("The column 'age' imposes a plan")

@@ -2,11 +2,55 @@
 
 import re
 
+import numpy as np
 from playwright.sync_api import expect
+from scipy.integrate import cumulative_trapezoid
 
 from optimisers.registry import MODELS
 from tests.pages.forms import control, field, fill, run, stored_job
 from tests.processes import eventually
+
+GEARBOX = {"shape": "2.3", "scale": "18,000 hours", "preventive_cost": "4,000", "corrective_cost": "25,000"}
+
+
+def number_before(words, text):
+    return float(re.search(rf"(\d[\d,.]*) {words}", text)[1].replace(",", ""))
+
+
+def test_the_gearbox(service, page):
+    page.goto(service.url)
+    page.get_by_role("link", name="When should I replace this part?").click()
+    expect(page.locator("#live .needed li")).to_have_count(4)
+    expect(page.locator(".invalid")).to_have_count(0)
+    fill(page, currency="€", **GEARBOX)
+    page.get_by_role("button", name="I mean 4000").click()
+    live = page.locator("#live .sentence")
+    expect(live).to_contain_text("a year")
+    sentence = live.inner_text()
+
+    ages = np.linspace(0, 40_000, 400_001)
+    survival = np.exp(-((ages / 18_000) ** 2.3))
+    costs = (25_000 - 21_000 * survival[1:]) / cumulative_trapezoid(survival, ages)
+    assert abs(number_before("hours", sentence) / ages[1 + costs.argmin()] - 1) < 0.005
+    assert round(number_before("hours", sentence), -2) == 7900
+    assert abs(number_before("a year", sentence) / (8766 * costs.min()) - 1) < 0.005
+    assert "€" in sentence
+
+    control(page, "scale").press("Enter")
+    expect(page.locator("#answer .sentence")).to_have_text(sentence)
+
+
+def test_the_fire_pump_needs_only_what_its_owner_knows(service, page):
+    page.goto(service.url)
+    page.get_by_role("link", name="How often should I test standby equipment?").click()
+    control(page, "time_unit").select_option("years")
+    page.get_by_label("Mean time between failures (MTBF)").fill("4")
+    expect(field(page, "Mean time between failures (MTBF)")).to_contain_text("one failure every 4 years")
+    fill(page, downtime_cost="200k", inspection_cost="300", replace_cost="2500")
+    expect(page.locator("#live .sentence")).to_contain_text(re.compile(r"every 40(\.\d)? days"))
+    run(page)
+    parameters = stored_job(page, service)["parameters"]
+    assert (parameters["shock_rate"], parameters["replace_time"], parameters["major_cost"]) == (0.25, 0, None)
 
 
 def test_what_was_typed_survives_reload_back_and_edit(service, page):

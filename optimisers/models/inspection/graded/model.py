@@ -19,7 +19,7 @@ from optimisers.models.inspection.plans.decision import check_plans
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     grades = job.first.parameters.grades
     return [
-        Column("regime", "Regime", "text", words=REGIMES),
+        Column("regime", "Kind of plan", "text", words=REGIMES),
         Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),
         Column("availability", "Availability", unit="share"),
         *(Column(f"action_{grade}", f"Action when {grade}", "text") for grade in grades),

@@ -9,8 +9,7 @@ from optimisers.core.cell import Cell
 from optimisers.core.chances import add_up_to_one
 from optimisers.core.plausibility import longer_than_life
 from optimisers.models.inspection.graded.inputs import Options, Parameters
-from optimisers.models.inspection.plans.reporting import decay_warnings
-from optimisers.models.inspection.plans.warnings import free_inspections
+from optimisers.models.inspection.plans.warnings import decay_warnings, free_inspections
 
 
 def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:

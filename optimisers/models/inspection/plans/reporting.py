@@ -1,20 +1,16 @@
 """What the explanations of both inspection models say."""
 
 import math
-from collections.abc import Iterator
 from dataclasses import replace
 from typing import Any
 
 from optimisers.analyses.wording import availability_words, lasting
-from optimisers.core.cell import Cell, Shown
+from optimisers.core.cell import Shown
 from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
 from optimisers.core.numbers import grouped
 from optimisers.core.packing import State
 from optimisers.core.units import TimeUnit
 from optimisers.models.inspection.plans.columns import PERCENTILES, SIMULATED
-from optimisers.models.inspection.plans.inputs import LookingCosts
-
-_OTHER_TIME_SCALE = 300
 
 
 def upkeep(shown: Shown[Any, Any], can_fail: bool) -> tuple[list[Fact], list[str]]:
@@ -44,22 +40,6 @@ def _why_left_failed(shown: Shown[Any, Any]) -> str:
     if shown.row.get("expected_loss") is not None:
         return "On average over the uncertain inputs, no plan was found that costs less than leaving the unit failed."
     return "The unit does not pay for its upkeep: no plan costs less than leaving it failed."
-
-
-def decay_warnings(cell: Cell[Any, Any], fastest_rate: float) -> Iterator[str]:
-    """The default of `monitoring_decay` is per unit of time, so it means something else in each unit."""
-    given, default = cell.parameters, LookingCosts.model_fields["monitoring_decay"].default
-    ratio = fastest_rate / default
-    if (
-        given.monitoring_cost > 0
-        and given.monitoring_decay == default
-        and not 1 / _OTHER_TIME_SCALE < ratio < _OTHER_TIME_SCALE
-    ):
-        yield (
-            f"monitoring_decay is at its default of {default:g} per unit time, so the cost of watching halves with "
-            f"every 7 time units between inspections. That is very {'fast' if ratio < 1 else 'slow'} for this unit's "
-            "wear, and it shapes the plan. Set it, or give inspection_cost in place of monitoring_cost."
-        )
 
 
 def with_simulation(own: Explanation, shown: Shown[Any, Any]) -> Explanation:

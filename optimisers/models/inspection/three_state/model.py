@@ -28,7 +28,7 @@ from optimisers.models.inspection.three_state.warnings import warnings
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     policies = {str(number): f"{number}: {words}" for number, words in POLICIES.items()}
     columns = [
-        Column("regime", "Regime", "text", words=REGIMES),
+        Column("regime", "Kind of plan", "text", words=REGIMES),
         Column("policy", "Policy", "integer", role="choice", words=policies | {"": "Never inspect"}),
         Column("period", "Inspection period", unit=TIME, role="note", words=PERIODS),
         Column("cost_rate", "Cost", unit=MONEY_RATE, role="headline"),

@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from optimisers.core.cell import Cell
 from optimisers.core.plausibility import longer_than_life, mean_time
-from optimisers.models.inspection.plans.reporting import decay_warnings
-from optimisers.models.inspection.plans.warnings import free_inspections
+from optimisers.models.inspection.plans.warnings import decay_warnings, free_inspections
 from optimisers.models.inspection.three_state.inputs import Options, Parameters
 from optimisers.models.inspection.three_state.unit import unit_of
 
