@@ -13,7 +13,7 @@ from optimisers.core.job import ERROR_COLUMN
 from optimisers.sweeps.presenting.columns import Layout, ShownColumn, layout_of
 from optimisers.sweeps.presenting.inputs import lines_of_cell
 from optimisers.sweeps.presenting.slices import slice_of
-from optimisers.sweeps.presenting.summary import summarise
+from optimisers.sweeps.presenting.summary import plan_in_words, summarise
 from optimisers.sweeps.presenting.table import MOST_SORTED, select_rows
 from optimisers.sweeps.thinning import View
 from tasks.results import StoredResult
@@ -73,11 +73,11 @@ def table(id: str) -> Response:
         {name: "∞" if value == math.inf else value for name, value in row.items()}
         for row in layout.converted(result.take(selection.rows)).to_pylist()
     ]
-    if layout.is_fleet and result.status.cells > 1:
+    if layout.is_fleet:
         columns = [column for column in columns if column.name != ERROR_COLUMN.name]
         columns.insert(2, _PLAN)
         for row, number in zip(rows, selection.rows.tolist(), strict=True):
-            row[_PLAN.name] = result.in_brief(number).sentence
+            row[_PLAN.name] = plan_in_words(result, number, row, layout)
     reachable = min(selection.total, MOST_SORTED // limit * limit) if selection.sort else selection.total
     page = {"columns": columns, "rows": rows, "numbers": selection.rows, "offset": offset, "reachable": reachable}
     return json_response(vars(selection) | page)

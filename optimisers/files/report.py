@@ -16,7 +16,7 @@ from optimisers.core.job import ERROR_COLUMN
 from optimisers.files.report_sheet import ReportSheet, number_format
 from optimisers.sweeps.presenting.columns import SHARE, ShownColumn, layout_of
 from optimisers.sweeps.presenting.inputs import lines_of_job, spell_input
-from optimisers.sweeps.presenting.summary import counted, summarise
+from optimisers.sweeps.presenting.summary import counted, plan_in_words, summarise
 from optimisers.sweeps.presenting.table import select_rows
 from optimisers.sweeps.solution import Solution
 from optimisers.sweeps.thinning import declared_input
@@ -50,7 +50,11 @@ class _Report:
         elif self._layout.is_fleet:
             self._fleet()
         else:
-            self._opening((46, 30, 30), summarise(self._solution, self._layout))
+            sheet = self._opening((46, 30, 30), summarise(self._solution, self._layout))
+            sheet.heading("What was varied")
+            for line in lines_of_job(self._job):
+                if line.path in self._job.document["sweep"]:
+                    sheet.paragraph(f"{line.label}: {line.value}")
             self._results()
             self._maps()
             self._inputs()
@@ -67,7 +71,7 @@ class _Report:
             sheet.paragraph(document["description"], "muted")
         sheet.row += 1
         if answer.imposed:
-            sheet.paragraph("Priced as given, not advice", "warning")
+            sheet.paragraph("Imposed, not advised", "warning")
         sheet.paragraph(answer.sentence, "sentence")
         for fact in answer.facts:
             sheet.paragraph(f"{fact.label}: {fact.value}. {fact.detail}".rstrip())
@@ -92,7 +96,8 @@ class _Report:
         [row] = self._rows(np.array([0]))
         for column in self._layout.table:
             if (value := row[column.name]) is not None:
-                unit = column.unit if column.unit != SHARE and not isinstance(_value(column, value), str) else ""
+                is_amount = column.unit != SHARE and not isinstance(_value(column, value), str)
+                unit = column.unit.removeprefix(column.currency).strip() if is_amount else ""
                 formats = ["", number_format(column, [value]), ""]
                 sheet.line([column.label, _value(column, value), unit], formats=formats, right=[False, True, False])
         if self._solution.rows > 1:
@@ -121,15 +126,15 @@ class _Report:
         """The first rows get their plan in words. For any others, the columns hold it."""
         rows = self._rows(numbers)
         for number, row in zip(numbers[:in_words].tolist(), rows, strict=False):
-            row[_PLAN.name] = self._solution.in_brief(number).sentence
+            row[_PLAN.name] = plan_in_words(self._solution, number, row, self._layout)
         columns = [column for column in self._layout.table if any(row[column.name] is not None for row in rows)]
         if in_words:
-            columns.insert(len(self._layout.axes) + 1, _PLAN)
+            columns.insert(len(self._layout.axes) + self._layout.is_fleet, _PLAN)
         if len(rows) <= in_words:
             # The words already say what to do, or why there is no answer.
-            choice = self._layout.with_role("choice") if self._layout.is_fleet else None
+            choice = self._layout.with_role("choice")
             said = {ERROR_COLUMN.name, choice and choice.name}
-            columns = [column for column in columns if column.name not in said]
+            columns = [column for column in columns if column.name not in said or column in self._layout.axes]
         return columns, rows
 
     def _write_table(
@@ -241,6 +246,6 @@ def _widths(columns: Sequence[ShownColumn], rows: Sequence[Mapping[str, Any]]) -
         values = (_value(column, row.get(column.name)) for row in rows[:200])
         longest = max((len(value) for value in values if isinstance(value, str)), default=0)
         heading = max(len(column.title) / 2, *map(len, column.title.split())) + 6
-        return max(13, min(24, heading), min(64 if column == _PLAN else 46, longest + 2))
+        return max(13, min(24, heading), min(76 if column == _PLAN else 46, longest + 2))
 
     return [width(column) for column in columns]

@@ -1,4 +1,4 @@
-"""Every page: accessible in both colour schemes, whole on a phone, and light to load."""
+"""Every page: accessible in both colour schemes, whole on a phone, free of our own jargon, and light to load."""
 
 import re
 
@@ -50,6 +50,8 @@ def test_a_page_is_accessible_and_fits_a_phone(service, page, paths, name):
     await_plots(page)
     assert page.evaluate("() => document.documentElement.scrollWidth") == 390
     assert page.evaluate(OVERLAPPING_LABELS) == []
+    words = page.evaluate("() => [...document.querySelectorAll('main > :not(script)')].map((part) => part.textContent)")
+    assert re.findall(r".{0,30}\b(?:cells?|regimes?|myopic)\b.{0,30}", " ".join(words), re.IGNORECASE) == []
     assert page.evaluate("() => getComputedStyle(document.body).backgroundColor") == "rgb(17, 23, 29)"
     violations = Axe().run(page).response["violations"]
     page.emulate_media(color_scheme="light")

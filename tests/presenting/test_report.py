@@ -37,7 +37,7 @@ def test_a_fleet_opens_on_its_total_and_its_assets():
     rows = result.rows()
     order = sorted(range(12), key=lambda n: -rows[n]["cost_rate"])
     assert [line["Asset"].value for line in assets] == [rows[n]["id"] for n in order]
-    assert [line["Plan"].value for line in assets] == [result.summary(n) for n in order]
+    assert [line["Plan"].value for line in assets] == [result.summary(n).partition(";")[0] for n in order]
     yearly = [rows[n]["cost_rate"] * HOURS_A_YEAR for n in order]
     costs = [starting(line, "Cost (") for line in (*assets, total)]
     assert [cell.value for cell in costs] == pytest.approx([*yearly, sum(yearly)], rel=1e-12, abs=0)

@@ -129,8 +129,8 @@ export function drawExplanation({ sentence, notes, figures, facts = [], imposed 
   const known = new Map(), charts = figures.filter(({ kind }) => kind === "lines");
   for (const chart of charts.sort((a, b) => b.series.length - a.series.length)) paint(chart, known);
   return [
-    imposed && el("p", {}, el("span.badge.imposed", {}, "Priced as given, not advice")),
-    el("p.sentence", {}, sentence),
+    imposed && el("p", {}, el("span.badge.imposed", {}, "Imposed, not advised")),
+    el("p.sentence", {}, sentence.split(/(?<=\. )(?=The \w+ (?:plan|policy|rule))/).map((part) => el("span", {}, part))),
     notes.filter(isWarning).map((note) => el("p.notice.warn", {}, note)),
     drawFacts(facts),
     notes.filter((note) => !isWarning(note) && !facts.some(({ detail }) => detail === note)).map((note) => el("p.note", {}, note)),

@@ -91,7 +91,7 @@ def _by_signals(policy: Policy) -> tuple[str, list[_Line], str]:
     start = "From new, while the sensors read 0," if machine.sensor.any() else "From new,"
     caveat = "For use after a visit that left every component new"
     caveat += ", while the sensors read 0." if machine.sensor.any() else "."
-    if horizon.green > _GREENS or horizon.yellow > _YELLOWS:
+    if (horizon.green > _GREENS or horizon.yellow > _YELLOWS) and any("after" in line.when for line in lines):
         caveat += " Where one line gives way to the next is approximate."
     return f"{start} visit {', or '.join(triggers) if triggers[1:] else 'only on red'}", lines, caveat
 

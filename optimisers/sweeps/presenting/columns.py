@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -13,7 +13,7 @@ from optimisers.core.cell import Column
 from optimisers.core.currencies import with_currency
 from optimisers.core.fields import MONEY, MONEY_RATE, RATE, TIME
 from optimisers.core.grid import SCENARIO_COLUMN
-from optimisers.core.job import ERROR_COLUMN
+from optimisers.core.job import ERROR_COLUMN, Job
 from optimisers.core.numbers import grouped, percent
 from optimisers.core.units import TimeUnit
 from optimisers.sweeps.planning_units import unit_of_time
@@ -21,6 +21,7 @@ from optimisers.sweeps.solution import Solution
 from optimisers.sweeps.thinning import declared_input
 
 SHARE = "share"
+MONEY_PER_PERIOD = f"{MONEY} per period"
 _MOST_ROWS_SCANNED = 50_000
 _SAMPLED_POSITIONS = 200
 _ALL_BUT_NEVER = 1e4
@@ -83,10 +84,8 @@ class Layout:
     axes: Sequence[ShownColumn]
     answers: Sequence[ShownColumn]
     """Without those that are known to be empty in every row."""
-
-    @property
-    def is_fleet(self) -> bool:
-        return [axis.name for axis in self.axes] == [SCENARIO_COLUMN]
+    is_fleet: bool
+    """Several scenarios, and no other axis."""
 
     @property
     def amounts(self) -> list[ShownColumn]:
@@ -140,8 +139,17 @@ def layout_of(solution: Solution) -> Layout:
         stem = column.name.partition("_")[0]
         return [sample[c.name] for c in columns if c.unit == TIME and c.name.partition("_")[0] == stem]
 
-    answers = {column.name: _shown(column, job.time_unit, like(column), yearly=True) for column in columns}
-    return Layout(list(_axes(solution, answers)), list(answers.values()))
+    answers = {c.name: _by_the_year(_shown(c, job.time_unit, like(c), yearly=True), job) for c in columns}
+    is_fleet = size > 1 and [axis.name for axis in solution.grid.axes] == [SCENARIO_COLUMN]
+    return Layout(list(_axes(solution, answers)), list(answers.values()), is_fleet)
+
+
+def _by_the_year(column: ShownColumn, job: Job[Any, Any]) -> ShownColumn:
+    """Money per period, where every cell's period has the same length."""
+    length, per_year = job.document["parameters"].get("period_length"), job.time_unit.per_year
+    if column.declared_unit != MONEY_PER_PERIOD or not (length and per_year) or "period_length" in job.varied:
+        return column
+    return replace(column, unit=column.unit.replace("per period", "per year"), factor=per_year / length)
 
 
 def _axes(solution: Solution, answers: Mapping[str, ShownColumn]) -> Iterator[ShownColumn]:

@@ -15,7 +15,7 @@ from optimisers.core.currencies import may_be_same
 from optimisers.core.fields import MONEY, MONEY_RATE, RATE, TIME
 from optimisers.core.grid import Axis
 from optimisers.core.job import ERROR_COLUMN
-from optimisers.sweeps.presenting.columns import Layout, ShownColumn
+from optimisers.sweeps.presenting.columns import MONEY_PER_PERIOD, Layout, ShownColumn
 from optimisers.sweeps.presenting.slices import listed, shown_axis
 from optimisers.sweeps.solution import Solution
 from optimisers.sweeps.thinning import View, axis_view, declared_input
@@ -66,8 +66,13 @@ class Comparison:
             other, factor = theirs.get(column.name), self.conversion(column.declared_unit)
             # A variance has the square of a unit, which its column does not declare.
             unknown = "variance" in column.name and (self.conversion(TIME), self.conversion(MONEY)) != (1, 1)
-            if other and other.declared_unit == column.declared_unit and factor and not unknown:
+            if not other or other.declared_unit != column.declared_unit or not factor or unknown:
+                continue
+            if column.declared_unit != MONEY_PER_PERIOD:
                 pairs[column.name] = column, replace(column, factor=column.factor * factor)
+            elif column.unit.endswith("year") == other.unit.endswith("year"):
+                # Each job has its own length of a period.
+                pairs[column.name] = column, other
         return pairs
 
     @cached_property

@@ -49,7 +49,7 @@ def slice_of(solution: Solution, layout: Layout, view: View, show: str = "", dig
 def shown_axis(axis: AxisView, column: ShownColumn) -> AxisView:
     values = axis.values if column.factor == 1 else [value and value * column.factor for value in axis.values]
     if column.kind == "text" or column.role == "choice":
-        values = [column.spell(value) for value in values]
+        axis, values = replace(axis, scale="list"), [column.spell(value) for value in values]
     return replace(axis, label=column.label, unit=column.unit, values=values)
 
 

@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -32,6 +33,14 @@ class _Tally:
 
 def counted(number: int, thing: str) -> str:
     return f"{number:,} {thing}{'' if number == 1 else 's'}"
+
+
+def plan_in_words(solution: Solution, row: int, values: Mapping[str, Any], layout: Layout) -> str:
+    """A row's sentence for a table, without the cost that stands in the next column. `values` are converted."""
+    answer = solution.in_brief(row)
+    if answer.imposed or (cost := layout.cost) is None or values[cost.name] is None:
+        return answer.sentence
+    return answer.sentence.removesuffix(f"; {solution.job.time_unit.cost_rate(values[cost.name] / cost.factor)}")
 
 
 def summarise(solution: Solution, layout: Layout) -> Explanation:

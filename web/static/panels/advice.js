@@ -1,5 +1,5 @@
 // "What do I do today?": asks a row's policy about a history, and then about what is found on site.
-import { get, request } from "../api.js";
+import { get, request, url } from "../api.js";
 import { el, fill, notice, select, uniqueId } from "../dom.js";
 
 const MOST_PERIODS = 100000;
@@ -125,8 +125,9 @@ export default async function advicePanel({ jobId, row }) {
   const components = await get(`/api/page/jobs/${jobId}/rows/${row}/components`);
   const site = onSite(components, path);
   return el("div", {},
-    el("h3", {}, "What do I do today?"),
+    el("h2", {}, "What do I do today?"),
+    el("p.help", {}, "Enter what has happened since the last visit. Level 0 is new, and the signal is read once in each period."),
     today(components, path, site.follow),
     site.node,
-    el("p", {}, el("a.button", { href: `${path}/policy`, download: true }, "Download the policy")));
+    el("p", {}, el("a.button", { href: url(`${path}/policy`), download: true }, "Download the policy")));
 }
