@@ -50,8 +50,9 @@ def test_a_page_is_accessible_and_fits_a_phone(service, page, paths, name):
     await_plots(page)
     assert page.evaluate("() => document.documentElement.scrollWidth") == 390
     assert page.evaluate(OVERLAPPING_LABELS) == []
-    words = page.evaluate("() => [...document.querySelectorAll('main > :not(script)')].map((part) => part.textContent)")
-    assert re.findall(r".{0,30}\b(?:cells?|regimes?|myopic)\b.{0,30}", " ".join(words), re.IGNORECASE) == []
+    # A form may speak of a spreadsheet's cells, and the gallery shows whatever the examples call themselves.
+    jargon = "regime|myopic" if name.startswith(("form of", "/examples")) else "regime|myopic|cell"
+    assert re.findall(rf".{{0,30}}\b(?:{jargon})s?\b.{{0,30}}", page.inner_text("main"), re.IGNORECASE) == []
     assert page.evaluate("() => getComputedStyle(document.body).backgroundColor") == "rgb(17, 23, 29)"
     violations = Axe().run(page).response["violations"]
     page.emulate_media(color_scheme="light")
@@ -68,7 +69,7 @@ def test_a_first_visit_loads_under_2_mb_and_a_second_no_static_file(service, con
 
     def visit():
         page.goto(job.url)
-        page.locator("#answer .xtick").first.wait_for()
+        page.locator("#answer .xtick text").first.wait_for()
         await_plots(page)
         return dict(page.evaluate("() => performance.getEntries().map((e) => [e.name, e.transferSize ?? 0])"))
 
@@ -76,6 +77,6 @@ def test_a_first_visit_loads_under_2_mb_and_a_second_no_static_file(service, con
     page.goto("about:blank")
     second = visit()
     page.close()
-    assert first[next(name for name in first if re.search(r"plotly", name))] > 1e6
+    assert first[next(name for name in first if "plotly" in name)] > 1e6
     assert sum(first.values()) < 2e6
     assert {name for name, size in second.items() if size and "/static/" in name} == set()
