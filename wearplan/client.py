@@ -126,7 +126,8 @@ class RemoteJob:
                 if not error._passing or time.monotonic() > give_up_at:
                     raise
                 time.sleep(0.5)
-        return Result(document, parquet.ParquetFile(pa.BufferReader(content)).read(), self._policy, self._sentence)
+        table = parquet.ParquetFile(pa.BufferReader(content)).read()
+        return Result(document, table, self._policy, self._sentence, self._report)
 
     def download(self, path: str | os.PathLike[str]) -> None:
         """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file.
@@ -165,6 +166,9 @@ class RemoteJob:
         rows = self.status()["rows"] if ending == "csv" else 0
         pieces = self._client._stream("GET", f"{self._path}/result.{ending}", silence=silence)
         return checked_to_the_end(pieces, ending, rows)
+
+    def _report(self) -> Iterator[bytes]:
+        return checked_to_the_end(self._client._stream("GET", f"{self._path}/report.xlsx"), "xlsx", 0)
 
     def _policy(self, row: int) -> bytes:
         return b"".join(self._client._stream("GET", f"{self._path}/rows/{row}/policy"))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from functools import cached_property
 from importlib.util import find_spec
 from pathlib import Path
@@ -13,11 +13,12 @@ import pyarrow as pa
 
 from optimisers.core.grid import Grid
 from optimisers.core.job import Job
+from optimisers.files.report import report_bytes, report_path
 from optimisers.files.writing import format_of, table_bytes
 from optimisers.registry import MODELS, models_with_policies, read_policy
 from optimisers.sweeps.chunks import Chunk
-from optimisers.sweeps.explaining import explain_row
 from optimisers.sweeps.sampling import cell_warnings, job_warnings
+from optimisers.sweeps.solution import SolutionInMemory
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
@@ -36,28 +37,24 @@ class Result:
         table: pa.Table,
         attachment: Callable[[int], bytes | None],
         sentence: Callable[[int], str],
+        report: Callable[[], Iterable[bytes]] | None = None,
     ) -> None:
         self.job = job
         """The job as it was understood, with its defaults filled in."""
         self.table = table
         """A `pyarrow.Table`."""
-        self._attachment, self._sentence = attachment, sentence
+        self._attachment, self._sentence, self._report = attachment, sentence, report
 
     @classmethod
     def _of_chunks(cls, job: Job[Any, Any], chunks: Sequence[Chunk]) -> Result:
-        def locate(row: int) -> tuple[Chunk, int]:
-            for chunk in chunks:
-                if row < chunk.table.num_rows:
-                    break
-                row -= chunk.table.num_rows
-            return chunk, row
-
-        def attachment(row: int) -> bytes | None:
-            chunk, offset = locate(row)
-            return chunk.attachments.get(offset)
-
-        table = pa.concat_tables(chunk.with_axes(job.grid) for chunk in chunks)
-        return cls(job.document, table, attachment, lambda row: explain_row(job, *locate(row)).sentence)
+        solution = SolutionInMemory(job, chunks)
+        return cls(
+            job.document,
+            pa.concat_tables(solution.tables()),
+            solution.attachment,
+            lambda row: solution.in_brief(row).sentence,
+            lambda: [report_bytes(solution)],
+        )
 
     def __len__(self) -> int:
         return int(self.table.num_rows)
@@ -100,6 +97,12 @@ class Result:
         """Write the table as .csv, .parquet, .json or .xlsx, by the file's ending."""
         path = Path(path)
         write_whole(path, table_bytes(format_of(path), [self.table], Grid.of(self.job), len(self)))
+
+    def save_report(self, path: str | os.PathLike[str]) -> None:
+        """Write the .xlsx workbook for people: the answer in words, labelled columns with units, and the inputs."""
+        if self._report is None:
+            raise ValueError("this result has no report: get one from wearplan.solve or from a Client")
+        write_whole(report_path(path), self._report())
 
     def _row(self, row: int) -> int:
         if not -len(self) <= row < len(self):

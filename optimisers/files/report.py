@@ -2,14 +2,17 @@
 
 import io
 import math
+import os
 from collections.abc import Mapping, Sequence
 from datetime import datetime
+from pathlib import Path
 from typing import Any
 
 import numpy as np
 
 from optimisers import __version__
 from optimisers.core.arrays import Integers
+from optimisers.core.errors import InputError
 from optimisers.core.figures import WARNING, Explanation, Table
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job import ERROR_COLUMN
@@ -26,6 +29,12 @@ MOST_ROWS = 20_000
 _MOST_ASSETS_IN_WORDS, _MOST_CASES_IN_WORDS = 5000, 500
 _WIDEST_MAP = 200
 _PLAN = ShownColumn("#plan", "Plan", "text")
+
+
+def report_path(path: str | os.PathLike[str]) -> Path:
+    if (path := Path(path)).suffix.lower() != ".xlsx":
+        raise InputError("", f"a report is an Excel workbook, so '{path.name}' must end in .xlsx")
+    return path
 
 
 def report_bytes(solution: Solution, solved_at: datetime | None = None) -> bytes:

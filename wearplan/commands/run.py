@@ -29,25 +29,33 @@ def run(
     decimal: Decimal = None,
     sheet: Sheet = None,
     header_line: HeaderLine = None,
+    report: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Also write an .xlsx report for people, with the plans in words."),
+    ] = None,
 ) -> None:
     """Solve a job, here or on a server, and print its table as CSV.
 
-    The options after --fleet say how its file is written, where the file leaves that open.
+    The options from --encoding to --header-line say how the file of --fleet is written, where it leaves that open.
 
     \b
     Examples:
       wearplan run job.toml
       wearplan run job.toml --out grid.xlsx
-      wearplan run job.toml --fleet pumps.xlsx
+      wearplan run job.toml --fleet pumps.xlsx --report plan.xlsx
       wearplan run job.toml --server http://127.0.0.1:8000 --out grid.parquet
     """
     from optimisers.files.documents import read_document
+    from optimisers.files.report import report_path
     from optimisers.files.writing import format_of
     from wearplan.jobfiles import examples, load_job
 
     ending = format_of(out) if out else "csv"
-    if out and out.exists() and any(given and given.exists() and out.samefile(given) for given in (job, fleet)):
-        raise ValueError(f"--out {out} would overwrite an input of this command; choose another name")
+    if report and out and report.resolve() == out.resolve():
+        raise ValueError("--out and --report name the same file; choose two names")
+    for option, path in (("--out", out), ("--report", report and report_path(report))):
+        if path and path.exists() and any(given and given.exists() and path.samefile(given) for given in (job, fleet)):
+            raise ValueError(f"{option} {path} would overwrite an input of this command; choose another name")
     if not job.exists() and str(job) in examples():
         raise ValueError(f"{job}: No such file or directory. For the example: wearplan examples {job} | wearplan run -")
     document = read_document(sys.stdin.buffer.read()) if str(job) == "-" else load_job(job)
@@ -67,7 +75,7 @@ def run(
             document["scenarios"] = load_fleet(str(document.get("model")), fleet, **reading)
     elif any(reading.values()):
         raise ValueError("--encoding, --separator, --decimal, --sheet and --header-line are about the file of --fleet")
-    content = _solved_there(document, ending, server) if server else _solved_here(document, ending)
+    content = _solved_there(document, ending, server, report) if server else _solved_here(document, ending, report)
     if out:
         write_whole(out, content)
         print(f"Wrote {out}", file=sys.stderr)
@@ -77,35 +85,41 @@ def run(
         sys.stdout.flush()
 
 
-def _solved_here(document: dict[str, Any], ending: str) -> Iterator[bytes]:
+def _solved_here(document: dict[str, Any], ending: str, report: Path | None) -> Iterator[bytes]:
+    from optimisers.files.report import report_bytes
     from optimisers.files.writing import table_bytes
     from optimisers.registry import MODELS
     from optimisers.sweeps.chunks import Chunk
     from optimisers.sweeps.explaining import explain_row
     from optimisers.sweeps.planning import plan_job
     from optimisers.sweeps.sampling import job_warnings
+    from optimisers.sweeps.solution import SolutionInMemory
     from optimisers.sweeps.validation import check_job
     from wearplan.local import solve_chunks
 
     warnings: list[str] = []
     job = check_job(document, MODELS, warnings.append)
     plan, errors, sentence = plan_job(job), 0, ""
+    kept: list[Chunk] = []
 
     def tables(chunks: Iterable[Chunk]) -> Iterator[Any]:
         nonlocal errors, sentence
         for chunk in chunks:
             errors += chunk.errors
             sentence = explain_row(job, chunk, 0).sentence if plan.cells == 1 else ""
+            kept.extend([chunk] if report else [])
             yield chunk.with_axes(job.grid)
 
     with ProgressBar(f"Solving {plan.cells:,} cell{'s' * (plan.cells > 1)}") as bar:
         for content in table_bytes(ending, tables(solve_chunks(job, plan, bar.show)), job.grid, plan.cells):
             with bar.aside():
                 yield content
+    if report:
+        _write_report(report, [report_bytes(SolutionInMemory(job, kept))])
     _say(sentence, errors, warnings + job_warnings(job))
 
 
-def _solved_there(document: dict[str, Any], ending: str, server: str) -> Iterator[bytes]:
+def _solved_there(document: dict[str, Any], ending: str, server: str, report: Path | None) -> Iterator[bytes]:
     from wearplan.client import Client
 
     client = Client(server)
@@ -114,10 +128,17 @@ def _solved_there(document: dict[str, Any], ending: str, server: str) -> Iterato
     with ProgressBar("Solving") as bar:
         job._await_success(None, bar.show)
     yield from job._file(ending)
+    if report:
+        _write_report(report, job._report())
     status = job.status()
     # An older service gives no warnings.
     warnings = client._json("POST", "/estimates", json.dumps(document, default=str).encode()).get("warnings", [])
     _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], warnings)
+
+
+def _write_report(path: Path, content: Iterable[bytes]) -> None:
+    write_whole(path, content)
+    print(f"Wrote {path}", file=sys.stderr)
 
 
 def _say(sentence: str, errors: int, warnings: Iterable[str]) -> None:
