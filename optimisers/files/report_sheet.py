@@ -92,8 +92,8 @@ def _lines(text: str, width: float) -> int:
 
 def number_format(column: ShownColumn, values: Sequence[Any]) -> str:
     """One for the whole column, with three significant digits for all but its smallest tenth."""
-    sizes = np.abs([value for value in values if isinstance(value, int | float) and math.isfinite(value)])
-    if column.unit == SHARE:
+    sizes = np.abs([float(value) for value in values if isinstance(value, int | float) and math.isfinite(value)])
+    if column.unit == SHARE and len(sizes):
         gaps = np.minimum(sizes, np.abs(1 - sizes))
         least = float(np.quantile(gaps[gaps > 0], 0.1)) if gaps.any() else 1.0
         decimals = max(1, -1 - math.floor(math.log10(least)))

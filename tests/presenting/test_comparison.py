@@ -36,6 +36,12 @@ def test_the_same_job_in_another_unit_differs_in_nothing_else():
     assert verdict(comparison).sentence == "Cost is the same in A and B, over 9 cases"
 
 
+def test_a_value_left_to_be_found_matches_its_like():
+    job = gearbox(sweep={"age": [None, 5000]})
+    comparison = compared(job, job)
+    assert (comparison.shape, differing_inputs(comparison)) == ((2,), [])
+
+
 def test_what_cannot_be_subtracted_is_not():
     apart = compared(gearbox(sweep={"shape": [2, 3]}), gearbox(sweep={"shape": [4, 5]}))
     assert (apart.axes, verdict(apart).sentence) == (None, "The answers cannot be compared point by point")

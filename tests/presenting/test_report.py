@@ -64,6 +64,20 @@ def test_a_sweep_has_its_map_and_words_for_never():
     assert lines[3][1:4] == pytest.approx([row["age"] for row in plain_rows(sweep)[3:]], rel=1e-12, abs=0)
 
 
+def test_a_flag_is_a_word():
+    job = wearplan.example("pump") | {"sweep": {"min_availability": [0.9, 0.999999]}}
+    assert [line["Target met"].value for line in table_of(workbook(job)["Results"], "Least availability")] == [
+        "yes",
+        "no",
+    ]
+
+
+def test_a_fleets_report_carries_the_warnings():
+    assert any(
+        text.startswith("Warning: ") for text in texts(workbook(gearboxes(4, preventive_cost="1 million")).active)
+    )
+
+
 def test_a_name_is_never_a_formula():
     book = workbook(gearbox(name="=1+1", scenarios=[{"id": "=2+2"}, {"id": "b", "shape": 3}]), data_only=False)
     named = [cell for sheet in book for line in sheet.iter_rows() for cell in line if cell.value in ("=1+1", "=2+2")]

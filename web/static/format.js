@@ -12,8 +12,9 @@ export const grouped = (value, digits = 4) => number(value, digits).replace(/^-?
 /** With the digits that tell 99.98% from 100%. */
 export function percent(share) {
   const gap = Math.min(Math.abs(share), Math.abs(1 - share));
-  const decimals = gap > 0 ? Math.min(10, Math.max(1, -1 - Math.floor(Math.log10(gap)))) : 0;
-  return `${(100 * share).toFixed(decimals)}%`;
+  if (gap > 0 && gap < 1e-6 && gap === Math.abs(share)) return `${number(100 * share, 2)}%`;
+  const decimals = gap > 0 ? Math.max(1, -1 - Math.floor(Math.log10(gap))) : 0;
+  return decimals > 10 ? "over 99.999999999%" : `${(100 * share).toFixed(decimals)}%`;
 }
 
 export const count = (amount, thing) => `${amount.toLocaleString("en")} ${thing}${amount === 1 ? "" : "s"}`;

@@ -61,7 +61,8 @@ class ShownColumn(Column):
         if math.isinf(value):
             return "never" if self.role == "note" else "∞"
         if self.unit == SHARE:
-            return percent(value)
+            # A column cannot hold an availability within 1e-16 of 1, so even 1 is not called 100%.
+            return percent(value, math.ulp(0.0) if value == 1 and "availability" in self.name else None)
         number = f"{value:,}" if isinstance(value, int) else grouped(value, digits)
         if self.is_money:
             per = self.unit.removeprefix(self.currency).strip().replace("per year", "a year")

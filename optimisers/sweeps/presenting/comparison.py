@@ -93,7 +93,7 @@ class Comparison:
         one, other = (axis.column(np.arange(len(axis))) for axis in (ours, theirs))
         if all(pa.types.is_floating(v.type) or pa.types.is_integer(v.type) for v in (one, other)):
             wanted, offered = (np.asarray(v.cast(pa.float64()).fill_null(math.nan)) for v in (one, other))
-            found = _nearest(wanted, offered * (factor or math.nan))
+            found = _nearest(wanted, offered * factor) if factor else np.full(len(wanted), -1)
         else:
             found = np.asarray(pc.index_in(one.cast(pa.string()), other.cast(pa.string())).fill_null(-1))
         return SharedAxis(np.flatnonzero(found >= 0), found[found >= 0])
@@ -160,7 +160,7 @@ class Comparison:
 
 
 def _nearest(wanted: Any, offered: Any) -> Integers:
-    """For each wanted value, the position of an equal one among those offered, or -1."""
+    """For each wanted value, the position of an equal one among those offered, or -1. NaN equals NaN."""
     order = np.argsort(offered)
     after = np.searchsorted(offered[order], wanted - SAME * np.abs(wanted)).clip(0, len(order) - 1)
-    return np.where(np.isclose(offered[order][after], wanted, rtol=SAME, atol=0), order[after], -1)
+    return np.where(np.isclose(offered[order][after], wanted, rtol=SAME, atol=0, equal_nan=True), order[after], -1)

@@ -10,11 +10,12 @@ import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 
-from optimisers.core.figures import Explanation, Fact
+from optimisers.core.figures import WARNING, Explanation, Fact
 from optimisers.core.job import ERROR_COLUMN
 from optimisers.core.numbers import percent
 from optimisers.sweeps.presenting.columns import Layout, ShownColumn
 from optimisers.sweeps.presenting.table import additive, select_rows
+from optimisers.sweeps.sampling import job_warnings
 from optimisers.sweeps.solution import Solution
 
 _DEAREST, _OTHER_TOTALS = 3, 2
@@ -56,10 +57,11 @@ def summarise(solution: Solution, layout: Layout) -> Explanation:
         subject = f"{tally.answered:,} of {subject}"
     sentence, facts = _total(solution, layout, subject) or (_spread(layout, tally, subject), [])
     facts += _plans(layout, tally, thing)
+    warnings = [WARNING + warning for warning in job_warnings(solution.job)]
     if not imposed:
-        return Explanation(sentence, facts=facts)
+        return Explanation(sentence, warnings, facts=facts)
     note = f"An imposed plan is only priced. Each {thing}'s own answer gives the best plan beside it."
-    return Explanation(f"{sentence}; {imposed} imposed", [note], facts=facts, imposed=True)
+    return Explanation(f"{sentence}; {imposed} imposed", [*warnings, note], facts=facts, imposed=True)
 
 
 def _tally(solution: Solution, layout: Layout) -> _Tally:
