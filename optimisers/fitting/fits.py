@@ -118,4 +118,8 @@ def _whole_class(log: Log[Any], rows: Flags) -> str | None:
             if rows[own := column.labels.codes == code].all() and sizes[own].sum() > 1:
                 return f"they include every row with '{word}' in '{column.name}'"
     share = sizes[rows].sum() / sizes.sum()
-    return f"they are {100 * share:.0f}% of the data" if share > _MOST_STRAYS else None
+    return (
+        f"they are {100 * share:.0f}% of the data"
+        if share > _MOST_STRAYS or (share > 0.03 and rows.sum() > 20)
+        else None
+    )

@@ -11,6 +11,7 @@ import numpy as np
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Table
 from optimisers.core.numbers import rounded
+from optimisers.files.questions import quoted
 from optimisers.fitting.estimates.intervals import Interval
 from optimisers.fitting.logs.log import Log
 
@@ -45,6 +46,10 @@ class Fit:
     def summary(self, log: Log[Any]) -> str:
         """The answer, and after it whatever was assumed, less the advice."""
         assumed = [re.sub(r" [^.]*`[^.]*\.$", "", doubt.found) for doubt in log.assumptions]
+        unused = [found for text in assumed if (found := re.fullmatch(r"'(.*)' was not used\.", text))]
+        if len(unused) > 1:
+            assumed = [text for text in assumed if text not in {found[0] for found in unused}]
+            assumed.append(f"{quoted((found[1] for found in unused), 20)} were not used.")
         return f"{self.sentence}. Assumed: {' '.join(assumed)}" if assumed else self.sentence
 
     def report(self, kind: str, log: Log[Any]) -> dict[str, Any]:

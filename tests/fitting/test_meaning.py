@@ -313,3 +313,28 @@ def outcomes(seed, rounds):
 def test_renaming_reordering_or_adding_columns_never_silently_changes_the_fit():
     seen = outcomes(seed=0, rounds=draws(15, 150))
     assert seen["same"] > seen["assumed"] + seen["asked"]
+
+
+@pytest.mark.parametrize(
+    ("name", "values"),
+    [
+        ("Part number", [4711, 4712]),
+        ("Priority", [1, 1, 1, 2, 3, 4]),
+        ("Notes", ["", "seal failed", "ok after cleaning", "see report 12"]),
+        ("Year", [2001, 2004, 2009]),
+        ("Side", ["Left", "Right"]),
+        ("Foo", [0.31, 0.77, 0.12, 0.5]),
+    ],
+)
+def test_an_innocent_column_does_not_stop_a_fit(name, values):
+    for header, rows in [
+        ("Hours,Status", marked("F", "S")),
+        (
+            "Installed,Removed,Status",
+            [(after(at), after(at + age), word) for at, (age, word) in enumerate(marked("F", "S"))],
+        ),
+    ]:
+        report = wearplan.fit(
+            None, as_csv(f"{header},{name}", [(*row, values[at % len(values)]) for at, row in enumerate(rows)])
+        )
+        assert (report["parameters"], report["unused_columns"]) == (near(plain_fit(EXACT)), [name])

@@ -31,10 +31,18 @@ function questions(view) {
     return questionBox(inWords(found, schema), buttons(view.question.choices));
   }
   if (view.errors.length) return errorBox(view.errors, schema);
-  return unconfirmed(view).map(({ found, choices }) => {
-    const confirm = () => { confirmed.add(found); drawReading(view); drawUses(view); };
-    return questionBox(inWords(found, schema), [["That is right", confirm], ...buttons(choices.filter(({ options }) => Object.keys(options).join() !== "ignore"))]);
-  });
+  const doubts = unconfirmed(view);
+  const confirming = (some) => () => {
+    some.forEach(({ found }) => confirmed.add(found));
+    drawReading(view);
+    drawUses(view);
+  };
+  // "That is right" already stands for leaving an unused column alone.
+  const others = ({ choices }) => choices.filter(({ options }) => Object.keys(options).join() !== "ignore");
+  return [
+    doubts.map((doubt) => questionBox(inWords(doubt.found, schema), [["That is right", confirming([doubt])], ...buttons(others(doubt))])),
+    doubts.length > 2 && el("p", {}, el("button", { type: "button", onclick: confirming(doubts) }, `All ${doubts.length} are right`)),
+  ];
 }
 
 /** The example's actions name its own grades, so its replacement is laid over the fitted ones. */

@@ -17,6 +17,7 @@ from optimisers.fitting.logs import headings, vocabulary
 
 MOST_WORDS = 30
 """A column with more different values is no list of statuses or groups."""
+_PARTS = ("part", "component", "item", "section", "segment", "name")
 
 
 class Column:
@@ -133,6 +134,15 @@ class Column:
         other = self.headed(vocabulary.GROUP + vocabulary.MODE) or not vocabulary.NOT_A_UNIT.isdisjoint(words)
         other = other or (self.holds_numbers and " ".join(words) in vocabulary.MAYBE_COUNT)
         return self.names_things and not other and not self.headed(("status", "state", "code"))
+
+    @property
+    def names_a_kind_of_part(self) -> bool:
+        """`Component` with seal and bearing, or `Part number`, may be the same for many units."""
+        heading = heading_words(self.name)
+        has_numbers = any(map(str.isdigit, "".join(self.table.sample(self.at, 20))))
+        return heading in ("part number", "part no", "item number", "item no") or (
+            heading in _PARTS and not has_numbers
+        )
 
     @property
     def is_explained(self) -> bool:

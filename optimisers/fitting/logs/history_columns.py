@@ -12,6 +12,7 @@ from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
+from optimisers.fitting.logs.rivals import account_for_other_units
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.settings import RecurrenceSettings
 from optimisers.fitting.logs.words import (
@@ -197,6 +198,7 @@ def read_events(log: RecurrenceLog) -> Meanings:
 
 
 def _account_for_the_rest(log: RecurrenceLog) -> None:
+    account_for_other_units(log)
     units = possible_units(log) if "unit" not in log.roles else []
     is_dated = "time" in log.roles and log.column("time").holds_dates
     for column in log.free:

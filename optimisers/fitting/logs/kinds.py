@@ -12,6 +12,7 @@ from optimisers.fitting.logs import history_columns, layouts, life_columns, path
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.life_statuses import speaks_of_lives
 from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.outage_statuses import has_running_rows
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.settings import KINDS, MOST_GRADES, checked_settings, kinds_taking
 from optimisers.fitting.logs.wide import series_of_times
@@ -59,8 +60,10 @@ def _has_outages(log: Log[Any]) -> bool:
     if layout[0] == "up":
         return True
     if layout[0] == "start":
-        return recur or not _lists_lives(log)
+        return not _lists_spells(log) if recur else not _lists_lives(log)
     status = log.column("event")
+    if not recur and any(column.holds_dates and column.headed(vocabulary.INSTALLED[:6]) for column in log.all):
+        return False
     if _are_grades(status) or any(words_of(word) & vocabulary.CENSORED - {"s"} for word in status.words):
         return False
     meanings = {outage_word(word) for word in status.words}
@@ -83,6 +86,15 @@ def _has_outages(log: Log[Any]) -> bool:
     if timeline.time.holds_dates:
         return recur or not life_columns.has_ages(log)
     return names_repairs or says_up_and_down or timeline.is_in_file_order
+
+
+def _lists_spells(log: Log[Any]) -> bool:
+    """Whether each of a unit's rows begins where its last one ended, with no word to say that some are time up."""
+    if "end" not in log.roles or "event" in log.roles or any(map(has_running_rows, log.free)):
+        return False
+    timeline = Timeline(log.column("unit"), log.column("start"))
+    starts, ends = (log.column(role).values[timeline.order] for role in ("start", "end"))
+    return bool((starts[1:] == ends[:-1])[timeline.follows].mean() > 0.8)
 
 
 def _lists_lives(log: Log[Any]) -> bool:
@@ -148,7 +160,7 @@ def _has_readings(log: Log[Any]) -> bool:
         is_regular = time.known_values.min() == 0 or (len(log.table) > 4 and not np.ptp(np.diff(time.known_values)))
         return follows and (time.holds_dates or (series.values[0].is_measured and bool(is_regular)))
     if unit.names_units:
-        return unit.repeats and (follows or is_no_chance)
+        return unit.repeats and (follows or (is_no_chance and trend > 0.2))
     return unit.repeats and follows and is_no_chance and (time.repeats or series.timeline.is_in_file_order)
 
 

@@ -65,6 +65,8 @@ def has_bracket_words(log: LifetimeLog) -> bool:
 def _may_be_age(column: Column) -> bool:
     is_span = column.holds_numbers or column.holds_clock or holds_ranges(column)
     is_count = column.headed(vocabulary.COUNT) and not column.is_timed
+    if column.holds_numbers and (column.values < 0).sum() > max(1, 0.05 * len(column.table)):
+        return False
     return is_span and not (column.is_measured or column.names_things or is_count)
 
 
@@ -130,17 +132,20 @@ def _find_count(log: LifetimeLog) -> None:
         is_named = heading in vocabulary.MAYBE_COUNT or heading.startswith(("number of", "no of", "number fail"))
         is_named = is_named or (life_word(heading) == FAILED and "event" not in log.roles and len(log.free) > 1)
         if is_named and column.holds_counts and not (column.is_timed or column.is_measured or column.numbers_the_rows):
-            if not looks_like_count(log, column) and not heading.startswith(("number of", "number fail")):
+            is_clear = looks_like_count(log, column) or heading.startswith(("number of", "number fail"))
+            if not is_clear and (heading != "n" or "count" in log.roles):
                 continue
+            if not is_clear:
+                log.assume(f"'{column.name}' was read as the number of units in each row.", log.ignoring(column))
             log.roles.setdefault("count", column.at)
 
 
-def looks_like_count(log: LifetimeLog, column: Column) -> bool:
+def looks_like_count(log: LifetimeLog, column: Column, least_top: int = 3) -> bool:
     """By its values alone: mostly ones with a tail of larger numbers, or far larger where the units still run."""
     if not column.holds_counts or column.blank.any() or column.numbers_the_rows or column.distinct < 2:
         return False
     values = column.values
-    if np.nanmax(values) > 2 and (values == 1).mean() >= 0.5 and column.distinct > 2:
+    if np.nanmax(values) >= least_top and (values == 1).mean() >= 0.5 and column.distinct > 2:
         return True
     if "event" not in log.roles or not 1 < len(words := log.column("event").words) < 5:
         return False
@@ -180,7 +185,8 @@ def _find_bounds(log: LifetimeLog) -> None:
         return
     lower, upper = max(pairs, key=lambda pair: (pair[1].headed(vocabulary.UPPER), pair[0].is_timed, pair[1].is_timed))
     others = [column for column in timed if column not in (lower, upper)]
-    if others and not (lower.is_timed or upper.is_timed or has_bracket_words(log)):
+    is_named = heading_words(lower.name) in ("l", "lower", "lb") and heading_words(upper.name) in vocabulary.UPPER
+    if others and not (is_named or lower.is_timed or upper.is_timed or has_bracket_words(log)):
         return
     if (
         words_of(lower.name) & vocabulary.ANY_SPAN
@@ -244,7 +250,7 @@ def _find_age(log: LifetimeLog) -> bool:
         level = 3 if headings.names_only_a_time(column.name) else column.is_timed + bool(column.scale.unit)
         return level, headings.heading_fit(column.name, vocabulary.AGE) if level > 1 else 0
 
-    if not candidates or (not any(column.is_timed for column in candidates) and _has_two_dates(log)):
+    if not candidates or (_has_two_dates(log) and not any(c.is_timed and not is_a_label(c) for c in candidates)):
         return False
     if not any(column.is_timed for column in candidates):
         candidates = [column for column in candidates if not looks_like_count(log, column)] or candidates

@@ -24,8 +24,6 @@ from optimisers.fitting.logs.life_statuses import (
 )
 from optimisers.fitting.logs.words import FAILED, RUNNING, is_yes_or_no, life_word, plain, share_known
 
-_KINDS_OF_PART = ("part", "component", "item", "section", "segment", "name")
-
 
 def account_for_the_rest(log: LifetimeLog) -> None:
     age = log.column(next(role for role in ("time", "upper", "end") if role in log.roles))
@@ -122,8 +120,7 @@ def _as_a_unit(log: LifetimeLog, column: Column, age: Column) -> bool:
     ]
     if not any(other.holds_numbers for other in log.free if other is not column):
         del choices[2]
-    is_a_kind = heading_words(column.name) in _KINDS_OF_PART and column.holds_text and not _are_ids(column)
-    if is_named and not is_a_kind and column.distinct > 1:
+    if is_named and not column.names_a_kind_of_part and column.distinct > 1:
         found = (
             f"'{column.name}' names {column.distinct:,} units on {len(log.table):,} rows, so these may not be lives."
         )
@@ -157,7 +154,7 @@ def _as_a_number(log: LifetimeLog, column: Column, age: Column) -> bool:
         column.is_timed or may_be_ids or looks_like_count(log, column) or _knows_who_failed(log)
     ):
         _as_readings(log, column, age)
-    if may_count and looks_like_count(log, column):
+    if may_count and looks_like_count(log, column, least_top=6):
         found = f"'{column.name}' has whole numbers up to {column.known_values.max():,.0f}, as a number of units has."
         raise question("count", found, is_count, log.ignoring(column))
     choices = [is_count] * may_count

@@ -51,6 +51,8 @@ def speaks_of_lives(column: Column) -> bool:
     """Whether its words tell failed units from running ones. Left and right alone may be sides, and C and F classes."""
     if is_about_truncation(column) or not (known := share_known(column, life_word)):
         return False
+    if column.headed(vocabulary.REMARK):
+        return known == 1
     words = {plain(word) for word in column.words}
     if words <= vocabulary.LEFT | vocabulary.RIGHT or (max(map(len, words)) == 1 and known < 1):
         return has_status_heading(column)

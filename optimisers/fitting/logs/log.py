@@ -82,7 +82,7 @@ class Log(Generic[S]):
 
     def is_open(self, role: str) -> bool:
         """Whether neither the user nor a guess has settled this role."""
-        return role not in self.roles and getattr(self.settings, role) != NO_COLUMN
+        return role not in self.roles and getattr(self.settings, role, None) != NO_COLUMN
 
     def assume(self, found: str, *choices: Choice) -> None:
         self.assumptions.append(Doubt(found, choices))
@@ -117,11 +117,16 @@ class Log(Generic[S]):
             is_amount = column.holds_dates or (column.holds_numbers and (column.is_timed or column.is_measured))
             return specific and not is_amount and vocabulary.NOT_A_UNIT.isdisjoint(heading_words(column.name).split())
 
+        def recurs(at: int) -> bool:
+            column = self.all[at]
+            return column.repeats and column.distinct > 1 and not column.names_a_kind_of_part
+
+        self.guess("unit", UNIT, lambda at: accepts(at) and self.all[at].names_units and recurs(at))
         self.guess("unit", UNIT, lambda at: accepts(at) and self.all[at].names_units)
         self.guess("unit", vocabulary.IDENTIFIER, lambda at: accepts(at) and self.all[at].names_units)
         if self.guess("unit", UNIT[:-2], accepts) is None and self.is_open("unit"):
             labels = [at for at in self.unused if not self.holds_times(at) and not is_heading(self.table.names[at])]
-            if labels[:1] == [0] and accepts(0) and self.table.sample(0):
+            if labels[:1] == [0] and accepts(0) and self.table.sample(0) and not self.all[0].headed(vocabulary.REMARK):
                 self.roles["unit"] = 0
         return self.roles.get("unit")
 

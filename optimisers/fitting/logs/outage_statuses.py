@@ -10,6 +10,7 @@ from optimisers.fitting.logs.groups import offer_groups
 from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline, possible_units
+from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.words import (
     FAILED,
@@ -70,7 +71,7 @@ def _check_for_repairs(log: EventLog, column: Column) -> None:
 def rows_of_no_fault(log: EventLog) -> Flags:
     """For a log with a start on each row: the rows that a status column calls running, such as "ok" in an alarm log."""
     if log.is_open("event"):
-        found = [column for column in log.free if _has_running_rows(column)]
+        found = [column for column in log.free if has_running_rows(column)]
         if not found and log.given("failure_value", "meanings"):
             found = [column for column in log.free if column.headed(vocabulary.EVENT) and column.words]
         log.take("event", sorted(found, key=lambda column: -column.fit(vocabulary.EVENT))[:1])
@@ -107,7 +108,7 @@ def _state(word: str) -> str | None:
     return FAILED if words & vocabulary.UNPLANNED or outage_word(word) == FAILED else None
 
 
-def _has_running_rows(column: Column) -> bool:
+def has_running_rows(column: Column) -> bool:
     """Beside words for a fault. "OK" alone, or beside "open", may say how a repair went."""
     words = column.words if column.holds_text else []
     names_faults = any(words_of(word) & (vocabulary.GOES_DOWN | vocabulary.UNPLANNED) for word in words)
@@ -115,6 +116,10 @@ def _has_running_rows(column: Column) -> bool:
 
 
 def account_for_the_rest(log: EventLog) -> None:
+    if not log.roles.keys() & {"up", "duration"} or "start" in log.roles:  # Durations need no units.
+        account_for_other_units(log, may_be_one=True)
+    if "time" in log.roles:
+        account_for_other_times(log, Timeline(log.column("unit") if "unit" in log.roles else None, log.column("time")))
     units = possible_units(log) if "unit" not in log.roles and log.settings.units is None else []
     for column in log.free:
         ignore = log.ignoring(column)

@@ -7,7 +7,7 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
-from optimisers.files.questions import Choice, question, quoted
+from optimisers.files.questions import Choice, question
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.wear_steps import Paths
 from optimisers.fitting.logs import vocabulary
@@ -17,6 +17,7 @@ from optimisers.fitting.logs.groups import groups_of_units
 from optimisers.fitting.logs.log import Log, counted
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
+from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
 from optimisers.fitting.logs.settings import MOST_GRADES, NO_COLUMN, ReadingSettings
 from optimisers.fitting.logs.wide import NUMBERED, series_of_times, times_of
 
@@ -190,21 +191,14 @@ def _find_cells(log: ReadingLog) -> _Cells:
         log.assume(
             f"'{log.columns['value']}' was read as the wear{''.join(f', and {each}' for each in guessed)}.", *choices
         )
-    if others := [c for c in _other_times(log) if found.timeline.changes(c)]:
-        choices = (Choice(f"it goes by '{column.name}'", {"time": column.name}) for column in others[:3])
-        log.assume(
-            f"Wear was taken to go by '{time.name}', not by {quoted((c.name for c in others), joint='or')}.", *choices
-        )
+    account_for_other_units(log)
+    account_for_other_times(log, found.timeline)
     find_action(log)
     account_for_actions(log, found.timeline)
     if unit is None:
         return _Cells([log.roles["value"]], 0 * rows, _times(log), ["the unit"])
     table.reject(unit.labels.codes < 0, unit.at, "should name the unit")
     return _Cells([log.roles["value"]], unit.labels.codes, _times(log), unit.labels.words)
-
-
-def _other_times(log: ReadingLog) -> list[Column]:
-    return [] if log.given("time") else [c for c in log.free if c.holds_dates or (c.holds_numbers and c.is_timed)]
 
 
 def _times(log: ReadingLog) -> Floats:

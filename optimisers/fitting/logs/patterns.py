@@ -10,7 +10,6 @@ from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.log import Log
-from optimisers.fitting.logs.settings import NO_COLUMN
 from optimisers.fitting.logs.words import life_word, outage_word, share_known
 
 _MOST_CANDIDATES = 4
@@ -96,9 +95,9 @@ class Timeline:
         return float(time @ level / size) if size > 1e-12 else 0.0
 
 
-def possible_units(log: Log[Any]) -> list[Column]:
+def possible_units(log: Log[Any], *, besides_the_chosen: bool = False) -> list[Column]:
     """The columns that may name a unit on several rows, the likeliest first."""
-    if "unit" in log.roles or getattr(log.settings, "unit", None) == NO_COLUMN:
+    if not besides_the_chosen and not log.is_open("unit"):
         return [log.column("unit")] if "unit" in log.roles else []
     found = [
         column

@@ -15,6 +15,7 @@ from optimisers.fitting.logs.grades import InspectionLog, allowed_moves, read_gr
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
+from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
 from optimisers.fitting.logs.wide import series_of_times, times_of
 
 
@@ -117,21 +118,13 @@ def _long(log: InspectionLog) -> _Visits:
     table.reject(np.isnan(time), roles["time"], "should say when the unit was inspected")
     timeline = Timeline(log.column("unit") if "unit" in roles else None, log.column("time"))
     account_for_actions(log, timeline)
-    _account_for_rivals(log, timeline)
+    account_for_other_units(log)
+    account_for_other_times(log, timeline)
+    _account_for_other_grades(log, timeline)
     return _Visits([roles["grade"]], unit, time, read_actions(log, roles.get("action")))
 
 
-def _account_for_rivals(log: InspectionLog, timeline: Timeline) -> None:
-    """State the choice where another column could be the unit, or has the same grades."""
-    if timeline.unit and not (log.given("unit") or timeline.unit.names_units):
-        rivals = [
-            c
-            for c in log.free
-            if c.holds_text and c.repeats and not c.is_explained and c.distinct > timeline.unit.distinct
-        ]
-        if rivals:
-            choices = (Choice(f"'{column.name}' does", {"unit": column.name}) for column in rivals[:3])
-            log.assume(f"'{timeline.unit.name}' was taken to name the unit.", *choices)
+def _account_for_other_grades(log: InspectionLog, timeline: Timeline) -> None:
     grades = set(log.column("grade").words)
     for column in log.free if not log.given("grade") else ():
         if (

@@ -77,6 +77,7 @@ MODE = phrases(
     "fehlerart ursache modo causa neden nedeni oorzaak"
 )
 GROUP = phrases(
+    "priority severity colour color "
     "supplier vendor manufacturer maker make brand batch lot group design model type version variant material site "
     "plant location line region area shift operator customer class category family series size position side "
     "treatment sex environment tedarikci marka parti grup hersteller lieferant charge typ standort werk gruppe "
@@ -87,7 +88,7 @@ ORDER_TYPE = phrases(
     "event event_type order_type work_type wo_type pmtype maintenance_type job_type type kind activity status "
     "auftragsart ereignis olay evento evenement tipo"
 )
-IDENTIFIER = phrases("id no nr num number serial sn tag name code index row ref nummer numero kodu")
+IDENTIFIER = phrases("id no nr num number serial sn tag name code order index row ref nummer numero kodu")
 REMARK = phrases(
     "comment comments note notes remark remarks description desc text shorttext inspector technician author bemerkung "
     "beschreibung kommentar aciklama commentaire descripcion observaciones"
