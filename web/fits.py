@@ -155,7 +155,7 @@ def fit_view(id: str) -> Response:
 def _page_data() -> dict[str, Any]:
     kinds: dict[str, type[Settings]] = {"": Settings, **SETTINGS}
     schemas = {kind: declared.model_json_schema()["properties"] for kind, declared in kinds.items()}
-    models = {name: {"question": model.question, "example": model.example} for name, model in MODELS.items()}
+    models = {name: {"question": model.question} for name, model in MODELS.items()}
     meanings = {kind: [(meaning, IN_WORDS[meaning]) for meaning in own] for kind, own in MEANINGS.items()}
     return {
         "schemas": schemas,

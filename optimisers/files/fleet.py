@@ -36,7 +36,6 @@ _MOST_PROBLEMS = 10
 IGNORED = "none"
 _PLANS = ("age", "period", "periods", "policy", "threshold", "replacement_age", "times")
 """Inputs that impose a plan, so that it is priced and the best is not looked for."""
-_MEAN_TIMES = {"mtbf": "failure_rate", "mttf": "failure_rate", "mttr": "repair_rate"}
 
 
 class FleetReading(Reading):
@@ -160,7 +159,7 @@ class FleetSheet:
     def _form(self, heading: str, unit: str, notes: list[str]) -> str:
         """How a bare number of this column goes into the job."""
         own = next(filter(None, map(calendar_unit, plain_words(heading).split()[:0:-1])), None)
-        if unit == RATE and heading_words(heading).partition(" ")[0] in _MEAN_TIMES:
+        if unit == RATE and heading_words(heading) in _mean_times(self.model):
             return f"every {{}} {own or ''}".strip()
         if own and unit in (TIME, RATE) and self._convert:
             return f"{{}} {own}" if unit == TIME else f"{{}} per {own}"
@@ -183,8 +182,16 @@ def _names(model: AnyModel) -> dict[str, str]:
     fields = {**model.parameters.model_fields, **model.options.model_fields}
     labels = Counter(heading_words(each.title or "") for each in fields.values())
     by_label = {words: name for name, each in fields.items() if labels[words := heading_words(each.title or "")] == 1}
-    mean_times = {words: name for words, name in _MEAN_TIMES.items() if name in fields}
-    return mean_times | by_label | {plain_words(name): name for name in fields}
+    return _mean_times(model) | by_label | {plain_words(name): name for name in fields}
+
+
+def _mean_times(model: AnyModel) -> dict[str, str]:
+    """The rates that a column may give as a mean time, by headings such as `mean time to repair` and `mttr`."""
+    found = {}
+    for name, each in model.parameters.model_fields.items():
+        if title := (hint(each, "x-mean-time") or {}).get("title"):
+            found |= dict.fromkeys([heading_words(title), *map(str.lower, re.findall(r"\((\w+)\)", title))], name)
+    return found | ({"mttf": found["mtbf"]} if "mtbf" in found else {})
 
 
 def _path(heading: str, names: dict[str, str]) -> str | None:

@@ -15,7 +15,7 @@ from optimisers.files.table import BadRows, Table
 from optimisers.fitting.logs.headings import is_heading
 from optimisers.fitting.logs.kinds import guess_kind
 from optimisers.fitting.logs.log import Log, columns_of, counted
-from optimisers.fitting.logs.selection import unwanted_rows
+from optimisers.fitting.logs.selection import unwanted_rows, with_units_in_headings
 from optimisers.fitting.logs.settings import checked_settings
 from optimisers.fitting.report import Fit
 
@@ -34,7 +34,7 @@ class Attempt:
 
     def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
         """The fit and its public report. Raises InputError."""
-        table = self.table = read_table(content, self.settings, is_heading)
+        table = self.table = with_units_in_headings(read_table(content, self.settings, is_heading))
         try:
             fit, log = self._fit(table)
         except InputError:

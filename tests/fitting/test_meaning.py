@@ -125,6 +125,7 @@ def answered(content, *answers, kind=None):
         ("Durée (h),État", marked("panne", "censuré"), []),
         ("Horas,Estado", marked("Fallo", "Suspendido"), []),
         ("duration,event", marked(1, 0), []),
+        ("Ran,Status", [(f"{age} h", word) for age, word in marked("F", "S")], []),
         ("T,E", marked(1, 0), ["which units failed"]),
         (
             "Cycles,Failure mode",
@@ -141,7 +142,6 @@ def answered(content, *answers, kind=None):
             [(7000 + 3 * at, 40 + at % 2, *row) for at, row in enumerate(marked("F", "S"))],
             [],
         ),
-        ("Hours,Status,Kpl", [(low, "F" if high else "S", n) for low, high, n in EXACT], ["number of units"]),
         ("Hours,Failures,Suspensions", [(low, n * bool(high), n * (not high)) for low, high, n in EXACT], []),
         ("Failure times,Survivors", [(120, 410), (260, 650), (260, 650), (340, 650), (500, 650)], []),
         (
@@ -338,3 +338,8 @@ def test_an_innocent_column_does_not_stop_a_fit(name, values):
             None, as_csv(f"{header},{name}", [(*row, values[at % len(values)]) for at, row in enumerate(rows)])
         )
         assert (report["parameters"], report["unused_columns"]) == (near(plain_fit(EXACT)), [name])
+
+
+def test_a_count_under_an_unknown_heading_is_asked_about():
+    content = (MISREAD / "status_right_ignored.csv").read_bytes().replace(b"Count", b"Kpl")
+    assert answered(content, "number of units")["reading"] == "4 failures among 5,404 units"

@@ -12,9 +12,6 @@ const form = byId("settings"), answer = byId("answer"), state = byId("state");
 const open = new Set(), confirmed = new Set();
 let shown, work = Promise.resolve();
 
-// That model's own example pays for a constant watch, which few who keep a log of inspections do.
-const STARTS = { inspection: "pump" };
-
 const schemaOf = (view) => schemas[view?.kind ?? ""];
 const unconfirmed = (view) => (view.fit ? (view.assumptions ?? []).filter(({ found }) => !confirmed.has(found)) : []);
 
@@ -45,20 +42,19 @@ function questions(view) {
   ];
 }
 
-/** The example's actions name its own grades, so its replacement is laid over the fitted ones. */
-function withActions(parameters, example) {
+/** A graded unit needs an action, so it starts with a replacement, whose cost the user must give. */
+function withActions(parameters) {
   const [best, ...others] = parameters.grades;
-  const { name, cost, time } = example.parameters.actions.at(-1);
-  return { ...parameters, operating_cost: parameters.grades.map(() => 0), actions: [{ name, cost, time, grades: others, outcome: { [best]: 1 } }] };
+  return { ...parameters, operating_cost: parameters.grades.map(() => 0), actions: [{ name: "replace", grades: others, outcome: { [best]: 1 } }] };
 }
 
 function useButton(view, model, first) {
-  const { name, fit } = view, { question, example } = models[model];
-  const parameters = fit.jobs[model].grades ? withActions(fit.jobs[model], example) : fit.jobs[model];
+  const { name, fit } = view, { question } = models[model];
+  const parameters = fit.jobs[model].grades ? withActions(fit.jobs[model]) : fit.jobs[model];
   const job = { name: name.slice(-200), time_unit: fit.time_unit ?? "", parameters, options: parameters.units ? { schedule: "by_reading" } : {} };
   function onclick() {
     sessionStorage.setItem("wearplan last seen", JSON.stringify({ name, units: view.last_seen ?? [] })); // For a work plan.
-    openForm(model, job, STARTS[model]);
+    openForm(model, job);
   }
   const attributes = { type: "button", disabled: unconfirmed(view).length > 0, onclick };
   return el(first ? "button.primary" : "button", attributes, first ? `Use in a job: ${question}` : `Or: ${question}`);

@@ -26,7 +26,7 @@ export function fleetSection(model, initial, onChange) {
   function settle(next, why, ...nodes) {
     [scenarios, reason] = [next, why];
     const remove = el("button.link.danger", { type: "button", onclick: clear }, "Remove the sheet");
-    const count = next.length > 0 && `${format.count(next.length, "asset")}, each solved with its own values in place of those above. `;
+    const count = next.length > 0 && `${format.count(next.length, "asset")}, each solved with its own values in place of the form's. `;
     keepingFocus(sheet, () => fill(sheet, nodes, (count || why) && el("p", { role: "status" }, count || `${why} `, remove)));
   }
 
@@ -75,7 +75,7 @@ export function fleetSection(model, initial, onChange) {
     el("summary", {}, "A whole fleet, from a sheet"),
     el("div.field", {},
       el("label", { for: input.id }, "Fleet sheet"), input,
-      el("p.help", {}, "One asset on each row: its id, and a column for each value that differs. An empty cell keeps the value above. Start from a template: ",
+      el("p.help", {}, "One asset on each row: its id, and a column for each value that differs. An empty cell keeps the form's value. Start from a template: ",
         template("xlsx", "Excel"), " or ", template("csv", "CSV"), ".")),
     sheet);
   document.addEventListener("submit", (event) => {

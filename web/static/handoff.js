@@ -3,10 +3,10 @@ import { url } from "./api.js";
 
 const KEY = "wearplan handoff";
 
-/** Open a model's form with these {name, parameters, options} laid over its own example, or a named one. */
-export function openForm(model, partial, example) {
+/** Open a model's form with these {name, time_unit, parameters, options} filled in. */
+export function openForm(model, partial) {
   sessionStorage.setItem(KEY, JSON.stringify(partial));
-  location.assign(url(`/new/${model}?carried${example ? `&example=${example}` : ""}`));
+  location.assign(url(`/new/${model}?carried`));
 }
 
 export function carried() {

@@ -44,10 +44,7 @@ class _Rows:
 def read_histories(log: RecurrenceLog) -> LoggedHistories:
     find_columns(log)
     table, roles = log.table, log.roles
-    unit = np.zeros(len(table), dtype=np.int64)
-    if "unit" in roles:
-        unit = log.column("unit").labels.codes
-        table.reject(unit < 0, roles["unit"], "should name the unit")
+    unit = log.unit_codes()
     meanings = read_events(log)
     timed = roles["gap" if "gap" in roles else "time"]
     time = _totals(log, unit) if "gap" in roles else log.moments(timed)

@@ -133,6 +133,7 @@ def _has_grades(log: Log[Any]) -> bool:
         vocabulary.CENSORED - {"s"} | vocabulary.UNPLANNED | vocabulary.PLANNED | vocabulary.CLOSES
     ) or is_yes_or_no(grade)
     is_other = is_other or (speaks_of_lives(grade) and not timeline.is_in_file_order)
+    is_other = is_other or words in ({"f", "s"}, {"f", "c"})
     has_readings = any(column.is_measured and paths.follows(timeline, column) for column in log.free)
     return grade.distinct > 1 and (_are_grades(grade) or not (is_other or (has_readings and grade.holds_text)))
 

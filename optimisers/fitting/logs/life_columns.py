@@ -193,7 +193,10 @@ def _find_bounds(log: LifetimeLog) -> None:
         and not has_bracket_words(log)
         and not _are_classes(log, lower, upper)
     ):
-        if lower.headed(vocabulary.ENTRY) or others:
+        is_the_difference = (
+            np.allclose(c.values, upper.values - lower.values, rtol=0.05, equal_nan=True) for c in others
+        )
+        if lower.headed(vocabulary.ENTRY) or any(is_the_difference) or (others and "event" not in log.roles):
             return
         raise about_two_ages(log, lower, upper)
     log.roles |= {"lower": lower.at, "upper": upper.at}

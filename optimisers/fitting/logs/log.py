@@ -7,7 +7,7 @@ from typing import Generic, TypeVar
 import numpy as np
 import pyarrow as pa
 
-from optimisers.core.arrays import Floats
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.core.numbers import parse_number, rounded
 from optimisers.core.paths import hint
@@ -25,6 +25,7 @@ from optimisers.fitting.logs.settings import NO_COLUMN, SECONDS, Settings
 S = TypeVar("S", bound=Settings)
 
 _NAME_LIMIT = 30
+_NO_NAMES = ("n/a", "#n/a", "nan", "null", "#ref!", "#value!", "#div/0!")
 
 
 def columns_of(table: Table) -> list[Column]:
@@ -129,6 +130,15 @@ class Log(Generic[S]):
             if labels[:1] == [0] and accepts(0) and self.table.sample(0) and not self.all[0].headed(vocabulary.REMARK):
                 self.roles["unit"] = 0
         return self.roles.get("unit")
+
+    def unit_codes(self) -> Integers:
+        """Each row's unit, counted from 0."""
+        if "unit" not in self.roles:
+            return np.zeros(len(self.table), dtype=np.int64)
+        codes, names = self.column("unit").labels
+        is_no_name = np.array([*(name.lower() in _NO_NAMES for name in names), True])
+        self.table.reject(is_no_name[codes], self.roles["unit"], "should name the unit")
+        return codes
 
     def missing(self, role: str, what: str) -> InputError:
         names = ", ".join(f"'{name}'" for name in self.table.names[:_NAME_LIMIT])

@@ -42,16 +42,13 @@ class _Faults:
 def read_exposure(log: EventLog) -> Exposure:
     layout = find_layout(log)
     log.guess_unit()
-    table, roles = log.table, log.roles
+    roles = log.roles
     if layout in (("up", "down"), ("event", "duration")):
         exposure = _from_durations(log)
         account_for_the_rest(log)
         return exposure
-    unit, seen = np.zeros(len(table), dtype=np.int64), 1
-    if "unit" in roles:
-        unit, names = table.labels(roles["unit"])
-        table.reject(unit < 0, roles["unit"], "should name the unit")
-        seen = len(names)
+    unit = log.unit_codes()
+    seen = int(unit.max()) + 1
     faults = _from_events(log, unit) if "time" in layout else _from_rows(log, unit)
     account_for_the_rest(log)
     if "unit" in roles or (log.settings.units or 1) == 1:

@@ -123,8 +123,10 @@ def columns_of_units(log: ReadingLog) -> list[int]:
 
 def read_paths(log: ReadingLog) -> LoggedPaths:
     cells, table = _find_cells(log), log.table
-    leave_out_placeholders(log, cells.columns, cells.unit, cells.time)
+    unrated = leave_out_placeholders(log, cells.columns, cells.unit, cells.time)
     level = np.concatenate([numbers(log.table, column) for column in cells.columns])
+    if "value" in log.roles and (empty := np.isnan(level) & ~unrated).any():
+        log.notes.append(f"Left out, as they have no reading: {table.where(empty)}.")
     is_renewed = np.tile(read_actions(log, log.roles.get("action")) != NOTHING, len(cells.columns))
     order = np.lexsort((is_renewed, cells.time, cells.unit))
     begins = (np.diff(cells.unit[order], prepend=-1) != 0) | np.append(False, is_renewed[order][:-1])
@@ -195,10 +197,7 @@ def _find_cells(log: ReadingLog) -> _Cells:
     account_for_other_times(log, found.timeline)
     find_action(log)
     account_for_actions(log, found.timeline)
-    if unit is None:
-        return _Cells([log.roles["value"]], 0 * rows, _times(log), ["the unit"])
-    table.reject(unit.labels.codes < 0, unit.at, "should name the unit")
-    return _Cells([log.roles["value"]], unit.labels.codes, _times(log), unit.labels.words)
+    return _Cells([log.roles["value"]], log.unit_codes(), _times(log), unit.labels.words if unit else ["the unit"])
 
 
 def _times(log: ReadingLog) -> Floats:

@@ -1,5 +1,6 @@
-"""The options `keep` and `missing`: which rows and cells of a table count."""
+"""Changes to a table before it is read: the options `keep` and `missing`, and units written in the cells."""
 
+import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -11,7 +12,10 @@ from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError
 from optimisers.files.questions import quoted
 from optimisers.files.table import Table, folded
+from optimisers.fitting.logs.headings import all_words, scale_of
+from optimisers.fitting.logs.vocabulary import MEASURE
 
+_WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?([^\W\d_]{1,10})")
 EMPTY = "(empty)"
 """How an option names an empty cell."""
 
@@ -50,3 +54,16 @@ def emptied(table: Table, column: int, rows: Flags) -> Table:
     columns = list(table.columns)
     columns[column] = pc.if_else(pa.array(rows), pa.scalar("", columns[column].type), columns[column])
     return replace(table, columns=columns)
+
+
+def with_units_in_headings(table: Table) -> Table:
+    """A column of `120 h` and `340 h` becomes one of numbers, headed as hours."""
+    names, columns = list(table.names), list(table.columns)
+    for at, name in enumerate(table.names):
+        found = [_WITH_UNIT.fullmatch(text) for text in table.sample(at, 30)]
+        if len(units := {each and each[1] for each in found}) != 1 or not (unit := units.pop()):
+            continue
+        if scale_of(unit).unit or unit.lower() in MEASURE:
+            columns[at] = pc.replace_substring_regex(columns[at], rf" ?{unit}$", "")
+            names[at] = name if unit.lower() in all_words(name) else f"{name} ({unit})"
+    return replace(table, names=names, columns=columns) if len(set(names)) == len(names) else table

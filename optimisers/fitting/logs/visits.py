@@ -110,10 +110,7 @@ def find_columns(log: InspectionLog) -> dict[int, str]:
 
 def _long(log: InspectionLog) -> _Visits:
     table, roles = log.table, log.roles
-    unit = np.zeros(len(table), dtype=np.int64)
-    if "unit" in roles:
-        unit = table.labels(roles["unit"]).codes
-        table.reject(unit < 0, roles["unit"], "should name the unit")
+    unit = log.unit_codes()
     time = log.moments(roles["time"])
     table.reject(np.isnan(time), roles["time"], "should say when the unit was inspected")
     timeline = Timeline(log.column("unit") if "unit" in roles else None, log.column("time"))
