@@ -187,7 +187,7 @@ def _names(model: AnyModel) -> dict[str, str]:
 
 def _mean_times(model: AnyModel) -> dict[str, str]:
     """The rates that a column may give as a mean time, by headings such as `mean time to repair` and `mttr`."""
-    found = {}
+    found: dict[str, str] = {}
     for name, each in model.parameters.model_fields.items():
         if title := (hint(each, "x-mean-time") or {}).get("title"):
             found |= dict.fromkeys([heading_words(title), *map(str.lower, re.findall(r"\((\w+)\)", title))], name)

@@ -35,3 +35,9 @@ def jobs_for_life(life: LifetimeDistribution, log_covariance: Floats) -> Jobs:
             table = {"life": {"distribution": life.name, **parameters}}
             jobs |= job_for(model, table, [f"life.{name}" for name in parameters], log_covariance)
     return jobs
+
+
+def job_for_a_constant_rate(rate: float, log_covariance: Floats) -> Jobs:
+    """Proof tests take a constant rate of failures that stay hidden."""
+    groups = {"groups": [{"name": "Unit", "undetected_rate": rate}]}
+    return job_for("tested_system", groups, ["groups.0.undetected_rate"], log_covariance)

@@ -55,6 +55,9 @@ def fit_inspections(log: InspectionLog) -> Fit:
         parameters = three | parameters
         intervals = {name: bounds[source][target] for (source, target), name in THREE_RATES.items()} | intervals
         jobs = job_for("inspection", three, [names[at] for at in uncertain], covariance) | jobs
+    if rates.determined.all():
+        system = {"components": [{"name": "Unit", "rates": matrix}], "needed": 1}
+        jobs |= job_for("inspected_system", system, [], covariance)
     return Fit(
         parameters=parameters,
         intervals=intervals,

@@ -14,7 +14,7 @@ from optimisers.fitting.comparison import Comparison, Part
 from optimisers.fitting.estimates.intervals import likelihood_ratio_test, poisson_interval, rate_bound
 from optimisers.fitting.estimates.life_fit import LifeFit, LifeSample, Quantity, agreeing_with_test, parameter
 from optimisers.fitting.estimates.lives import Lives
-from optimisers.fitting.handover import jobs_for_life
+from optimisers.fitting.handover import job_for_a_constant_rate, jobs_for_life
 from optimisers.fitting.logs.groups import groups_of
 from optimisers.fitting.logs.life_statuses import LifetimeLog
 from optimisers.fitting.logs.lives import ListedLives, read_lives
@@ -50,6 +50,9 @@ def fit_lifetimes(log: LifetimeLog) -> Fit:
     log.notes += [comparison.verdict for comparison in comparisons.values()]
     _add_notes(log, lives, name, chosen, ranked)
     parameters = {key: estimate.value for key, estimate in estimates.items()}
+    jobs = jobs_for_life(chosen.life, chosen.log_covariance) if chosen else _undetermined_job(name, parameters)
+    if "exponential" in fits and (name == "exponential" or not exponential["rejected"]):
+        jobs |= job_for_a_constant_rate(exponential["rate"], fits["exponential"].log_covariance)
 
     def plots() -> list[Figure]:
         tables = [comparison.table() for comparison in comparisons.values()]
@@ -60,7 +63,7 @@ def fit_lifetimes(log: LifetimeLog) -> Fit:
         intervals={key: estimate.interval for key, estimate in estimates.items()},
         log_likelihood=chosen.log_likelihood if chosen else None,
         counts=_counts(lives),
-        jobs=jobs_for_life(chosen.life, chosen.log_covariance) if chosen else _undetermined_job(name, parameters),
+        jobs=jobs,
         sentence=_sentence(log, lives, chosen, exponential, bound),
         reading=_reading(lives),
         estimates=estimates,

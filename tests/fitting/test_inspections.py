@@ -134,6 +134,7 @@ def test_the_fit_makes_a_job_for_both_models():
             {"model": model, "parameters": parameters | costs | own[model], "options": {"samples": 50}}
         ).rows()[0]
         for model, parameters in report["jobs"].items()
+        if model in own
     )
     assert simple["regime"] == "periodic"
     assert general["cost_rate"] == pytest.approx(simple["cost_rate"], rel=1e-4)
