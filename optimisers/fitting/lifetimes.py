@@ -51,8 +51,8 @@ def fit_lifetimes(log: LifetimeLog) -> Fit:
     _add_notes(log, lives, name, chosen, ranked)
     parameters = {key: estimate.value for key, estimate in estimates.items()}
     jobs = jobs_for_life(chosen.life, chosen.log_covariance) if chosen else _undetermined_job(name, parameters)
-    if "exponential" in fits and (name == "exponential" or not exponential["rejected"]):
-        jobs |= job_for_a_constant_rate(exponential["rate"], fits["exponential"].log_covariance)
+    if chosen and name == "exponential":
+        jobs |= job_for_a_constant_rate(exponential["rate"], chosen.log_covariance)
 
     def plots() -> list[Figure]:
         tables = [comparison.table() for comparison in comparisons.values()]

@@ -75,7 +75,7 @@ export function fleetSection(model, initial, onChange) {
     el("summary", {}, "A whole fleet, from a sheet"),
     el("div.field", {},
       el("label", { for: input.id }, "Fleet sheet"), input,
-      el("p.help", {}, "One asset on each row: its id, and a column for each value that differs. An empty cell keeps the form's value. Start from a template: ",
+      el("p.help", {}, "One asset on each row: its id, and a column for each value that differs. A blank keeps the form's value. Start from a template: ",
         template("xlsx", "Excel"), " or ", template("csv", "CSV"), ".")),
     sheet);
   document.addEventListener("submit", (event) => {
