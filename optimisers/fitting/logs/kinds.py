@@ -10,6 +10,7 @@ from optimisers.files.questions import Choice, Question, question, quoted
 from optimisers.files.text import plain_words
 from optimisers.fitting.logs import history_columns, layouts, life_columns, paths, visits, vocabulary
 from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.life_signs import has_ages
 from optimisers.fitting.logs.life_statuses import speaks_of_lives
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.outage_statuses import has_running_rows
@@ -84,7 +85,7 @@ def _has_outages(log: Log[Any]) -> bool:
     if not is_yes_or_no(status) and not any(words_of(word) & vocabulary.GOES_DOWN for word in status.words):
         return timeline.alternation(status) > 0.7  # Otherwise open and closed are the states of work orders.
     if timeline.time.holds_dates:
-        return recur or not life_columns.has_ages(log)
+        return recur or not has_ages(log)
     return names_repairs or says_up_and_down or timeline.is_in_file_order
 
 
@@ -174,7 +175,7 @@ def _has_dated_failures(log: Log[Any]) -> bool:
     has_status = any(speaks_of_lives(c) and any(words_of(w) & vocabulary.STILL_RUNS for w in c.words) for c in log.free)
     if has_status and sum(column.holds_dates for column in log.all) > 1:
         return False
-    if life_columns.has_ages(log):
+    if has_ages(log):
         names_lives = any(column.headed(["age", "life", "lifetime"]) for column in log.free)
         return recur and len(dated) == 1 and not (has_status or names_lives)
     return len(dated) == 1 or (recur and sum(not column.repeats for column in dated) == 1 and not has_status)

@@ -2,7 +2,6 @@
 
 import re
 from itertools import permutations
-from typing import Any
 
 import numpy as np
 
@@ -10,18 +9,20 @@ from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.table import heading_words
 from optimisers.fitting.logs import headings, vocabulary
 from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.life_signs import (
+    about_two_ages,
+    are_alike,
+    are_ordered,
+    is_a_label,
+    is_surely_a_time,
+    looks_like_count,
+    may_be_age,
+)
 from optimisers.fitting.logs.life_statuses import LifetimeLog, find_status, is_about_truncation
-from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, is_yes_or_no, life_word, words_of
 
 _LARGE_COUNT = 10
 _INSPECTED = ("inspected", "tested", "examined", "sample size")
-_NUMBER = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
-RANGE = re.compile(
-    rf"[(\[]?\s*(?P<lower>{_NUMBER})\s*(?:-|–|\.\.|to|bis|à|;|, )\s*(?P<upper>{_NUMBER})\s*[)\]]?"
-    rf"|(?:<=?|≤)\s*(?P<before>{_NUMBER})|(?:>=?|≥)\s*(?P<after>{_NUMBER})|(?P<running>{_NUMBER})\s*\+"
-)
-"""Bounds in one cell: 100-200, <50, >300 or 300+."""
 
 
 def find_columns(log: LifetimeLog) -> None:
@@ -40,38 +41,8 @@ def find_columns(log: LifetimeLog) -> None:
         _find_dates(log)
 
 
-def holds_ranges(column: Column) -> bool:
-    if column.holds_dates or (column.holds_numbers and not np.isnan(column.values[~column.blank]).any()):
-        return False
-    sample = column.table.sample(column.at)
-    ranges = any(map(RANGE.fullmatch, sample)) or any(
-        map(RANGE.fullmatch, column.table.columns[column.at][-200:].to_pylist())
-    )
-    return ranges and 2 * sum(bool(RANGE.fullmatch(text) or re.fullmatch(_NUMBER, text)) for text in sample) > len(
-        sample
-    )
-
-
-def has_ages(log: Log[Any]) -> bool:
-    """Whether a free column of numbers is headed as a time, and not as the time that some work took."""
-    work = vocabulary.DOWN + vocabulary.COST + ("work", "man", "actual", "planned", "estimated")
-    return any(column.is_timed and column.holds_numbers and not column.headed(work) for column in log.free)
-
-
 def has_bracket_words(log: LifetimeLog) -> bool:
     return "event" in log.roles and INTERVAL in map(life_word, log.column("event").words)
-
-
-def _may_be_age(column: Column) -> bool:
-    is_span = column.holds_numbers or column.holds_clock or holds_ranges(column)
-    is_count = column.headed(vocabulary.COUNT) and not column.is_timed
-    if column.holds_numbers and (column.values < 0).sum() > max(1, 0.05 * len(column.table)):
-        return False
-    return is_span and not (column.is_measured or column.names_things or is_count)
-
-
-def _is_surely_a_time(column: Column) -> bool:
-    return headings.names_only_a_time(column.name) or bool(column.scale.unit)
 
 
 def _may_be_entry(log: LifetimeLog, column: Column) -> bool:
@@ -105,8 +76,8 @@ def _find_lists_or_counts(log: LifetimeLog) -> None:
     if FAILED not in headed or not headed.keys() & {RUNNING, LEFT}:
         return
     lists = [headed[meaning] for meaning in (FAILED, RUNNING, LEFT) if meaning in headed]
-    others = [column for column in log.free if column not in lists and _may_be_age(column)]
-    ages = [c for c in others if _is_surely_a_time(c) or c.headed(vocabulary.UPPER)]
+    others = [column for column in log.free if column not in lists and may_be_age(column)]
+    ages = [c for c in others if is_surely_a_time(c) or c.headed(vocabulary.UPPER)]
     are_flags = [np.nanmax(column.values, initial=0) <= 1 and column.holds_counts for column in lists]
     are_counts = all(column.holds_counts and not column.is_timed for column in lists)
     if (ages or log.given("time", "lower", "upper")) and are_counts and RUNNING in headed and not all(are_flags):
@@ -140,32 +111,10 @@ def _find_count(log: LifetimeLog) -> None:
             log.roles.setdefault("count", column.at)
 
 
-def looks_like_count(log: LifetimeLog, column: Column, least_top: int = 3) -> bool:
-    """By its values alone: mostly ones with a tail of larger numbers, or far larger where the units still run."""
-    if not column.holds_counts or column.blank.any() or column.numbers_the_rows or column.distinct < 2:
-        return False
-    values = column.values
-    if np.nanmax(values) >= least_top and (values == 1).mean() >= 0.5 and column.distinct > 2:
-        return True
-    if "event" not in log.roles or not 1 < len(words := log.column("event").words) < 5:
-        return False
-    codes = log.column("event").labels.codes
-    medians = [float(np.median(values[codes == code])) for code in range(len(words))]
-    return min(medians) <= 5 and max(medians) >= 5 * max(1, min(medians))
-
-
-def are_ordered(lower: Column, upper: Column) -> bool:
-    """Whether one is at most the other in nearly every row that has both."""
-    gaps = upper.values - lower.values
-    return bool((gaps < 0).sum() <= 0.1 * (gaps >= 0).sum())
-
-
 def _find_bounds(log: LifetimeLog) -> None:
     if log.given("lower", "upper"):
         return
-    spans = [
-        c for c in log.free if (_may_be_age(c) or c.blank.all() or _has_infinity(c)) and not is_about_truncation(c)
-    ]
+    spans = [c for c in log.free if (may_be_age(c) or c.blank.all() or _has_infinity(c)) and not is_about_truncation(c)]
     pairs = [
         (lower, upper)
         for lower, upper in permutations(spans[:12], 2)
@@ -173,7 +122,7 @@ def _find_bounds(log: LifetimeLog) -> None:
         if upper.headed(vocabulary.UPPER) or _ends_in(upper, "u", "r") or lower.headed(vocabulary.LOWER[1:7])
         if are_ordered(lower, upper) and not upper.headed(vocabulary.ENTRY)
     ]
-    timed = [column for column in spans if _is_surely_a_time(column)]
+    timed = [column for column in spans if is_surely_a_time(column)]
     if not pairs and has_bracket_words(log):
         candidates = timed if len(timed) == 2 else spans[:12]
         pairs = [
@@ -217,18 +166,6 @@ def _are_classes(log: LifetimeLog, lower: Column, upper: Column) -> bool:
     return is_counted and len(starts) > 0 and bool(np.isin(starts, upper.values).mean() > 0.6)
 
 
-def about_two_ages(log: LifetimeLog, lower: Column, upper: Column, *more: Choice) -> Exception:
-    low, high = lower.name, upper.name
-    choices = [Choice(f"each unit worked at '{low}' and had failed by '{high}'", {"lower": low, "upper": high})]
-    if not upper.blank.any():
-        choices.append(Choice(f"'{low}' is the age when watching began", {"entry": low, "time": high}))
-    if not lower.blank.any():
-        choices.append(Choice(f"a life runs from '{low}' to '{high}'", {"start": low, "end": high}))
-    return question(
-        "lower", f"'{low}' is never above '{high}', so they look like two ages of each unit.", *choices, *more
-    )
-
-
 def _complete_bounds(log: LifetimeLog) -> None:
     for role, phrases in ("lower", vocabulary.LOWER), ("upper", vocabulary.UPPER):
         if role not in log.roles and "time" in log.roles:
@@ -246,7 +183,7 @@ def _find_age(log: LifetimeLog) -> bool:
     """A heading that only names a time wins, then one that has a unit of time, then any that speaks of time."""
     if "time" in log.roles:
         return True
-    candidates = [column for column in log.free if _may_be_age(column) and not is_yes_or_no(column)]
+    candidates = [column for column in log.free if may_be_age(column) and not is_yes_or_no(column)]
     candidates = [column for column in candidates if not is_a_label(column)] or candidates
 
     def rank(column: Column) -> tuple[int, int]:
@@ -272,14 +209,6 @@ def _find_age(log: LifetimeLog) -> bool:
     return True
 
 
-def is_a_label(column: Column) -> bool:
-    """A row's number, a group's, or a calendar year."""
-    is_year = column.holds_counts and column.headed(["year", "jahr", "baujahr", "annee", "ano", "yil", "yili"])
-    if is_year and column.known_values.min() > 1900 and column.known_values.max() < 2100:
-        return True
-    return not column.is_timed and (column.numbers_the_rows or column.headed(vocabulary.GROUP))
-
-
 def _has_two_dates(log: LifetimeLog) -> bool:
     return sum(column.holds_dates for column in log.free) > 1
 
@@ -298,20 +227,6 @@ def _about_ages(log: LifetimeLog, columns: list[Column]) -> Exception:
     return question(
         "time", f"the age may be {quoted((column.name for column in columns), joint='or')}. Give `time`.", *choices
     )
-
-
-def are_alike(lower: Column, upper: Column) -> bool:
-    """Whether two ordered columns look like ages on one scale: they share values, or rise together and stay close."""
-    both = ~np.isnan(lower.values + upper.values) & (lower.values > 0)
-    low, high = lower.values[both], upper.values[both]
-    if len(low) < 2:
-        return bool(lower.blank.any() or upper.blank.any())
-    if np.isin(low, upper.values).mean() >= 0.5 and np.ptp(low) > 0:
-        return True
-    rise_together = (
-        np.ptp(low) > 0 and np.ptp(high) > 0 and np.corrcoef(low / low.max(), high / np.abs(high).max())[0, 1] > 0.7
-    )
-    return bool(rise_together and np.median(high / low) < 3)
 
 
 def _find_dates(log: LifetimeLog) -> None:

@@ -14,7 +14,7 @@ from optimisers.files.table import heading_words
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
-from optimisers.fitting.logs.life_columns import about_two_ages, are_alike, are_ordered, is_a_label, looks_like_count
+from optimisers.fitting.logs.life_signs import about_two_ages, are_alike, are_ordered, is_a_label, looks_like_count
 from optimisers.fitting.logs.life_statuses import (
     LifetimeLog,
     has_status_heading,

@@ -12,8 +12,9 @@ from optimisers.files.questions import Choice, question
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.lives import Lives
 from optimisers.fitting.logs.columns import Column
-from optimisers.fitting.logs.life_columns import RANGE, find_columns, holds_ranges
+from optimisers.fitting.logs.life_columns import find_columns
 from optimisers.fitting.logs.life_leftovers import account_for_the_rest
+from optimisers.fitting.logs.life_signs import RANGE, holds_ranges
 from optimisers.fitting.logs.life_statuses import LifetimeLog, read_statuses
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.selection import emptied, rows_with
