@@ -23,7 +23,7 @@ from web.problems import problem
 
 blueprint = Blueprint("drafts", __name__)
 
-QUICK_SECONDS = 0.5
+QUICK_SECONDS = 1.0
 """A job of one case that should take no longer is answered here, and leaves nothing in the store."""
 
 _GIVE_UP_SECONDS = 20
@@ -44,7 +44,7 @@ def _draft(given: Any) -> dict[str, Any]:
 
 
 def _is_quick(plan: Plan) -> bool:
-    return plan.cells == 1 and plan.seconds <= QUICK_SECONDS
+    return plan.cells == 1 and plan.seconds < QUICK_SECONDS
 
 
 @blueprint.post("/api/page/estimates")

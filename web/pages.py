@@ -40,10 +40,10 @@ def home() -> str:
 def gallery() -> str:
     maps = {name: job for name, job in all_examples().items() if example_files()[name].parent.name == "maps"}
     others = [(name, job) for name, job in all_examples().items() if name not in maps]
-    # Those that look like real equipment, with units and a currency, come first.
-    examples = dict(sorted(others, key=lambda pair: "currency" not in pair[1]))
     forms = {question.example: question.name for model in MODELS.values() for question in model.questions[::-1]}
     forms |= {model.everyday_example: "" for model in MODELS.values()}
+    # Those that a form offers look like real equipment, so they come first.
+    examples = dict(sorted(others, key=lambda pair: pair[0] not in forms))
     return render_template("gallery.html", models=MODELS.values(), examples=examples, maps=maps, forms=forms)
 
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 from flask import url_for
 
 from optimisers.core.question import Situation
-from optimisers.fitting.logs.settings import SETTINGS
+from optimisers.fitting.logs.settings import KINDS
 from optimisers.registry import MODELS
 from web.forms import questions_of
 
@@ -14,12 +14,12 @@ _HEADINGS: dict[Situation, str] = {
     "system": "I have a system of several parts",
     "fleet": "I have a fleet",
 }
-_LOGS = {
-    "lifetimes": ("How long do these parts last?", "Ages at failure, and of those still running"),
-    "events": ("What are my MTBF and MTTR?", "When each fault began and ended"),
-    "recurrences": ("Is it failing more and more often?", "The dates of repeated failures"),
-    "inspections": ("How fast does its condition worsen?", "The grade found at each inspection"),
-    "readings": ("How fast does it wear?", "A measured thickness or depth, over time"),
+_IN_THE_LOG = {
+    "lifetimes": "Ages at failure, and of those still running",
+    "events": "When each fault began and ended: gives MTBF and MTTR",
+    "recurrences": "The dates of repeated failures",
+    "inspections": "The grade found at each inspection",
+    "readings": "A measured thickness or depth, over time",
 }
 
 
@@ -37,5 +37,8 @@ def situations() -> dict[str, list[Link]]:
             groups[_HEADINGS[question.situation or model.situation]].append(
                 Link(question.title, question.hint, address)
             )
-    logs = [Link(*words, url_for("fits.page", kind=kind)) for kind, words in _LOGS.items() if kind in SETTINGS]
+    logs = [
+        Link(question, _IN_THE_LOG.get(kind, title), url_for("fits.page", kind=kind))
+        for kind, (title, question) in KINDS.items()
+    ]
     return groups | {"I have a log or an export": logs}

@@ -19,6 +19,8 @@ from optimisers.sweeps.converting import owner_of
 _MOST_READINGS = 2000
 _LISTED = 8
 _INTERVALS = "uncertainty.intervals."
+_WAITS = {"repair": "a repair takes {}", "change": "after {} on average"}
+"""These events end a wait, and do not come again and again."""
 _PLAIN = re.compile(r"-?\d*\.?\d+(e[-+]?\d+)?%?")
 
 
@@ -100,17 +102,22 @@ class _Echo:
         if self.unit == TIME:
             return self.units.duration(number, 4)
         if self.event and self.units.calendar and number > 0:
-            return f"every {self.units.natural(1 / number)}"
+            return f"{'' if self.event in _WAITS else 'every '}{self.units.natural(1 / number)}"
         return rounded(number, 6)
+
+    def _how_often(self, rate: float) -> str:
+        if self.event in _WAITS:
+            return _WAITS[self.event].format(self.units.natural(1 / rate))
+        return self.units.frequency(rate, self.event)
 
     def _single(self, text: str) -> str:
         """A bare number is said in another way, and a value with a unit in the job's own."""
         number, units, is_plain = self._number(text), self.units, _PLAIN.fullmatch(text) is not None
         if self.event and units.calendar:
-            return units.frequency(number, self.event) if number else ""
+            return self._how_often(number) if number > 0 else ""
         if self.unit == TIME and units.calendar and number > 0:
             if not is_plain:
-                return f"= {units.in_own_unit(number, 5)}"
+                return f"= {units.in_own_unit(number, 3 if number < 1 else 5)}"
             return f"= {units.natural(number)}" if number < 1 or units.natural_unit(number)[1] > 1 else ""
         if self.unit == MONEY_RATE and units.calendar and number and not (is_plain and units.calendar == "years"):
             return f"= {units.cost_rate(number)}"

@@ -132,6 +132,15 @@ def test_what_cannot_matter_is_not_asked(service, page):
     expect(control(page, "minor_cost")).to_be_hidden()
 
 
+def test_an_interval_starts_round_a_mean_time_and_enter_runs_from_a_list_of_choices(service, page):
+    page.goto(f"{service.url}/new/repairable_unit")
+    fill(page, failure_rate="1000", repair_rate="8 h")
+    page.get_by_text("How sure is the answer?").click()
+    page.get_by_role("button", name="Add interval").click()
+    control(page, "time_unit").press("Enter")
+    assert stored_job(page, service)["parameters"]["uncertainty"]["intervals"] == {"failure_rate": [1 / 1300, 1 / 700]}
+
+
 def test_a_short_form_opens_into_the_whole_one(service, page):
     page.goto(f"{service.url}/new/inspection?question=standby")
     control(page, "shock_rate").fill("4 years")

@@ -65,5 +65,5 @@ def test_an_unfinished_job_is_read_back():
         "major_time": "= 6 hours",
         "major_success": "= 0.9",
         "uncertainty.intervals.replace_time": "12 hours to 2 days",
-        "poor_failure_rate": "2 values: every 10 days; every 2 years",
+        "poor_failure_rate": "2 values: 10 days; 2 years",
     }

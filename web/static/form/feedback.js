@@ -63,7 +63,7 @@ export function showReadings(readings, anchors) {
   for (const [path, node] of anchors) {
     const reading = part(node, "reading");
     // A table has no room for an echo that only repeats.
-    const repeats = node.matches(".tabled") && readings[path]?.endsWith(` every ${node.querySelector("input").value}`);
+    const repeats = node.matches(".tabled") && readings[path]?.includes(` ${node.querySelector("input").value} on average`);
     if (reading) reading.textContent = (!node.matches(".wide") && !repeats && readings[path]) || "";
   }
 }

@@ -6,7 +6,7 @@ import { typed } from "../form/field.js";
 import { kept, labelled, newGrade, rateEntry, unitOf } from "./graded-unit.js";
 
 const HELP = "Best grade first; the last is failed. Each box is for the change from its row’s grade to its column’s, "
-  + "as if no other change could happen. A block of cells can be pasted from a spreadsheet.";
+  + "as if no other change could happen. A block of values can be pasted from a spreadsheet.";
 const NOTATIONS = [[true, "Mean time until each change"], [false, "Rate of each change"]];
 
 const rate = (from, to) => kept(from.rates, to, () => rateEntry());

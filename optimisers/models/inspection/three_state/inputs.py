@@ -76,7 +76,7 @@ class _Wear(Inputs):
         default=None,
         unit=RATE,
         group=_WEAR,
-        event="failure",
+        event="change",
         mean_time=("Mean time from poor to failed", "The warning that the wear gives: the P–F interval."),
         only_if=_MAY_BE_POOR,
         needed=True,
