@@ -77,7 +77,7 @@ def form(model: str) -> str:
 def job(id: str) -> ResponseReturnValue:
     status = store().status(id)
     if status.model not in MODELS:
-        return redirect(f"/fit?id={id}")
+        return redirect(url_for("fits.page", id=id))
     return render_template("job.html", data=_job_data(status), model=MODELS[status.model], most_rows=MOST_ROWS)
 
 
