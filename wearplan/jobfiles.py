@@ -9,7 +9,7 @@ from optimisers.files.documents import example_files, read_document, read_exampl
 
 
 def load_job(path: str | os.PathLike[str]) -> dict[str, Any]:
-    """Read a job from a JSON or TOML file, in any usual encoding."""
+    """Read a job from a JSON or TOML file, or from an Open-PSA fault tree, in any usual encoding."""
     path = Path(path)
     ending = path.suffix.lower().removeprefix(".")
     document = read_document(path.read_bytes(), ending if ending in ("json", "toml") else "")

@@ -30,7 +30,7 @@ PAGING = {
 }
 _LARGEST_TOML = 128 * 1024
 _LARGEST_KEPT = 2**20
-_SYNTAXES = {"application/json": "json", "application/toml": "toml"}
+_SYNTAXES = {"application/json": "json", "application/toml": "toml", "application/xml": "xml", "text/xml": "xml"}
 
 
 @dataclass(frozen=True)
@@ -100,7 +100,7 @@ def accepted(status: JobStatus) -> Response:
 @blueprint.post("/api/v1/jobs")
 @documented(JobStatus, status=202, body=JOB, headers={"Idempotency-Key": {"type": "string"}})
 def submit_job() -> Response:
-    """Submit a job, as JSON or TOML.
+    """Submit a job, as JSON or TOML; or an Open-PSA fault tree, as XML.
 
     Sent again with the same Idempotency-Key within a week, it gives the same job and not a second one.
     """

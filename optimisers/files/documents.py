@@ -1,4 +1,4 @@
-"""Job documents as JSON or TOML, and the examples that come with wearplan."""
+"""Job documents as JSON, TOML or an Open-PSA fault tree, and the examples that come with wearplan."""
 
 import json
 import re
@@ -8,6 +8,7 @@ from pathlib import Path
 from typing import Any
 
 from optimisers.core.errors import InputError, unknown_name
+from optimisers.files.open_psa import read_fault_tree
 from optimisers.files.text import decode_text
 
 LARGEST_DOCUMENT = 16 * 2**20
@@ -18,12 +19,14 @@ _BARE_NUMBER = re.compile(
 
 
 def read_document(content: bytes, syntax: str = "", largest_toml: int = LARGEST_DOCUMENT) -> Any:
-    """Parse a job in any usual encoding. `syntax` is `json` or `toml`; without it, the content decides."""
+    """Parse a job in any usual encoding. `syntax` is `json`, `toml` or `xml`; without it, the content decides."""
     if len(content) > LARGEST_DOCUMENT:
         raise InputError("", f"a job may have at most {LARGEST_DOCUMENT // 2**20} MB")
     text = decode_text(content).strip("\x00\x1a")
     if not text.strip():
         raise InputError("", "the job is empty")
+    if syntax == "xml" or (not syntax and text.lstrip().startswith("<")):
+        return read_fault_tree(text.lstrip() if text.lstrip().startswith("<?xml") else text)
     syntax = syntax or ("json" if text.lstrip().startswith("{") else "toml")
     if sum(map(text.count, ",[{")) > MOST_VALUES:
         raise InputError("", f"a job may have at most {MOST_VALUES:,} values")

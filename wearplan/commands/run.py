@@ -14,7 +14,7 @@ from wearplan.files import write_whole
 
 
 def run(
-    job: Annotated[Path, typer.Argument(help="A job as JSON or TOML; - reads standard input.")],
+    job: Annotated[Path, typer.Argument(help="A job as JSON or TOML, or an Open-PSA tree; - reads standard input.")],
     out: Annotated[
         Path | None, typer.Option("--out", "-o", metavar="FILE", help="A .csv, .parquet, .json or .xlsx file to write.")
     ] = None,
