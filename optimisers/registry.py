@@ -15,6 +15,7 @@ MODULES = {
     "multi_component": "optimisers.models.multi_component.model",
     "repairable_unit": "optimisers.models.repairable_unit.model",
     "consecutive": "optimisers.models.consecutive.model",
+    "tested_system": "optimisers.models.tested_system.model",
 }
 
 

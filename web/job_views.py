@@ -97,7 +97,7 @@ def _input_words(result: StoredResult, shown: dict[str, Any]) -> dict[str, str]:
     if shown["values"][ERROR_COLUMN.name]:
         return {}
     lines = lines_of_cell(result.job.cell(shown["cell"]))
-    plain = [line for line in lines if (line.is_idle and "." not in line.path) or line.unit]
+    plain = [line for line in lines if "." not in line.path and (line.unit or line.is_idle)]
     return {line.path: "" if line.is_idle else line.spell(result.job.time_unit) for line in plain}
 
 

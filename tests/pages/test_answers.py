@@ -132,17 +132,6 @@ def test_jobs_are_found_renamed_and_two_sweeps_compared(service, page):
     expect(page.locator("#answer tbody tr").first).to_contain_text(f"{float(f'{savings[point]:.3g}'):,.0f} a year")
 
 
-def test_the_crews_card_prints_by_itself(service, page):
-    page.goto(service.client.submit(wearplan.example("wind-turbine")).url)
-    expect(page.get_by_role("row", name="Yaw drive").last).to_contain_text("84 months")
-    page.evaluate("() => { window.print = () => {}; }")
-    page.get_by_role("button", name="Print this card").click()
-    page.emulate_media(media="print")
-    expect(page.locator("main")).to_be_hidden()
-    expect(page.locator("table:visible")).to_contain_text("Go on the first yellow")
-    expect(page.locator("h1:visible")).to_have_text("Wind turbine on an island")
-
-
 def test_renaming_and_comparing_refuse_what_they_cannot_do(service):
     job, _ = finished(service, wearplan.example("bearing"))
     path = f"/api/v1/jobs/{job.id}"

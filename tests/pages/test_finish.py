@@ -10,7 +10,6 @@ from optimisers.registry import MODELS
 from tests.jobs import grid
 from tests.pages.drawn import await_plots
 from tests.presenting.solved import gearboxes
-from tests.processes import Service
 
 OVERLAPPING_LABELS = """() => [...document.querySelectorAll(".plot")].flatMap((plot) => {
     const isSlanted = (text) => /rotate\\((?!0|-90)/.test(text.getAttribute("transform") ?? "");
@@ -55,27 +54,11 @@ def test_a_page_is_accessible_and_fits_a_phone(service, page, paths, name):
     jargon = "regime|myopic" if name.startswith(("form of", "/examples")) else "regime|myopic|cell"
     assert re.findall(rf".{{0,30}}\b(?:{jargon})s?\b.{{0,30}}", page.inner_text("main"), re.IGNORECASE) == []
     assert page.evaluate("() => getComputedStyle(document.body).backgroundColor") == "rgb(17, 23, 29)"
-    assert serious_faults(page) == []
-
-
-def serious_faults(page):
-    """By axe-core, of a page in dark mode; and then of its contrasts in light mode."""
     violations = Axe().run(page).response["violations"]
     page.emulate_media(color_scheme="light")
     violations += Axe().run(page, options={"runOnly": ["color-contrast"]}).response["violations"]
-    return [
-        (found["id"], found["nodes"][0]["html"]) for found in violations if found["impact"] in ("serious", "critical")
-    ]
-
-
-def test_the_sign_in_page_is_accessible(tmp_path, page):
-    with Service(tmp_path, workers=1, token="a-token-of-this-test") as guarded:
-        page.emulate_media(color_scheme="dark")
-        page.goto(f"{guarded.url}/login")
-        page.get_by_label("Access token").fill("mistyped")
-        page.keyboard.press("Enter")
-        page.get_by_role("alert").wait_for()
-        assert serious_faults(page) == []
+    serious = [found for found in violations if found["impact"] in ("serious", "critical")]
+    assert [(found["id"], found["nodes"][0]["html"]) for found in serious] == []
 
 
 def test_a_first_visit_loads_under_2_mb_and_a_second_no_static_file(service, context):

@@ -11,11 +11,11 @@ const DIVERGING = [[0, "#3f86c0"], [0.5, "#f6f6f4"], [1, "#dd6b35"]];
 
 const ends = (amounts) => amounts.flat().reduce(([low, high], amount) => (amount == null ? [low, high] : [Math.min(low, amount), Math.max(high, amount)]), [Infinity, -Infinity]);
 
-/** The ends without far tails: a period grows without limit next to "never", and vanishes next to a constant watch. */
+/** The ends without a far tail: next to "never", a period grows without limit, and would take all the colours. */
 function usualEnds(amounts) {
   const sorted = Float64Array.from(amounts.flat().filter((amount) => amount != null)).sort(), [low, high] = ends(amounts);
-  const [least, most] = [0.05, 0.9].map((share) => sorted[Math.floor(share * (sorted.length - 1))]);
-  return low > 0 ? [low < least / 30 ? least / 3 : low, high > 100 * most ? 3 * most : high] : [low, high];
+  const most = sorted[Math.floor(0.9 * (sorted.length - 1))];
+  return [low, low > 0 && high > 100 * most ? 3 * most : high];
 }
 
 const stepped = (legend) => legend.flatMap(({ colour }, at) => [[at / legend.length, colour], [(at + 1) / legend.length, colour]]);
@@ -45,16 +45,15 @@ function within({ centres }, range) {
   return first < last ? [first, last] : [Math.max(0, first - 1), Math.min(centres.length - 1, last + 1)];
 }
 
-/** `contours` is {amounts, column, regions, suffix, areas}. An area is {words, places}, and gets a label but no line. */
-function contourLines({ amounts, column, regions, suffix = "", areas = [] }) {
+/** `contours` is {amounts, column, regions, suffix}. */
+function contourLines({ amounts, column, regions, suffix = "" }) {
   const levels = roundLevels(...(column.role === "note" ? usualEnds : ends)(amounts)), digits = column.unit === "share" ? (level) => `${format.number(100 * level, 10)}%` : (level) => format.grouped(level, 8);
-  const labels = areas.map(({ words, places }) => ({ words, pieces: places.map((place) => [place]), isArea: true }));
-  return [...labels, ...levels.map((level) => ({ words: `${digits(level)}${suffix}`, pieces: contour(amounts, level, regions) }))];
+  return levels.map((level) => ({ words: `${digits(level)}${suffix}`, pieces: contour(amounts, level, regions) }));
 }
 
 function contourLayer(lines, across, up, size) {
   const pixelsOf = ([column, row]) => [(size[0] * (column + 0.5)) / across.centres.length, (size[1] * (row + 0.5)) / up.centres.length];
-  const places = labelPlaces(lines, pixelsOf, size), pieces = lines.flatMap((line) => (line.isArea ? [] : line.pieces));
+  const places = labelPlaces(lines, pixelsOf, size), pieces = lines.flatMap((line) => line.pieces);
   const along = (side, at) => pieces.flatMap(([from, to]) => [side.drawnAt(from[at]), side.drawnAt(to[at]), null]);
   const trace = { x: along(across, 0), y: along(up, 1), mode: "lines", line: { color: ON_MAP, width: 1, simplify: false }, opacity: 0.75, hoverinfo: "skip" };
   const look = { showarrow: false, bgcolor: "#ffffffe0", borderpad: 1, font: { size: 11, color: ON_MAP } };

@@ -13,14 +13,14 @@ function table(headings, rows) {
 }
 
 /** A list of like items. */
-function itemTable(items, { properties }, wordsAt) {
+function itemTable(items, { properties }) {
   const keys = Object.keys(properties).filter((key) => items.some((item) => isGiven(item[key])));
-  return table(keys.map((key) => properties[key].title), items.map((item, at) => keys.map((key) => wordsAt(`${at}.${key}`) || item[key])));
+  return table(keys.map((key) => properties[key].title), items.map((item) => keys.map((key) => item[key])));
 }
 
 /** Each entry is [label, what stands beside it]. */
-function entriesOf(job, name, value, schema, { grades = [] }, allWords) {
-  const [label, unit] = job.labels[name], words = allWords[name], wordsAt = (path) => allWords[`${name}.${path}`];
+function entriesOf(job, name, value, schema, { grades = [] }, words) {
+  const [label, unit] = job.labels[name];
   if (words === "") return [];
   if (words && !isMatrix(value)) return [[label, ...words.replace(/\)$/, "").split(" (")]];
   if (name === "uncertainty") {
@@ -29,10 +29,9 @@ function entriesOf(job, name, value, schema, { grades = [] }, allWords) {
     return [...ranges, ...(value.joint ? [["Uncertain together, as fitted", value.joint.names.map(labelAt).join("; ")]] : [])];
   }
   if (isMatrix(value)) return [[format.withUnit(label, unit), table(["from ↓ to →", ...grades], value.map((row, at) => [grades[at], ...row]))]];
-  if (schema.items?.properties) return [[label, itemTable(value, schema.items, wordsAt)]];
-  const isTable = typeof value === "object" && !Array.isArray(value), hasOwnUnits = isTable && Object.keys(value).some(wordsAt);
-  const worded = isTable ? Object.fromEntries(Object.entries(value).map(([key, item]) => [key, wordsAt(key) || item])) : value;
-  return [[label, format.value(worded, wordsOf(schema), 6), !hasOwnUnits && unit?.replace(/^money ?/, "")]];
+  if (schema.items?.properties) return [[label, itemTable(value, schema.items)]];
+  const text = format.value(value, wordsOf(schema), 6);
+  return [[label, text, unit?.replace(/^money ?/, "")]];
 }
 
 /** `words` has the plain quantities as the server words them, with their units. */
@@ -41,7 +40,7 @@ export function inputList(job, inputs, words = {}) {
     const { properties, $defs } = job.schemas[section], value = inputs[section][name], schema = resolved(properties[name], $defs);
     // A folded setting that was left alone says nothing.
     if (!isGiven(value) || (schema["x-advanced"] && value === schema.default)) return [];
-    return entriesOf(job, name, value, { ...schema, items: schema.items && resolved(schema.items, $defs) }, inputs.parameters, words);
+    return entriesOf(job, name, value, { ...schema, items: schema.items && resolved(schema.items, $defs) }, inputs.parameters, words[name]);
   }));
   return el("dl.inputs", {}, entries.map(([label, shown, unit]) => el(typeof shown !== "string" || shown.length > 30 ? "div.wide" : "div", {},
     el("dt", {}, label), el(typeof shown === "string" ? "dd" : "dd.scroll", { tabindex: typeof shown !== "string" && 0 }, shown, !!unit && el(/^\d/.test(unit) ? "div.unit" : "span.unit", {}, ` ${unit}`)))));

@@ -74,11 +74,9 @@ function planMap(grid, { common, folded }, choice, note) {
   }
   if (!chosen) return null;
   const special = Object.entries(note?.words ?? {}).filter(([key]) => notes.flat().includes(key)).map(([key, words]) => ` ${key} stands for a ${words}.`);
-  const width = common.x.values.length, placesOf = (key) => given.flatMap((amount, at) => (`${amount}` === key ? [[at % width, Math.floor(at / width)]] : []));
-  const areas = Object.keys(note?.words ?? {}).map((key) => ({ words: key, places: placesOf(key).sort(([one], [other]) => one - other) }));
   const regions = folded(chosen.places), title = acting.size ? `${choice.label} and ${titled(note).replace(/^./, (first) => first.toLowerCase())}` : choice.label;
   const caption = acting.size ? `The colour shows what to do. The numbers give the ${note.label.toLowerCase()}.${special.join("")}` : "";
-  return choiceMap({ ...common, title, choice: regions, legend: chosen.legend, notes, contours: note && { ...contours, regions, areas }, caption });
+  return choiceMap({ ...common, title, choice: regions, legend: chosen.legend, notes, contours: note && { ...contours, regions }, caption });
 }
 
 function overTwoAxes(slice, choice, note) {

@@ -1,0 +1,1 @@
+"""Choosing the test intervals: by trying every plan, by branch and bound, or by a search."""

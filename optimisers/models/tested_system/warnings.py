@@ -1,0 +1,74 @@
+"""Inputs that can be solved, but probably do not mean what the user thinks."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from optimisers.core.arrays import Flags
+from optimisers.core.cell import Cell
+from optimisers.models.tested_system.inputs import Options, Parameters
+from optimisers.models.tested_system.structure.graph import post_order
+from optimisers.models.tested_system.system import System
+from optimisers.models.tested_system.wording import listed
+
+_NAMED = 3
+_MANY_DEMANDS = 0.5
+"""In one test interval. Above it, demands find failures as often as tests do."""
+
+
+def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
+    system, parameters = System.of(cell.parameters), cell.parameters
+    groups, is_tree = system.groups, bool(parameters.gates)
+    hidden = groups["undetected_rate"] > 0
+    interval = np.where(system.free, min(parameters.intervals or [np.nan]), groups["test_interval"])
+    cases: list[tuple[Flags, str]] = [
+        (
+            hidden & (groups["count"] > groups["needed"]) & (groups["common_cause"] == 0),
+            "No common cause is given for {}, so the channels count as independent. That is optimistic: in a redundant "
+            "group, common causes usually make most of the risk.",
+        ),
+        (
+            (groups["detected_rate"] > 0) & (groups["repair_time"] == 0),
+            "No repair time is given for {}, so detected failures there cause no downtime.",
+        ),
+        (
+            ~hidden & (groups["detected_rate"] + groups["probability"] + groups["test_time"] == 0) & (not is_tree),
+            "No failure rate is given for {}, so nothing ever fails there.",
+        ),
+        (
+            groups["undetected_rate"] * interval > 2,
+            "A channel of {} nearly always fails between two tests. Check the units of its rate and its interval.",
+        ),
+        (
+            hidden & (groups["test_interval"] > system.mission_time),
+            "The test interval of {} is longer than the mission time, so the average covers only a part of it.",
+        ),
+        (
+            parameters.demand_rate * interval > _MANY_DEMANDS,
+            "Demands come about as often as the tests of {}, or more often. The SIL bands and the cost of risk here "
+            "are for rare demands; look at the failure frequency instead.",
+        ),
+    ]
+    for applies, words in cases:
+        if applies.any():
+            yield words.format(_some([system.names[at] for at in np.flatnonzero(applies)]))
+    if bool(parameters.demand_rate) != bool(parameters.consequence_cost):
+        yield "Risk has a price only with both a demand rate and a cost of a failure on demand. One of them is missing."
+    if system.free.any() and system.limit == np.inf and system.risk_price == 0:
+        yield "There is no target and no price on being down, so nothing weighs the risk against the cost of tests."
+    if unused := _unused(parameters, system.names):
+        yield f"No gate under the first one takes {_some(unused)} as an input, so failures there do not count."
+
+
+def _unused(parameters: Parameters, groups: list[str]) -> list[str]:
+    gates = parameters.gates or []
+    names = [*(gate.name for gate in gates), *groups]
+    number = {name: at for at, name in enumerate(names)}
+    inputs = [[number[name] for name in gate.inputs if name in number] for gate in gates]
+    used = set(post_order(0, lambda at: inputs[at] if at < len(inputs) else ()))
+    return [name for at, name in enumerate(names) if gates and at not in used]
+
+
+def _some(names: list[str]) -> str:
+    more = [f"{len(names) - _NAMED:,} more"] * (len(names) > _NAMED)
+    return listed([*(f"'{name}'" for name in names[:_NAMED]), *more])
