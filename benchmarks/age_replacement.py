@@ -49,6 +49,28 @@ def speed(name: str, peer: Any, cells: int) -> float:
     return cells / seconds
 
 
+def discounted(cells: int = 10_000, rate: float = 4e-4) -> None:
+    corrective = np.linspace(2, 50, cells)
+    job = {
+        "model": "age_replacement",
+        "parameters": {"shape": SHAPE, "scale": SCALE, "preventive_cost": 1, "discount_rate": rate},
+        "sweep": {"corrective_cost": {"start": 2, "stop": 50, "count": cells}},
+    }
+
+    def peer() -> Any:
+        policy = AgeReplacementPolicy(Weibull(SHAPE, 1 / SCALE))
+        costs = {"cf": corrective, "cp": np.ones(cells), "discounting_rate": rate}
+        ages = policy.compute_optimal_ar(**costs)
+        return ages, policy.asymptotic_expected_equivalent_annual_cost(ar=ages, **costs)
+
+    wearplan.solve(job)
+    (seconds, result), (peer_seconds, (ages, _)) = cpu_time(wearplan.solve, job), cpu_time(peer)
+    apart = np.sum(np.abs(np.ravel(ages) / np.asarray(result.table["age"]) - 1) > 1e-3)
+    figure(f"discounted, relife, {cells:,} cells: {apart} ages 0.1% from ours", f"{cells / peer_seconds:,.0f}")
+    figure(f"discounted, wearplan, {cells:,} cells", f"{cells / seconds:,.0f}")
+    figure("  times relife", f"{peer_seconds / seconds:.0f}", f"{TARGET}", peer_seconds / seconds >= TARGET)
+
+
 def main() -> None:
     warnings.simplefilter("ignore")
     print("Cells a second of CPU time")
@@ -61,6 +83,7 @@ def main() -> None:
         rate = cells / cpu_time(ours, SHAPE, SCALE, axis)[0]
         figure(f"wearplan, {cells:,} cells", f"{rate:,.0f}")
         figure("  times the faster peer", f"{rate / fastest:.0f}", f"{TARGET}", rate / fastest >= TARGET)
+    discounted()
 
     print("The best age at costs 1 and 5: wearplan, relife, reliability")
     for shape, scale in ((2.5, 1000), (2.5, 1), (1, 1000), (0.8, 1000)):

@@ -43,16 +43,33 @@ class Life(Inputs):
         "The higher it is, the more alike the times are. Up to 1, age adds no risk.",
         default=None,
         only_if=_WITH_SHAPE,
+        needed=True,
     )
     sigma: Sigma | None = field(
-        "Sigma", "The standard deviation of the time's natural logarithm.", default=None, only_if=_WITH_SIGMA
+        "Sigma",
+        "The standard deviation of the time's natural logarithm.",
+        default=None,
+        only_if=_WITH_SIGMA,
+        needed=True,
     )
-    mean: Positive | None = field("Mean", "The average time.", default=None, unit=TIME)
+    mean: Positive | None = field(
+        "Mean", "The average time.", default=None, unit=TIME, needed=True, unless=("scale", "median")
+    )
     scale: Positive | None = field(
-        "Scale", "In place of the mean. 63% of Weibull times are shorter.", default=None, unit=TIME, only_if=_WITH_SHAPE
+        "Scale",
+        "In place of the mean. 63% of Weibull times are shorter.",
+        default=None,
+        unit=TIME,
+        only_if=_WITH_SHAPE,
+        unless=("mean",),
     )
     median: Positive | None = field(
-        "Median", "In place of the mean. Half of the times are shorter.", default=None, unit=TIME, only_if=_WITH_SIGMA
+        "Median",
+        "In place of the mean. Half of the times are shorter.",
+        default=None,
+        unit=TIME,
+        only_if=_WITH_SIGMA,
+        unless=("mean",),
     )
 
     @model_validator(mode="after")
@@ -67,7 +84,9 @@ class Life(Inputs):
         if shape and shape not in given:
             problems.append(Problem(shape, f"this is required for the {self.distribution} distribution"))
         if not given & {scale, "mean"}:
-            problems.append(Problem("mean", f"give the mean or the {scale}" if shape else "this is required"))
+            problems.append(
+                Problem("mean", f"this is required, unless you give the {scale}" if shape else "this is required")
+            )
         elif len(given & {scale, "mean"}) > 1:
             problems.append(Problem("mean", f"give the mean or the {scale}, not both"))
         elif self.mean and not problems and not self.has_mean:

@@ -1,6 +1,6 @@
 """What the user says about the part."""
 
-from typing import TYPE_CHECKING, Any, Literal, Self
+from typing import TYPE_CHECKING, Literal, Self
 
 from pydantic import model_validator
 
@@ -15,12 +15,9 @@ if TYPE_CHECKING:
 REGIMES = {"finite": "Replace at a set age", "never": "Run to failure"}
 _LIFE, _COSTS = "How long the part lasts", "What a replacement costs"
 
-_OptionalShape: Any = Shape | None
-_OptionalScale: Any = Positive | None
-
 
 class _Part(Inputs):
-    shape: _OptionalShape = field(
+    shape: Shape | None = field(
         "Weibull shape",
         "Above 1 the part wears out; at 1 it fails at random; below 1 it fails young.",
         default=None,
@@ -28,7 +25,7 @@ class _Part(Inputs):
         unless=("life",),
         needed=True,
     )
-    scale: _OptionalScale = field(
+    scale: Positive | None = field(
         "Weibull scale",
         "The age by which 63% of parts have failed.",
         default=None,
@@ -38,7 +35,7 @@ class _Part(Inputs):
         needed=True,
     )
     life: Life | None = field(
-        "I know the mean life, or another distribution",
+        "Life by its mean, or of another distribution",
         "In place of the Weibull shape and scale.",
         default=None,
         group=_LIFE,

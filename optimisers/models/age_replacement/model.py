@@ -5,13 +5,11 @@ from collections.abc import Iterator
 
 from optimisers.analyses.declaring import with_plan_analyses
 from optimisers.core.batch import Batch, Solved
-from optimisers.core.cell import Cell, Column, Estimate, Shown
+from optimisers.core.cell import Cell, Column, Estimate
 from optimisers.core.fields import MONEY_RATE, TIME
-from optimisers.core.figures import Explanation
 from optimisers.core.model import Model
 from optimisers.core.question import Question
 from optimisers.core.run import Run
-from optimisers.models.age_replacement import advice
 from optimisers.models.age_replacement.decision import AgeDecision
 from optimisers.models.age_replacement.explanation import explain
 from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameters
@@ -30,11 +28,6 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     from optimisers.models.age_replacement.solving import solve
 
     return solve(batch, run)
-
-
-def _explain(shown: Shown[Parameters, Options]) -> Explanation:
-    part = shown.cell.parameters
-    return (advice.explain if part.life or part.discount_rate or part.on_failure == "repair" else explain)(shown)
 
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
@@ -70,7 +63,7 @@ _PLAIN = Model(
     columns=lambda job: _COLUMNS,
     estimate=_estimate,
     solve=_solve,
-    explain=_explain,
+    explain=explain,
     warnings=_warnings,
     hint="It wears out with age, and a failure costs more than a planned change",
     everyday_example="gearbox",
