@@ -12,6 +12,8 @@ MODULES = {
     "inspection": "optimisers.models.inspection.three_state.model",
     "graded_inspection": "optimisers.models.inspection.graded.model",
     "age_replacement": "optimisers.models.age_replacement.model",
+    "delay_time": "optimisers.models.delay_time.model",
+    "degradation": "optimisers.models.degradation.model",
     "multi_component": "optimisers.models.multi_component.model",
     "repairable_unit": "optimisers.models.repairable_unit.model",
     "consecutive": "optimisers.models.consecutive.model",

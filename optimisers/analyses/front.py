@@ -36,6 +36,9 @@ def pareto_front(
         return [safest]
     front = _Front(cheapest, safest)
     front.add(_supported(planner, regions, front, run.within(0.05, 0.1)))
+    if not planner.keeps_to_regions:
+        front.thin(points)
+        return front.plans
 
     genes = _Genes(planner, regions, front.plans)
     random = np.random.default_rng(seed)

@@ -64,6 +64,8 @@ class Hedging:
 
     def _stretched(self, plan: Plan) -> Plan:
         """The best multiple of the plan's periods, from a constant watch to never."""
+        if not self._planner.keeps_to_regions:
+            return self._priced(plan.choices[None], plan.periods[None])[0]
         region = self._regions[0]
         ordinary = np.where(plan.periods > 0, plan.periods, self._planner.span[0] / 16)
         zero, never = np.zeros_like(ordinary), np.full_like(ordinary, math.inf)
@@ -72,10 +74,21 @@ class Hedging:
         return min(self._priced(np.tile(plan.choices, (len(periods), 1)), periods), key=_cost)
 
     def _polished(self, plan: Plan) -> Plan:
-        return polished(self._expected, self._planner, self._regions[0], plan)
+        planner, region = self._planner, self._regions[0]
+        best = polished(self._expected, planner, region, plan)
+        while steps := [np.clip(periods, region.shortest, region.longest) for periods in planner.steps_from(best)]:
+            nearest = min(self._priced(np.tile(best.choices, (len(steps), 1)), np.array(steps)), key=_cost)
+            if not (found := polished(self._expected, planner, region, nearest)).cost_rate < best.cost_rate * (
+                1 - 1e-6
+            ):
+                break
+            best = found
+        return best
 
     def _neighbours(self, plan: Plan) -> list[Plan]:
         """The plans that choose otherwise in one slot that matters; every policy, where they are listed."""
+        if not self._planner.keeps_to_regions:
+            return []
         options = [choices for region in self._regions for choices in _one_change(region, plan.choices)]
         reached = self._planner.reached(plan)
         options = [choices for choices in options if (choices != plan.choices)[reached].any()]

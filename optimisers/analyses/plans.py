@@ -66,6 +66,11 @@ class Region:
 class Planner(ABC):
     """One unit whose numbers are all known. Only the first three members must be written."""
 
+    tolerance = 1e-8
+    """The share of the cost within which `cheapest` finds the optimum."""
+    keeps_to_regions = True
+    """False where `cheapest` searches all plans, whatever the regions. Only penalties can then steer it."""
+
     @abstractmethod
     def prices(self, choices: Integers, periods: Floats) -> Floats:
         """The cost rate and the unavailability, as two rows, of plans that are given one to a row."""
@@ -89,6 +94,10 @@ class Planner(ABC):
     def cheapest_at_least_downtime(self, regions: Sequence[Region], typical: Plan) -> Plan:
         """`typical` gives the size of the cost and the downtime."""
         return self.cheapest(regions, _OVERRIDING * (typical.cost_rate or 1.0) / (typical.unavailability or 1.0))
+
+    def steps_from(self, plan: Plan) -> list[Floats]:
+        """The periods of nearby plans that no small change reaches, as where a slot holds a whole number."""
+        return []
 
     def timed(self, plan: Plan) -> Flags:
         """The slots whose choice makes use of their period."""

@@ -22,8 +22,8 @@ from optimisers.analyses.polishing import polished
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
 
-_TOLERANCE = 1e-8
 _POLISHED = 8
+_PENALTIES_ALONE, _SMALL_DOUBT = 16, 1e-3
 _NEAR_THE_LIMIT, _AT_THE_LIMIT = 1e-3, 1e-12
 
 
@@ -90,6 +90,8 @@ class _Search:
         """For each set of choices, the cheapest plan seen that meets the target."""
 
     def finish(self, regions: Sequence[Region], run: Run) -> Attempt:
+        if not self.planner.keeps_to_regions:
+            return self._by_penalties_alone(regions[0])
         ticket = itertools.count()
         queue = [(0.0, next(ticket), region, 0.0) for region in regions]
         while queue and not self._beaten(queue[0][0]):
@@ -103,6 +105,13 @@ class _Search:
                 heapq.heappush(queue, (bound, next(ticket), part, penalty))
         return Attempt(self.best)
 
+    def _by_penalties_alone(self, region: Region) -> Attempt:
+        self.most_searches = _PENALTIES_ALONE
+        bound = self._explore(region, 0.0, 0.0)[0]
+        self._offer(polished(self.planner.prices, self.planner, region, self.best, self.ceiling))
+        doubt = float(1 - bound / self.best.cost_rate) if self.best.cost_rate else 0.0
+        return Attempt(self.best, doubt=doubt if doubt > _SMALL_DOUBT else 0.0)
+
     def _settle(self, region: Region, run: Run) -> None:
         """Make the most of a search that was cut short."""
         if region.separate_periods and np.isinf(region.longest).all():
@@ -113,7 +122,7 @@ class _Search:
             self._offer(polished(self.planner.prices, self.planner, region, plan, self.ceiling))
 
     def _beaten(self, bound: float) -> bool:
-        return bound >= self.best.cost_rate * (1 - _TOLERANCE)
+        return bound >= self.best.cost_rate * (1 - self.planner.tolerance)
 
     def _offer(self, plan: Plan) -> None:
         if plan.cost_rate <= self.rivals.get(plan.choices.tobytes(), plan).cost_rate:
@@ -150,7 +159,8 @@ class _Search:
                 # No penalty can raise the bound past the chord between the two plans.
                 chord = short.cost_rate + penalty * (short.unavailability - self.ceiling)
                 if chord - bound <= 0.1 * (self.best.cost_rate - chord):
-                    return bound, penalty, self._split(region, short, enough, crossings)
+                    splits = self.planner.keeps_to_regions
+                    return bound, penalty, self._split(region, short, enough, crossings) if splits else []
         return bound, penalty, [region]
 
     def _crossings(self, short: Plan, enough: Plan) -> list[Plan]:

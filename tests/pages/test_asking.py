@@ -40,19 +40,6 @@ def test_the_gearbox(service, page):
     expect(page.locator("#answer .sentence")).to_have_text(sentence)
 
 
-def test_the_fire_pump_needs_only_what_its_owner_knows(service, page):
-    page.goto(service.url)
-    page.get_by_role("link", name="How often should I test standby equipment?").click()
-    control(page, "time_unit").select_option("years")
-    page.get_by_label("Mean time between failures (MTBF)").fill("4")
-    expect(field(page, "Mean time between failures (MTBF)")).to_contain_text("one failure every 4 years")
-    fill(page, downtime_cost="200k", inspection_cost="300", replace_cost="2500")
-    expect(page.locator("#live .sentence")).to_contain_text(re.compile(r"every 40(\.\d)? days"))
-    run(page)
-    parameters = stored_job(page, service)["parameters"]
-    assert (parameters["shock_rate"], parameters["replace_time"], parameters["major_cost"]) == (0.25, 0, None)
-
-
 def test_what_was_typed_survives_reload_back_and_edit(service, page):
     typed = {"failure_rate": "3 years", "repair_rate": "36", "time": "1/2 year"}
 
@@ -142,11 +129,11 @@ def test_an_interval_starts_round_a_mean_time_and_enter_runs_from_a_list_of_choi
 
 
 def test_a_short_form_opens_into_the_whole_one(service, page):
-    page.goto(f"{service.url}/new/inspection?question=standby")
-    control(page, "shock_rate").fill("4 years")
+    page.goto(f"{service.url}/new/delay_time?question=standby")
+    control(page, "life.mean").fill("4 years")
     page.get_by_role("link", name="Show all inputs").click()
-    expect(control(page, "wear_rate")).to_have_value("0")
-    expect(control(page, "shock_rate")).to_have_value("4 years")
+    expect(control(page, "life.shape")).to_be_hidden()
+    expect(control(page, "life.mean")).to_have_value("4 years")
 
 
 def test_every_question_opens_empty_with_its_example_one_click_away(service, page):

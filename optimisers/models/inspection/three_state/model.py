@@ -65,25 +65,6 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     return solve(batch, run)
 
 
-_STANDBY = Question(
-    "standby",
-    "How often should I test standby equipment?",
-    "A fire pump or an alarm, which fails unseen and at random",
-    "fire-pump",
-    fields=["shock_rate", "downtime_cost", "inspection_cost", "replace_cost", "replace_time"],
-    presets={"wear_rate": 0},
-    labels={
-        "shock_rate": ("Mean time between failures (MTBF)", "While it stands by."),
-        "downtime_cost": (
-            "Cost of being out of order",
-            "How often it is needed, times the loss if it then fails. One fire in 10 years that costs 2 million "
-            "more without the pump is 200k a year.",
-        ),
-        "inspection_cost": ("Cost of one test", "Paid each time."),
-        "replace_cost": ("Cost of putting it right", "When a test finds it failed. It is then as good as new."),
-        "replace_time": ("Time to put it right (MTTR)", "It is out of order meanwhile."),
-    },
-)
 _FLEET = Question(
     "fleet",
     "How often should I inspect each asset?",
@@ -126,6 +107,6 @@ _PLAIN = Model(
     warnings=warnings,
     hint="It turns poor before it fails, and only an inspection shows that",
     everyday_example="cooling-fan",
-    questions=[_STANDBY, _FLEET],
+    questions=[_FLEET],
 )
 MODEL = with_plan_analyses(_PLAIN, ThreeStateDecision)

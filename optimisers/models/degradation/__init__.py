@@ -1,0 +1,1 @@
+"""When to measure wear again, and at what reading to replace the part."""

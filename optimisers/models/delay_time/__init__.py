@@ -1,0 +1,1 @@
+"""How often to inspect a part that ages, when inspections can miss."""
