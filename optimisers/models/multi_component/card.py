@@ -88,12 +88,36 @@ def _by_signals(policy: Policy) -> tuple[str, list[_Line], str]:
         triggers.append(f"{'' if all(on_yellow.values()) else 'at times '}{_on_yellow(counts)}")
     if on_green:
         triggers.append(f"after {_span(on_green[:1], 'green')}")
-    start = "From new, while the sensors read 0," if machine.sensor.any() else "From new,"
+    alarms = dict(_alarms(policy, greens))
+    lines += alarms.values()
+    start = "From new, visit"
+    if machine.sensor.any():
+        alarm = " or ".join(alarms) if len(alarms) <= _MOST_NAMED else "a sensor reaches its level on the card"
+        start = f"From new, visit at the latest when {alarm}; while the sensors read 0,"
     caveat = "For use after a visit that left every component new"
-    caveat += ", while the sensors read 0." if machine.sensor.any() else "."
+    caveat += ". The lines for the signals hold while the sensors read 0." if machine.sensor.any() else "."
     if (horizon.green > _GREENS or horizon.yellow > _YELLOWS) and any("after" in line.when for line in lines):
         caveat += " Where one line gives way to the next is approximate."
-    return f"{start} visit {', or '.join(triggers) if triggers[1:] else 'only on red'}", lines, caveat
+    return f"{start} {', or '.join(triggers) if triggers[1:] else 'only on red'}", lines, caveat
+
+
+def _alarms(policy: Policy, greens: Sequence[int]) -> Iterator[tuple[str, _Line]]:
+    """For each kind of sensor, the lowest reading that calls for a visit however long the signal was green."""
+    machine = policy._machine
+    sensors = np.flatnonzero(machine.sensor)
+    for sensor in np.intersect1d(sensors, machine.one_of_each_kind).tolist():
+        defect, top = int(machine.defect_level[sensor]), int(machine.failure_level[sensor])
+        for level in range(1, top + 1):
+            # The quickest way there: one level in each period from the defect on, and the last of them today.
+            yellow, readings = max(0, min(level + 1, top) - defect), tuple((level * (sensors == sensor)).tolist())
+            counts = {*greens, min(level, defect - 1)}
+            histories = [History((0,) * machine.size, g, yellow, level == top, readings, yellow > 0) for g in counts]
+            plans = list(plans_for(policy, histories).values())
+            if level == top or (plans and None not in plans):
+                words = "fails" if level == top else f"reads {level}"
+                line = _Line(f"{_one_of_a_kind(machine, sensor)} {words}", "Go today", [plan or () for plan in plans])
+                yield f"{_any_like(machine, sensor)} {words}", line
+                break
 
 
 def _first_visits(
@@ -160,11 +184,9 @@ def _by_readings(policy: Policy) -> tuple[str, list[_Line], str]:
         level, spares = next(
             (n, plan) for n, h in zip(levels, histories, strict=True) if (plan := plans[h]) is not None
         )
-        name, alike = _any_like(machine, component), int((machine.kind == machine.kind[component]).sum()) > 1
+        name = _any_like(machine, component)
         triggers[name] = "fails" if level == levels[-1] else f"reads {level}"
-        lines.append(
-            _Line(f"{machine.names[component]}{' or one like it' * alike} {triggers[name]}", "Go today", [spares])
-        )
+        lines.append(_Line(f"{_one_of_a_kind(machine, component)} {triggers[name]}", "Go today", [spares]))
     when = ", or ".join(f"{name} {words}" for name, words in triggers.items())
     when = when if len(triggers) <= _MOST_NAMED else "a sensor reaches its level on the card"
     return f"With the others new, visit when {when}", lines, "Each line holds while the other components are new."
@@ -181,6 +203,11 @@ def _on_site(policy: Policy) -> Iterator[list[str]]:
         spared, rushed = ("when it has failed" if level == top else f"from level {level}" for level in firsts)
         do = f"Replace it {spared}" + (f"; without a spare, {rushed}" if rushed != spared else "")
         yield [f"On site: {_any_like(machine, component)}", do, ""]
+
+
+def _one_of_a_kind(machine: Machine, component: int) -> str:
+    has_likes = (machine.kind == machine.kind[component]).sum() > 1
+    return machine.names[component] + (" or one like it" if has_likes else "")
 
 
 def _any_like(machine: Machine, component: int) -> str:

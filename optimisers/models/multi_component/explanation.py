@@ -85,7 +85,7 @@ def _sentence(row: Row, costs: _Costs, has_yellow: bool, plan: str) -> str:
     habit, saving = _habit(row, has_yellow), 1 - row["cost"] / row["cost_simple"]
     if abs(saving) < _WORTH_SAYING:
         return f"{sentence}, about the same as simply {habit}"
-    if re.search(f"visit (on red, or )?{habit.removeprefix('visiting ')};", plan):
+    if re.match(f"From new, visit (on red, or )?{habit.removeprefix('visiting ')};", plan):
         # The visits are the same, so the difference lies in what is done on them.
         habit = "replacing what is defective"
     return f"{sentence}, {abs(saving):.1%} {'less' if saving > 0 else 'more'} than simply {habit}"

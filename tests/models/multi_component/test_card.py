@@ -64,3 +64,14 @@ def test_with_sensors_the_card_names_the_readings():
         signals = ["green" if day < 2 else "yellow" for day in range(1, reading + 1)]
         readings = [[day, 0, 0] for day in range(1, reading + 1)]
         assert policy.advise([0, 0, 0], signals, readings).visit == (reading == level)
+
+
+def test_a_sensor_among_hidden_components_has_its_own_line():
+    seal, bearing = SEALS["parameters"]["components"]
+    components = [seal | {"count": 1, "sensor": True}, bearing]
+    job = SEALS | {"parameters": SEALS["parameters"] | {"components": components, "corrective_cost": 3000}}
+    assert explanation_of(job).sentence.startswith("From new, visit at the latest when Seal reads 2; while the ")
+    policy = wearplan.solve(job).policy()
+    assert not policy.advise([0, 0], ["green"], [[1]]).visit
+    for greens in (1, 4, 9):
+        assert policy.advise([0, 0], ["green"] * greens + ["yellow"], [[1]] * greens + [[2]]).visit
