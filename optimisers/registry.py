@@ -57,7 +57,8 @@ def read_policy(packed: bytes) -> Any:
     for policies in models_with_policies().values():
         if kind in policies.kinds:
             return policies.from_state(state)
-    raise ValueError(f"this policy (format {state['format']}, kind {kind}) needs a newer version of wearplan")
+    written_as = f"format {state['format']!s:.20}, kind {kind:.40}"
+    raise ValueError(f"this policy ({written_as}) needs a newer version of wearplan")
 
 
 def preload() -> None:

@@ -2,8 +2,8 @@
 
 import io
 import json
+import math
 import zipfile
-import zlib
 from typing import Any
 
 import numpy as np
@@ -48,11 +48,24 @@ def unpack(packed: bytes) -> State:
             def fetch(value: State) -> object:
                 if value.keys() != {_ARRAY} or not isinstance(value[_ARRAY], str):
                     return value
-                return np.load(io.BytesIO(archive.read(value[_ARRAY])), allow_pickle=False)
+                return _array(archive.read(value[_ARRAY]))
 
             state = json.loads(archive.read(_DOCUMENT), object_hook=fetch)
-    except (zipfile.BadZipFile, zlib.error, KeyError, EOFError, ValueError, RuntimeError) as error:
-        raise ValueError(f"not a wearplan data file, or a damaged one ({error})") from error
+    except MemoryError:
+        raise
+    except Exception as error:  # zipfile and NumPy raise many kinds of error for damaged bytes.
+        raise ValueError(f"not a wearplan data file, or a damaged one ({str(error)[:200]})") from error
     if not isinstance(state, dict):
         raise ValueError("not a wearplan data file")
     return state
+
+
+def _array(content: bytes) -> Any:
+    """NumPy sets aside whatever memory a file's header asks for, so the header is checked first."""
+    file = io.BytesIO(content)
+    if np.lib.format.read_magic(file) != (1, 0):
+        raise ValueError("an array has an unknown format")
+    shape, _, kind = np.lib.format.read_array_header_1_0(file)
+    if not kind.itemsize or math.prod(shape) * kind.itemsize != len(content) - file.tell():
+        raise ValueError("an array does not have the size that it states")
+    return np.load(io.BytesIO(content), allow_pickle=False)

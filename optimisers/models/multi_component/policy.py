@@ -104,12 +104,13 @@ def policy_from_state(state: State) -> Policy:
     if not isinstance(kind, str) or not {"format", "machine", "policy"} <= state.keys():
         raise ValueError("not a wearplan policy")
     if state["format"] != FORMAT or kind not in KINDS:
-        raise ValueError(f"this policy (format {state['format']}, kind {kind}) needs a newer version of wearplan")
+        written_as = f"format {state['format']!s:.20}, kind {kind:.40}"
+        raise ValueError(f"this policy ({written_as}) needs a newer version of wearplan")
     module, name = KINDS[kind]
     try:
         policy: Policy = getattr(import_module(module), name)._from_data(
             machine_from_state(state["machine"]), state["policy"]
         )
-    except (ValueError, LookupError, TypeError) as error:
+    except (ValueError, LookupError, TypeError, ArithmeticError) as error:
         raise ValueError(f"a damaged policy file ({error})") from error
     return policy

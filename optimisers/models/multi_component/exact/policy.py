@@ -16,6 +16,7 @@ from optimisers.models.multi_component.policy import Policy
 Codes = NDArray[np.uint16]
 
 _CACHED_DECISIONS = 100_000
+_LONGEST_HORIZON = 2**42
 
 
 class ExactPolicy(Policy):
@@ -60,7 +61,9 @@ class ExactPolicy(Policy):
         values = np.asarray(data["values"], float)
         if machine.sensor.all():
             return ObservedPolicy(machine, values, np.asarray(data["visits"], bool))
-        green, yellow, total = map(int, data["horizon"])
+        if not all(isinstance(periods, int) and 0 <= periods < _LONGEST_HORIZON for periods in data["horizon"]):
+            raise ValueError("its horizon is not a number of periods")
+        green, yellow, total = data["horizon"]
         keys = np.cumsum(data["key_steps"], dtype=np.int64)
         return TabulatedPolicy(machine, values, (green, yellow, total), keys, np.asarray(data["codes"], np.uint16))
 
