@@ -4,7 +4,7 @@ import os
 import signal
 import time
 
-import billiard  # type: ignore[import-untyped]
+import billiard
 
 from tasks.logs import start_logging
 from tasks.pool import take_a_turn
