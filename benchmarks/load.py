@@ -9,7 +9,7 @@ import numpy as np
 
 import wearplan
 from benchmarks.report import figure
-from benchmarks.workloads import sweep, training
+from benchmarks.workloads import exact_solve, sweep, training
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tasks.settings import Settings
@@ -103,6 +103,8 @@ def main() -> None:
         service.client.submit(sweep(400)).wait()
         behind(service, "ten million cells", [sweep(10_000)])
         behind(service, "three trainings", [training(seed) for seed in range(3)])
+        service.client.submit(exact_solve(2)).wait()
+        behind(service, "two long exact solves", [exact_solve(7, wear) for wear in (0.05, 0.06)])
         polling(service)
         refusals(service)
         long_list(service)
