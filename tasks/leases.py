@@ -31,6 +31,7 @@ class Lease:
         self.live: Lines | None = None
         self._live_sent: Lines | None = None
         self._reported_at = time.monotonic()
+        self._is_settling = False
 
     @classmethod
     def claim(cls, database: Database, seconds: float, longest_chunk: float | None = None) -> "Lease | None":
@@ -59,7 +60,7 @@ class Lease:
 
     def settle(self, outcome: str, *details: str | bytes | float) -> None:
         """End the lease with one of the outcomes in `lua/report.lua`, waiting out a short absence of Redis."""
-        deadline = time.monotonic() + self._seconds
+        self._is_settling, deadline = True, time.monotonic() + self._seconds
         while True:
             try:
                 return self._report(outcome, *details)
@@ -79,4 +80,7 @@ class Lease:
             *details,
         )
         self._reported_at, self._live_sent = now, live
-        self.lost, self.needs_ticket = reply < 0, reply > 0
+        if outcome != "running":
+            self.lost, self.needs_ticket = reply < 0, reply > 0
+        elif reply < 0 and not self._is_settling:
+            self.lost = True

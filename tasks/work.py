@@ -25,10 +25,9 @@ def work_on(database: Database, lease: Lease) -> None:
     try:
         with lease.kept():
             outcome, details = _run(database, lease)
+            lease.settle(outcome, *details)  # A large result on a slow line may take longer than a lease.
     except Abandon:
         outcome = "abandoned"
-    else:
-        lease.settle(outcome, *details)
     ending = "dropped: the job has ended, or another worker has the unit" if lease.lost else outcome
     log.debug("job=%s unit=%s %s after %.2f s", lease.job_id, lease.unit, ending, time.monotonic() - started)
 

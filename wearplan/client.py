@@ -9,6 +9,7 @@ import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
 from http import HTTPStatus
+from itertools import chain
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 from urllib.parse import quote
@@ -163,9 +164,10 @@ class RemoteJob:
             time.sleep(max(0.0, min(1.0, 0.02 + (now - started) / 30, deadline - now)))
 
     def _file(self, ending: str, silence: float = _TIMEOUT_SECONDS) -> Iterator[bytes]:
-        rows = self.status()["rows"] if ending == "csv" else 0
         pieces = self._client._stream("GET", f"{self._path}/result.{ending}", silence=silence)
-        return checked_to_the_end(pieces, ending, rows)
+        first = next(pieces, b"")  # Now the job is known to have ended, so its number of rows is final.
+        rows = self.status()["rows"] if ending == "csv" else 0
+        return checked_to_the_end(chain([first], pieces), ending, rows)
 
     def _report(self) -> Iterator[bytes]:
         return checked_to_the_end(self._client._stream("GET", f"{self._path}/report.xlsx"), "xlsx", 0)

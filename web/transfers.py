@@ -1,8 +1,9 @@
 """Downloads and uploads: a slow one holds up nobody, and a download that is cut never looks whole."""
 
+import socket
 import threading
 from collections.abc import Iterator
-from contextlib import ExitStack
+from contextlib import ExitStack, suppress
 from tempfile import SpooledTemporaryFile
 
 from flask import Flask, Response, g, request
@@ -27,7 +28,11 @@ def install(app: Flask) -> None:
             connection.settimeout(_SILENCE_SECONDS)
         if (request.content_length or 0) > _LARGE_BYTES or "Transfer-Encoding" in request.headers:
             g.is_uploading = places.acquire(blocking=False)
-            return None if g.is_uploading else _too_many()
+            if not g.is_uploading:
+                if connection:  # Or gunicorn would keep this thread, waiting for the rest of the body.
+                    with suppress(OSError):
+                        connection.shutdown(socket.SHUT_RD)
+                return _too_many()
         return None
 
     @app.teardown_request

@@ -1,12 +1,13 @@
 """Real processes are killed in the middle of a job, which must end as if nothing had happened."""
 
 import signal
+import time
 from contextlib import contextmanager
 
 import pytest
 
 import wearplan
-from optimisers.core.packing import pack
+from optimisers.core.packing import pack, unpack
 from optimisers.models.multi_component.policy import policy_state
 from tasks.database import job_key
 from tests.jobs import grid
@@ -111,6 +112,25 @@ def test_training_survives_killed_workers_and_can_be_cancelled(victim):
     eventually(lambda: paused_parts(victim, endless) == 2)
     assert victim.http("POST", f"/api/v1/jobs/{endless.id}/cancel").json()["status"] == "cancelled"
     eventually(lambda: not victim.database.redis.zcard("wearplan:leases"))
+
+
+def test_a_killed_exact_solve_goes_on_from_its_checkpoint(victim):
+    document = machines.job(machines.machine(*map(machines.component, (0.05, 0.06, 0.07, 0.08, 0.1))))
+    job = victim.client.submit(document)
+
+    def saved_progress():
+        saved = victim.database.redis.hvals(job_key(job.id, "checkpoints"))
+        return saved and unpack(saved[0])["done"]
+
+    before = eventually(saved_progress)
+    with frozen_at_work(victim) as pool:
+        kill(*pool)
+    while not (status := job.status())["finished_at"]:
+        assert status["progress"] >= before > 0
+        time.sleep(0.05)
+    there, here = job.wait(), wearplan.solve(document)
+    assert there.rows() == here.rows()
+    assert pack(policy_state(there.policy(0))) == pack(policy_state(here.policy(0)))
 
 
 def test_everything_killed_at_once_just_after_a_202(victim, undisturbed):

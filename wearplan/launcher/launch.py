@@ -20,7 +20,7 @@ from wearplan.launcher.embedded import locked_folder
 from wearplan.launcher.network import address_of, await_store, listen
 from wearplan.launcher.supervisor import embedded_store
 
-FIRST_EXAMPLE = "inspection-fast-unit"
+FIRST_EXAMPLE = "cooling-fan"
 _WEARPLAN = (sys.executable, "-P", "-m", "wearplan")
 
 

@@ -18,7 +18,7 @@ from wearplan.launcher.repair import set_aside_damaged_end
 log = logging.getLogger(__name__)
 
 _NO_SPACE = re.compile("No space left on device|Disk quota exceeded|Disc quota exceeded|File too large|[Ss]hort write")
-_UNREADABLE = re.compile(r"reading the append only file|AOF .*(manifest|format)|RDB|doesn't exist")
+_UNREADABLE = "reading the append only file"
 _ROUTINE = re.compile("overcommit|Transparent Huge|TCP backlog|maxclients|max number of open files")
 _STARTS_ON_A_FULL_DISK = 3
 _PAUSE_ON_A_FULL_DISK_SECONDS = 2.0
@@ -45,12 +45,14 @@ class EmbeddedStore:
             try:
                 self._database.check_format()
                 self._database.run("recall")  # This server has only ever had the workers of this folder's launcher.
+                self._disk.tend(now=True)
+                self._database.redis.ping()  # On a full disk, any of those writes may have been its last.
             except IncompatibleStore as error:
                 raise ValueError(f"cannot use {self._store}: {error}") from None
             except UNREACHABLE:
                 time.sleep(0.02)
             else:
-                return self._disk.tend(now=True)
+                return
 
     def keep_alive(self) -> None:
         if self._restart_at is not None:
@@ -74,13 +76,7 @@ class EmbeddedStore:
         said = "\n".join(f"Redis: {line}" for line in self._said)
         self._said.clear()
         self._remove_unfinished_copies()
-        if _UNREADABLE.search(said) and not _NO_SPACE.search(said):
-            self._disk.give_up_reserve()
-            if not (repair := set_aside_damaged_end(self._store)):
-                raise ValueError(
-                    f"the jobs in {self._store} cannot be read. Restore a backup into a new folder\n{said}"
-                )
-            log.warning("the store's file had a damaged end. Its last %d bytes were moved to %s", *repair)
+        if _UNREADABLE in said and self._repair():
             self._server.start()
         elif (cause := _NO_SPACE.search(said)) or self._disk.is_exhausted():
             if time.monotonic() - self._complained_at > 60:
@@ -96,6 +92,13 @@ class EmbeddedStore:
             if said:
                 log.warning("%s", said)
             self._server.keep_alive()
+
+    def _repair(self) -> bool:
+        if self._disk.is_exhausted():
+            self._disk.give_up_reserve()
+        if moved := set_aside_damaged_end(self._store):
+            log.warning("the store's file had a damaged end. Its last %d bytes were moved to %s", *moved)
+        return bool(moved)
 
     def _remove_unfinished_copies(self) -> None:
         for left_behind in self._store.glob("temp-rewriteaof-*"):

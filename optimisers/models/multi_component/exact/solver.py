@@ -22,7 +22,8 @@ _TICKS = 100
 _SPLIT_TOLERANCE = 1e-4
 """The baselines' splits are only drawn, so this is accurate enough."""
 _WORTH_SLICING_SECONDS = 1.0
-_WORK_PER_SETUP, _LONGEST_SLICE_SECONDS = 10, 30.0
+_FEWEST_SLICES, _LONGEST_SLICE_SECONDS = 10, 30.0
+_WORK_PER_SETUP = 10
 """Each slice has to build the problem's tables again, so it goes on for long enough to make that a small share."""
 
 
@@ -42,13 +43,13 @@ class _Progress:
 
 
 def solve_exactly(machine: Machine, tolerance: float, baselines: bool, run: Run) -> tuple[Row, State]:
-    work = partial(_solve, machine, tolerance, baselines)
-    is_slow = exact_effort(machine, tolerance, baselines).seconds > _WORTH_SLICING_SECONDS
-    solved = run.resumable("exact", work) if is_slow else work(run)
+    seconds = exact_effort(machine, tolerance, baselines).seconds
+    work = partial(_solve, machine, tolerance, baselines, min(seconds / _FEWEST_SLICES, _LONGEST_SLICE_SECONDS))
+    solved = run.resumable("exact", work) if seconds > _WORTH_SLICING_SECONDS else work(run)
     return solved["row"], solved["attachment"]
 
 
-def _solve(machine: Machine, tolerance: float, baselines: bool, run: Run) -> State:
+def _solve(machine: Machine, tolerance: float, baselines: bool, longest_slice: float, run: Run) -> State:
     """Policy iteration for the optimum, and then for each baseline, which starts from the solution before it.
 
     It can be paused between any two iterations. All that it carries from one to the next is in `saved`.
@@ -74,7 +75,7 @@ def _solve(machine: Machine, tolerance: float, baselines: bool, run: Run) -> Sta
         )
         if may_pause_at is None:
             now = time.monotonic()
-            may_pause_at = now + min(_WORK_PER_SETUP * (now - started), _LONGEST_SLICE_SECONDS)
+            may_pause_at = now + min(_WORK_PER_SETUP * (now - started), longest_slice)
         solution = iteration.solve(progress, checkpoint)
         if rules == OPTIMAL:
             saved["row"] = _optimal_row(problem, solution, tolerance)
