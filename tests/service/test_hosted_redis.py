@@ -8,6 +8,7 @@ from types import SimpleNamespace
 
 import pytest
 import redis
+from redis.utils import str_if_bytes
 
 import wearplan
 from optimisers import ENGINE
@@ -68,7 +69,7 @@ def test_a_restricted_user_with_every_url_option_runs_a_job(hosted):
     eventually(lambda: health(hosted).status == 200)
     admin = hosted.primary()
     assert list(admin.info("keyspace")) == ["db2"]
-    assert {entry["object"] for entry in admin.acl_log()} <= {"info", "config|get"}
+    assert {str_if_bytes(entry["object"]) for entry in admin.acl_log()} <= {"info", "config|get"}
     assert any(client["name"] == "plant" and client["cmd"] == "brpop" for client in admin.client_list())
 
 
