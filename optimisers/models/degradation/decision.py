@@ -26,6 +26,11 @@ class DegradationDecision(Decision[Parameters, Options]):
     def solve_seconds(self) -> float:
         return (0.1 if self._is_by_reading else 0.012) + (0.06 if self.parameters.reading_error else 0.0)
 
+    @property
+    def samples(self) -> int:
+        """A fit always brings uncertainty, and each draw of a plan by reading is a search of its own."""
+        return self.options.samples or (20 if self._is_by_reading else super().samples)
+
     @cached_property
     def inputs(self) -> Mapping[str, Input]:
         """The levels are known: a threshold means nothing without them."""

@@ -86,13 +86,15 @@ class Search:
         periods = self.part.periods(*self.bounds[:2])
         found = lowest(lambda at: self._rate(at, count), periods, lambda at: self._floor(at, count), self.rate)
         self._offer(found.at, count)
-        costs = self.costs
-        if count == 1:
-            has_limit = costs.preventive_time or not costs.preventive_cost
-        else:
-            has_limit = costs.inspection_time or costs.preventive_time or not costs.inspection_cost
-        if self.bounds.shortest == 0 and has_limit:
+        if self.bounds.shortest == 0 and self._limit_may_be_cheapest(count):
             self._offer(0.0, count, -_LEAST_GAIN if self.best.count == count and self.best != NEVER else _LEAST_GAIN)
+
+    def _limit_may_be_cheapest(self, count: float) -> bool:
+        """As the period goes to 0, the work of each period is all that is left, unless that work is free."""
+        costs, condemned = self.costs, 1.0 if count == 1 else 1 - self.part.passes
+        work = condemned * costs.preventive_cost + (count > 1) * costs.inspection_cost
+        time = condemned * costs.preventive_time + (count > 1) * costs.inspection_time
+        return not work or (time > 0 and work / time + costs.downtime_cost < self.rate * (1 + 1e-6))
 
     def _scan_all_counts(self) -> None:
         """Each period has its best count. The best of those is then compared with its neighbouring counts."""
