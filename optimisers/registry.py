@@ -16,6 +16,7 @@ MODULES = {
     "degradation": "optimisers.models.degradation.model",
     "multi_component": "optimisers.models.multi_component.model",
     "repairable_unit": "optimisers.models.repairable_unit.model",
+    "work_plan": "optimisers.models.work_plan.model",
     "consecutive": "optimisers.models.consecutive.model",
     "tested_system": "optimisers.models.tested_system.model",
 }

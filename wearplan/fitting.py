@@ -50,6 +50,19 @@ def load_fleet(model: str, file: File, **options: Any) -> list[dict[str, Any]]:
     return fleet.scenarios
 
 
+def with_fleet(job: dict[str, Any], file: File, **options: Any) -> dict[str, Any]:
+    """The job with a sheet's assets: as its scenarios, or among the parameters of a model that takes a whole fleet."""
+    from optimisers.registry import MODELS
+
+    model, parameters = str(job.get("model")), job.get("parameters", {})
+    if model not in MODELS or not (read := MODELS[model].extensions.read_sheet):
+        return job | {"scenarios": load_fleet(model, file, **options)}
+    sheet = read(_content(file), options)
+    for note in sheet.notes:
+        logging.getLogger("wearplan").warning("%s", note)
+    return job | {"parameters": parameters | sheet.parameters if isinstance(parameters, dict) else parameters}
+
+
 def _content(file: File) -> bytes:
     if isinstance(file, bytes):
         return file

@@ -7,7 +7,20 @@ from flask import Flask
 from optimisers import __version__
 from tasks.settings import Settings
 from tasks.store import Store
-from web import access, api, comparison, delivery, fits, job_list, job_views, pages, policies, results, transfers
+from web import (
+    access,
+    api,
+    comparison,
+    delivery,
+    extensions,
+    fits,
+    job_list,
+    job_views,
+    pages,
+    policies,
+    results,
+    transfers,
+)
 from web.problems import handle_problems
 from web.proxies import Forwarded, Sessions
 
@@ -29,7 +42,7 @@ def create_app(settings: Settings) -> Flask:
     # The order of a job's axes, and of a form's fields, has meaning.
     app.jinja_env.policies["json.dumps_kwargs"] = {"sort_keys": False}
     handle_problems(app)
-    for module in (access, api, results, job_views, job_list, comparison, policies, fits, pages):
+    for module in (access, api, results, job_views, job_list, comparison, policies, fits, extensions, pages):
         app.register_blueprint(module.blueprint)
     delivery.install(app)
     transfers.install(app)

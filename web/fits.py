@@ -32,7 +32,7 @@ blueprint = Blueprint("fits", __name__)
 blueprint.register_error_handler(TooLarge, lambda error: problem(413, str(error), error.problems))
 
 _FORM_FRAMING = 100_000
-_FILE: dict[str, Any] = {"body": BINARY, "body_media_types": ["application/octet-stream"]}
+FILE_BODY: dict[str, Any] = {"body": BINARY, "body_media_types": ["application/octet-stream"]}
 
 
 @dataclass(frozen=True)
@@ -43,14 +43,14 @@ class FitStatus:
     errors: list[FieldError]
 
 
-def _query(*declarations: type[Reading]) -> dict[str, Any]:
+def query_of(*declarations: type[Reading]) -> dict[str, Any]:
     fields = {name: field for declared in declarations for name, field in declared.model_fields.items()}
     return {
         name: {"type": "string", "description": f"{field.title}. {field.description}"} for name, field in fields.items()
     }
 
 
-def _sent_file(most_bytes: int) -> tuple[bytes, dict[str, str]]:
+def sent_file(most_bytes: int) -> tuple[bytes, dict[str, str]]:
     """The body and the query; or a form's `file` and its other fields."""
     request.max_content_length = most_bytes + _FORM_FRAMING
     if (request.content_length or 0) > request.max_content_length:
@@ -105,17 +105,17 @@ def fit_status_of(status: JobStatus) -> FitStatus:
     query={
         "kind": {"type": "string", "enum": list(SETTINGS)},
         "name": {"type": "string"},
-        **_query(*SETTINGS.values()),
+        **query_of(*SETTINGS.values()),
     },
     headers={"Idempotency-Key": {"type": "string"}},
-    **_FILE,
+    **FILE_BODY,
 )
 def submit_fit() -> Response:
     """Fit a log: CSV, xlsx or JSON, of up to 100 MB.
 
     Send the file as the body, or as the field `file` of a form. Without `kind` it is guessed from the file.
     """
-    content, options = _sent_file(MOST_BYTES)
+    content, options = sent_file(MOST_BYTES)
     kind, name = options.pop("kind", None), options.pop("name", "Fit of a log")
     checked_settings(kind, options)
     return _submit(name, {"upload": store().put_upload(content), "size": len(content)}, kind, options)
@@ -178,17 +178,17 @@ def _model(name: str) -> AnyModel:
 
 
 @blueprint.post("/api/v1/models/<model>/fleet")
-@documented(fleet.Fleet, query=_query(fleet.FleetReading), **_FILE)
+@documented(fleet.Fleet, query=query_of(fleet.FleetReading), **FILE_BODY)
 def read_fleet(model: str) -> Response:
     """Turn a sheet with one asset on each row into a job's `scenarios`. Up to 25 MB."""
-    content, options = _sent_file(fleet.MOST_BYTES)
+    content, options = sent_file(fleet.MOST_BYTES)
     return json_response(fleet.FleetSheet(_model(model), checked(fleet.FleetReading, options)).read(content))
 
 
 @blueprint.post("/api/page/models/<model>/fleet")
 def fleet_view(model: str) -> Response:
     """As above, with what the form needs to show how the sheet was read, even if it was refused."""
-    content, options = _sent_file(fleet.MOST_BYTES)
+    content, options = sent_file(fleet.MOST_BYTES)
     sheet = fleet.FleetSheet(_model(model), checked(fleet.FleetReading, options), convert=True)
     view: dict[str, Any] = {"scenarios": [], "notes": [], "errors": []}
     try:

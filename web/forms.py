@@ -39,7 +39,7 @@ def form_of(model: AnyModel, question: Question) -> dict[str, Any]:
     for path, value in question.presets.items():
         is_shown = not question.fields or any(f"{path}.".startswith(f"{field}.") for field in question.fields)
         form["presets"].append({"path": f"{section_of(model, path)}.{path}", "value": value, "shown": is_shown})
-    return form | {"fleet_first": question.situation == "fleet"}
+    return form | {"fleet_first": question.situation == "fleet", "own_sheet": bool(model.extensions.read_sheet)}
 
 
 def _cut(

@@ -17,6 +17,7 @@ from tasks.status import JobStatus
 from web import drafts
 from web.api import describe_model
 from web.context import store
+from web.extensions import sequel_of
 from web.forms import all_examples, empty_job, example_behind, example_of, form_of, question_named, reopened
 from web.situations import situations
 
@@ -62,6 +63,8 @@ def form(model: str) -> str:
         job, state = reopened(store().document(request.args["job"]), store().status(request.args["job"]).name)
         # A later release may have dropped the short form that the job was typed into.
         asked = next((one.name for one in declared.questions if one.name == state.get("question")), "")
+    elif "after" in request.args:
+        job, state = sequel_of(model, request.args["after"]), {}
     elif "example" in request.args and "carried" not in request.args:
         job, state = example_of(declared, request.args["example"]), {"borrowed": True}
     else:

@@ -1,11 +1,12 @@
 """The declaration of a model."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Generic
 
 from optimisers.core.batch import Batch, Solved
 from optimisers.core.cell import Cell, Column, Estimate, O, P, Shown
+from optimisers.core.extensions import Extensions
 from optimisers.core.figures import Explanation
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.policies import Policies
@@ -52,3 +53,5 @@ class Model(Generic[P, O]):
     """The name of a job in `examples/`, with real equipment and units. The form offers it, or else `example`."""
     questions: Sequence[Question] = ()
     """Short forms, each for one everyday question."""
+    extensions: Extensions = field(default_factory=Extensions)
+    """Files, sheets and buttons of its own."""

@@ -5,6 +5,7 @@ import io
 from collections.abc import Iterator
 from typing import Any
 
+from optimisers.core.errors import InputError
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.paths import fields_along, hint
 from optimisers.sweeps.validation import AnyModel
@@ -12,6 +13,8 @@ from optimisers.sweeps.validation import AnyModel
 
 def template(model: AnyModel, ending: str) -> bytes:
     """A sheet of two assets with the example's values, as `csv` or `xlsx`."""
+    if model.extensions.read_sheet:
+        raise InputError("model", f"the sheet of {model.name} has a row for each of its `assets`; its form offers one")
     values = dict(_scalars(model.example["parameters"], ""))
     rows: list[list[Any]] = [[SCENARIO_COLUMN, *values], *([name, *values.values()] for name in ("asset 1", "asset 2"))]
     if ending == "csv":

@@ -16,6 +16,7 @@ from optimisers.core.errors import InputError
 from optimisers.core.figures import WARNING, Explanation, Table
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job import ERROR_COLUMN
+from optimisers.files.own_sheets import write_own_sheet
 from optimisers.files.report_sheet import ReportSheet, number_format
 from optimisers.sweeps.presenting.columns import SHARE, ShownColumn, layout_of
 from optimisers.sweeps.presenting.inputs import lines_of_job, spell_input
@@ -53,7 +54,13 @@ class _Report:
         self._formats: dict[Any, Any] = {}
 
     def write(self) -> None:
-        if self._solution.grid.size == 1:
+        own_sheets = self._job.model.extensions.sheets
+        if own_sheets and self._solution.grid.size == 1 and self._solution.attachment(0):
+            self._opening((46, 30, 30), self._solution.explain(0)[2])
+            for table in own_sheets(self._solution.shown(0)):
+                write_own_sheet(self._book, self._formats, table)
+            self._inputs()
+        elif self._solution.grid.size == 1:
             self._one_case()
             self._inputs()
         elif self._layout.is_fleet:

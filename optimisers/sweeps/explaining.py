@@ -21,19 +21,24 @@ def rows_of_cell(chunk: Chunk, cell: int) -> range:
     return range(int(first), int(stop))
 
 
-def explain_row(job: Job[Any, Any], chunk: Chunk, row: int, brief: bool = False) -> Explanation:
-    """`row` counts from the start of the chunk. With `brief`, only `sentence` and `imposed` are sure to be whole."""
+def shown_row(job: Job[Any, Any], chunk: Chunk, row: int, brief: bool = False) -> Shown[Any, Any]:
+    """A row that has no error, as its model is shown it."""
     cell = int(chunk.cells[row])
     siblings = rows_of_cell(chunk, cell)
     rows = chunk.answers.slice(siblings.start, len(siblings)).to_pylist()
-    if error := rows[row - siblings.start][ERROR_COLUMN.name]:
-        return Explanation(f"No answer: {error}")
     attachment = unpack(chunk.attachments[row]) if row in chunk.attachments else None
-    shown = Shown(job.cell(cell), rows, row - siblings.start, attachment, job.time_unit, brief)
+    return Shown(job.cell(cell), rows, row - siblings.start, attachment, job.time_unit, brief)
+
+
+def explain_row(job: Job[Any, Any], chunk: Chunk, row: int, brief: bool = False) -> Explanation:
+    """`row` counts from the start of the chunk. With `brief`, only `sentence` and `imposed` are sure to be whole."""
+    if error := chunk.table[ERROR_COLUMN.name][row].as_py():
+        return Explanation(f"No answer: {error}")
+    shown = shown_row(job, chunk, row, brief)
     explanation, policies = job.model.explain(shown), job.model.policies
     notes = [*(f"{WARNING}{warning}" for warning in job.model.warnings(shown.cell)), *explanation.notes]
     if job.time_unit.calendar == "hours" and " a year" in explanation.sentence:
         notes.append(_A_YEAR)
-    panels = [*explanation.panels, *(policies.panels if policies and attachment else ())]
+    panels = [*explanation.panels, *(policies.panels if policies and shown.attachment else ())]
     figures = [in_planning_units(figure, job.time_unit) for figure in explanation.figures]
     return job.time_unit.explained(replace(explanation, notes=notes, panels=panels, figures=figures))

@@ -10,12 +10,12 @@ import numpy as np
 import pyarrow as pa
 
 from optimisers.core.arrays import Integers
-from optimisers.core.cell import Column
+from optimisers.core.cell import Column, Shown
 from optimisers.core.figures import Explanation
 from optimisers.core.grid import Grid
 from optimisers.core.job import Job
 from optimisers.sweeps.chunks import Chunk
-from optimisers.sweeps.explaining import explain_row, rows_of_cell
+from optimisers.sweeps.explaining import explain_row, rows_of_cell, shown_row
 
 
 class Solution(ABC):
@@ -98,6 +98,10 @@ class Solution(ABC):
         cell = int(chunk.cells[within])
         siblings, first = rows_of_cell(chunk, cell), row - within
         return cell, range(first + siblings.start, first + siblings.stop), explain_row(self.job, chunk, within)
+
+    def shown(self, row: int) -> Shown[Any, Any]:
+        """For the files that a model writes itself."""
+        return shown_row(self.job, *self._chunk_of(row))
 
     def in_brief(self, row: int) -> Explanation:
         """For its sentence, and whether its plan was imposed."""

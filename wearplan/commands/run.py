@@ -22,7 +22,10 @@ def run(
         str | None, typer.Option(metavar="URL", help="Solve there, with WEARPLAN_TOKEN if it wants one.")
     ] = None,
     fleet: Annotated[
-        Path | None, typer.Option(metavar="SHEET", help="One asset on each row; they become the job's scenarios.")
+        Path | None,
+        typer.Option(
+            metavar="SHEET", help="One asset on each row; they become the job's scenarios, or a work plan's assets."
+        ),
     ] = None,
     encoding: Encoding = None,
     separator: Separator = None,
@@ -69,10 +72,10 @@ def run(
         "header_line": header_line,
     }
     if fleet:
-        from wearplan.fitting import load_fleet
+        from wearplan.fitting import with_fleet
 
         with problems_as_typed(fleet, reading):
-            document["scenarios"] = load_fleet(str(document.get("model")), fleet, **reading)
+            document = with_fleet(document, fleet, **reading)
     elif any(reading.values()):
         raise ValueError("--encoding, --separator, --decimal, --sheet and --header-line are about the file of --fleet")
     content = _solved_there(document, ending, server, report) if server else _solved_here(document, ending, report)

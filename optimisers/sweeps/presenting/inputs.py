@@ -117,7 +117,9 @@ def _matters(declared: FieldInfo, inputs: BaseModel) -> bool:
 def _parts(line: InputLine, declared: FieldInfo, row_names: Any) -> Iterator[InputLine]:
     """A table gives a line for each of its entries, and a matrix one for each row."""
     value, unit, choices = line.value, hint(declared, "x-unit") or "", hint(declared, "x-choices") or []
-    if isinstance(value, BaseModel):
+    if hint(declared, "x-widget") == "assets":
+        yield replace(line, value=counted(len(value), "asset"))
+    elif isinstance(value, BaseModel):
         yield from _lines(value, f"{line.path}.", line.group, f"{line.label}: ")
     elif isinstance(value, Mapping):
         for key, item in value.items():

@@ -96,7 +96,8 @@ export async function jobForm(model, given, onChange) {
   const [needed, folded] = groups([...parameters, ...options]);
   const about = el("div.card.about", {}, name.node, timeUnit && timeUnit.node, currency && currency.node);
   if (model.fleet_first) fleet.node.open = true;
-  const further = el("div.further", {}, folded, nested && others.node, !model.fleet_first && fleet.node);
+  const hasFleet = !model.own_sheet || job.scenarios?.length > 0;
+  const further = el("div.further", {}, folded, nested && (axes.size > 0 || !model.own_sheet) && others.node, hasFleet && !model.fleet_first && fleet.node);
   const nodes = [about, model.fleet_first && fleet.node, needed, further.children.length > 0 && [el("h2", {}, "Go further"), further]];
   return { nodes, read, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
 }

@@ -6,6 +6,9 @@ import { resolved } from "../schema.js";
 const isGiven = (value) => value != null && value !== "" && value !== false && !(typeof value === "object" && Object.keys(value).length === 0);
 const isMatrix = (value) => Array.isArray(value) && Array.isArray(value[0]);
 const wordsOf = (schema) => ({ words: Object.fromEntries(schema["x-choices"] ?? []) });
+const spelled = (value) => (value.constructor === Object
+  ? Object.entries(value).filter(([key, item]) => isGiven(item) && key !== "uncertainty").map(([key, item]) => (item.constructor === Object ? spelled(item) : `${key} ${spelled(item)}`)).join("; ")
+  : format.value(value, {}, 6));
 
 function table(headings, rows) {
   const head = el("tr", {}, headings.map((words) => el("th", {}, words)));
@@ -22,6 +25,8 @@ function itemTable(items, { properties }) {
 function entriesOf(job, name, value, schema, { grades = [] }, words) {
   const [label, unit] = job.labels[name];
   if (words === "") return [];
+  if (schema["x-widget"] === "assets") return [[label, format.count(value.length, "asset")]];
+  if (schema["x-widget"] === "kinds") return Object.entries(value).map(([kind, own]) => [`Kind: ${kind}`, spelled(own)]);
   if (words && !isMatrix(value)) return [[label, ...words.replace(/\)$/, "").split(" (")]];
   if (name === "uncertainty") {
     const labelAt = (path) => job.labels[path]?.[0] ?? path;

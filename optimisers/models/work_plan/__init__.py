@@ -1,0 +1,1 @@
+"""Who goes where in which week, and what the years ahead will cost."""

@@ -1,0 +1,59 @@
+"""How much work a problem gets. It is counted in steps, so that the plan does not depend on the machine."""
+
+from dataclasses import dataclass
+
+MORE_HOURS_SHARE = 0.25
+"""Of the effort, for the second plan that shows what more hours would save."""
+_SMALL = 600
+"""Assets times weeks. Up to here the integer programme is solved to the end."""
+_LARGEST_PROGRAMME = 1_000_000
+"""Assets times weeks squared."""
+_SECONDS_A_STEP = 1.5e-9
+
+
+@dataclass(frozen=True)
+class Effort:
+    assets: int
+    weeks: int
+    share: float = 1.0
+    """Less than 1 for a rough answer."""
+
+    @property
+    def is_small(self) -> bool:
+        return self.assets * self.weeks <= _SMALL
+
+    @property
+    def tolerance(self) -> float:
+        """The search stops once the plan is within this share of the bound."""
+        return 1e-9 if self.is_small else 0.002
+
+    @property
+    def path_work(self) -> float:
+        """The steps to plan every asset once."""
+        return self.assets * (self.weeks**2 / 2 + 10 * self.weeks)
+
+    @property
+    def ascent_steps(self) -> int:
+        return int(self.share * (400 if self.is_small else max(400, min(1200, 1.5e9 / self.path_work))))
+
+    @property
+    def annealing_work(self) -> float:
+        return self.share * self.path_work * (1000 if self.is_small else max(1000, min(6000, 6e9 / self.path_work)))
+
+    def tightening_steps(self, slots: int) -> int:
+        """0 for a large fleet: its weeks hold many visits, so the first bound is close already."""
+        steps = int(
+            self.share * min(300 if self.is_small else 2500, 1e9 / (self.path_work + self.assets * self.weeks * slots))
+        )
+        return steps if steps >= 300 or self.is_small else 0
+
+    @property
+    def programme(self) -> tuple[int, int] | None:
+        """The most arcs and nodes; None where the problem is too large for one programme."""
+        if self.is_small:
+            return 10_000, int(500 * self.share)
+        return (1000, 10) if self.share == 1 and self.assets * self.weeks**2 <= _LARGEST_PROGRAMME else None
+
+    @property
+    def seconds(self) -> float:
+        return 1 + _SECONDS_A_STEP * (self.ascent_steps * self.path_work + self.annealing_work)

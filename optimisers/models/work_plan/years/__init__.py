@@ -1,0 +1,1 @@
+"""The years ahead: replacements, failures, inspections, spending and spares."""
