@@ -15,9 +15,9 @@ from optimisers.core.timescales import SECONDS_IN, calendar_unit
 from optimisers.core.units import TimeUnit
 
 _LONGEST = 100
-_MULTIPLES = {"k": 10**3, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9, "bn": 10**9}
-_MONEY_MULTIPLES = _MULTIPLES | {"m": 10**6, "mn": 10**6}
-_HOURS_PER_EVENT = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
+MULTIPLES = {"k": 10**3, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9, "bn": 10**9}
+MONEY_MULTIPLES = MULTIPLES | {"m": 10**6, "mn": 10**6}
+HOURS_PER_EVENT = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
 _HOW_OFTEN = {"once": "1", "twice": "2", "one": "1"}
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’ ]*\d)?\.?(?:e[-+−]?\d+)?"
@@ -110,9 +110,9 @@ class _Reader:
     def _rate(self, words: str) -> Fraction:
         if words == "never":
             return Fraction(0)
-        number, rest = _split(words, _MULTIPLES)
-        if number is not None and rest in _HOURS_PER_EVENT:
-            return number / (_HOURS_PER_EVENT[rest] * self._length("hours"))
+        number, rest = _split(words, MULTIPLES)
+        if number is not None and rest in HOURS_PER_EVENT:
+            return number / (HOURS_PER_EVENT[rest] * self._length("hours"))
         if words.startswith("every "):
             mean = words.removeprefix("every ")
             self.is_mean_time = True
@@ -133,17 +133,17 @@ class _Reader:
         return words, None
 
     def _count(self, words: str) -> Fraction:
-        number, rest = _split(words, _MULTIPLES)
+        number, rest = _split(words, MULTIPLES)
         if number is None or rest:
             raise _Misfit
         return number
 
     def _duration(self, words: str, unstated: Fraction | None = None) -> Fraction:
         """Also a sum, as in "1 h 30 min". `unstated` is the number in "per hour"."""
-        parts = [words] if _split(words, _MULTIPLES)[1] in self._own_names else _NEXT_PART.split(words)
+        parts = [words] if _split(words, MULTIPLES)[1] in self._own_names else _NEXT_PART.split(words)
         total = Fraction(0)
         for part in parts:
-            number, name = _split(part, _MULTIPLES)
+            number, name = _split(part, MULTIPLES)
             number = unstated if number is None else number
             if number is not None and not name and len(parts) == 1 and unstated is None:
                 raise ValueError(
@@ -178,10 +178,10 @@ class _Reader:
         for name in sorted(names, key=len, reverse=True):
             if words.startswith(name) or words.endswith(name):
                 bare = (words.removeprefix(name) if words.startswith(name) else words.removesuffix(name)).strip()
-                if _split(self._without_grouping(bare, names[name]), _MONEY_MULTIPLES)[1] == "":
+                if _split(self._without_grouping(bare, names[name]), MONEY_MULTIPLES)[1] == "":
                     self.currency, words = names[name], self._without_grouping(bare, names[name])
                     break
-        number, rest = _split(words, _MONEY_MULTIPLES)
+        number, rest = _split(words, MONEY_MULTIPLES)
         if number is None or rest:
             raise _Misfit
         if self.currency and self.job.currency and not currencies.may_be_same(self.currency, self.job.currency):

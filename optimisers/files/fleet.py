@@ -5,7 +5,7 @@ import json
 import math
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from difflib import get_close_matches
 from typing import Any
@@ -19,9 +19,10 @@ from optimisers.core.fields import RATE, TIME, Inputs, field
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import checked
+from optimisers.core.numbers import rounded
 from optimisers.core.paths import fields_along, hint, unit_at
 from optimisers.core.quantities import takes_units
-from optimisers.core.timescales import calendar_unit
+from optimisers.files.heading_units import heading_unit
 from optimisers.files.options import Pairs, as_one_text
 from optimisers.files.questions import Choice, Doubt, question, quoted
 from optimisers.files.reading import read_table
@@ -34,6 +35,7 @@ from optimisers.sweeps.validation import MOST_SCENARIOS, AnyModel
 MOST_BYTES = 25_000_000
 _MOST_PROBLEMS = 10
 IGNORED = "none"
+_MEAN_TIMES = ("mtbf", "mttf", "mttr", "mean time", "mean life")
 _PLANS = ("age", "period", "periods", "policy", "threshold", "replacement_age", "times")
 """Inputs that impose a plan, so that it is priced and the best is not looked for."""
 
@@ -54,7 +56,7 @@ class FleetSheet:
     """One try at a sheet. What it has found stands if `read` fails, so that a page can show it."""
 
     def __init__(self, model: AnyModel, reading: FleetReading, *, convert: bool = False) -> None:
-        """With `convert`, a heading's unit of time goes with each of its numbers, for the job to convert."""
+        """With `convert`, a heading's unit goes with each of its numbers, for the job to convert."""
         self.model, self.reading, self._convert = model, reading, convert
         self.table: Table | None = None
         self.uses: dict[str, str] = {}
@@ -80,13 +82,15 @@ class FleetSheet:
             heading = table.names[column]
             declared = _declaration(self.model, path, heading)
             unit = unit_at(getattr(self.model, section_of(self.model, path)), path.split("."))
-            form = self._form(heading, unit, notes)
+            form = self._form(heading, unit, _path(heading, names) is not None, notes)
             for row, value in _values(table, column, declared, takes_units(unit), problems):
-                scenarios[row][path] = (
-                    value if form == "{}" or not isinstance(value, int | float) else form.format(value)
-                )
-            if column not in given and path.partition(".")[0] in _PLANS and not table.blank(column).all():
+                scenarios[row][path] = form(value) if form and isinstance(value, int | float) else value
+            if column in given or table.blank(column).all():
+                continue
+            if path.partition(".")[0] in _PLANS:
                 self.doubts.append(self._about_a_plan(heading, path))
+            elif path == "current_age" == heading_words(heading).replace(" ", "_"):
+                self.doubts.append(self._about_current_age(heading, path))
         if problems:
             raise InputError.of(problems)
         notes += filter(None, (_spelt_blanks(table, column) for column in paths))
@@ -156,16 +160,32 @@ class FleetSheet:
             choices.insert(1, self._choice("it is today's practice, to compare with the best", heading, today))
         return Doubt(found, choices)
 
-    def _form(self, heading: str, unit: str, notes: list[str]) -> str:
-        """How a bare number of this column goes into the job."""
-        own = next(filter(None, map(calendar_unit, plain_words(heading).split()[:0:-1])), None)
-        if unit == RATE and heading_words(heading) in _mean_times(self.model):
-            return f"every {{}} {own or ''}".strip()
-        if own and unit in (TIME, RATE) and self._convert:
-            return f"{{}} {own}" if unit == TIME else f"{{}} per {own}"
-        if own and unit in (TIME, RATE):
-            notes.append(f"The numbers under '{heading}' are not converted, so the job must count time in {own}.")
-        return "{}"
+    def _about_current_age(self, heading: str, path: str) -> Doubt:
+        found = f"The column '{heading}' is read as the age at which each asset is replaced today, not its age today. "
+        choices = [
+            self._choice("it is the assets' ages today, which are not needed", heading, IGNORED),
+            self._choice("it is today's practice, to compare with the best", heading, path),
+        ]
+        return Doubt(f"{found}The saving is counted from it.", choices)
+
+    def _form(self, heading: str, unit: str, is_known: bool, notes: list[str]) -> Callable[[float], Any] | None:
+        """How a bare number of this column goes into the job, if not as it is."""
+        words = heading_words(heading)
+        is_mean_time = unit == RATE and (words in _mean_times(self.model) or words.startswith(_MEAN_TIMES))
+        own = heading_unit(heading, TIME if is_mean_time else unit, is_known)
+        if is_mean_time:
+            return lambda number: f"every {own.scaled(number)} {own.time}".strip()
+        if not takes_units(unit) or (own.factor == 1 and not own.time):
+            return None
+        if not self._convert:
+            needed = f"the job must count time in {own.time}" if own.factor == 1 else "write them out in full"
+            notes.append(f"The numbers under '{heading}' are not converted, so {needed}.")
+            return None
+        # "Repair hours", when it is chosen for a rate, is the mean time.
+        is_length = unit == TIME or (unit == RATE and not (own.has_per or is_known or "rate" in heading.lower()))
+        after = own.time if is_length or not own.time else f"per {own.time.removesuffix('s')}"
+        notes.append(f"Under '{heading}', 2 is read as {f'{rounded(own.scaled(2))} {after}'.strip()}.")
+        return lambda number: f"{own.scaled(number)} {after}" if after else own.scaled(number)
 
 
 def _spelt_blanks(table: Table, column: int) -> str:
