@@ -126,7 +126,8 @@ class _Report:
         sheet.heading("The assets, the dearest first" if self._layout.cost else "The assets")
         self._write_table(sheet, columns, rows, selection.total, selection.totals)
         self._inputs()
-        self._assets_inputs([row[SCENARIO_COLUMN] for row in rows])
+        first_rows = self._solution.first_rows(np.arange(self._solution.grid.size))[0]
+        self._assets_inputs(np.searchsorted(first_rows, selection.rows))
 
     def _results(self) -> None:
         numbers = np.arange(min(self._solution.rows, MOST_ROWS))
@@ -211,10 +212,10 @@ class _Report:
                 sheet.line([group or "Other inputs", ""], "header")
             sheet.line([line.label, line.spell(self._job.time_unit)])
 
-    def _assets_inputs(self, ids: Sequence[str]) -> None:
-        """In the order of the summary."""
-        scenarios = {scenario[SCENARIO_COLUMN]: scenario for scenario in self._job.document["scenarios"]}
-        paths = list({path: None for asset in ids for path in scenarios[asset] if path != SCENARIO_COLUMN})
+    def _assets_inputs(self, cells: Integers) -> None:
+        """In the order of the summary. Two assets may have the same id."""
+        scenarios = [self._job.document["scenarios"][cell] for cell in cells]
+        paths = list({path: None for scenario in scenarios for path in scenario if path != SCENARIO_COLUMN})
         if not paths:
             return
         units, columns = self._job.time_unit, [self._layout.axes[0]]
@@ -229,7 +230,7 @@ class _Report:
                 path: spell_input(value, "", units) if isinstance(value, dict | list) else value
                 for path, value in own.items()
             }
-            for own in (_with_shared(self._job.document, scenarios[asset], paths) for asset in ids)
+            for own in (_with_shared(self._job.document, scenario, paths) for scenario in scenarios)
         ]
         sheet = self._sheet("Inputs by asset", _widths(columns, rows))
         self._write_table(sheet, columns, rows, len(rows), {})

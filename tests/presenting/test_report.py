@@ -7,6 +7,7 @@ import pytest
 
 import wearplan
 from optimisers.files import report
+from optimisers.files.documents import read_example
 from optimisers.registry import MODELS
 from tests.presenting.solved import HOURS_A_YEAR, gearbox, gearboxes, plain_rows, solved
 
@@ -90,3 +91,27 @@ def test_every_model_has_a_report(name):
     book = workbook(example)
     assert wearplan.solve(example).summary() in texts(book["Summary"])
     assert len(texts(book["Inputs"])) > 5
+
+
+def test_costs_per_period_are_summed_only_where_the_periods_are_alike():
+    def fleet(*lengths):
+        assets = [{"id": f"T{n}", "period_length": length} for n, length in enumerate(lengths)]
+        return read_example("wind-turbine") | {"scenarios": assets}
+
+    assert "in all" not in " ".join(texts(sheet := workbook(fleet("1 month", "3 months")).active))
+    assert "Total" not in texts(sheet)
+    alike = fleet("3 months", "3 months")
+    total = starting(table_of(workbook(alike).active, "Asset")[-1], "Cost").value
+    assert total == pytest.approx(4 * sum(row["cost"] for row in plain_rows(alike)), rel=1e-12, abs=0)
+
+
+def test_assets_with_one_id_keep_their_own_inputs():
+    fleet = gearbox(scenarios=[{"id": "G", "corrective_cost": cost} for cost in (30_000, 50_000, 40_000)])
+    lines = table_of(workbook(fleet)["Inputs by asset"], "Asset")
+    assert [starting(line, "Cost of a failure").value for line in lines] == [50_000, 40_000, 30_000]
+
+
+def test_a_list_of_inputs_has_its_unit():
+    job = {"model": "graded_inspection", **MODELS["graded_inspection"].example, "time_unit": "weeks"}
+    rates = [value for label, value in workbook(job)["Inputs"].values if label and ", from " in label]
+    assert rates and all(words.endswith(" (per week)") for words in rates)

@@ -35,6 +35,8 @@ class ShownColumn(Column):
     declared_unit: str = ""
     factor: float = 1.0
     currency: str = ""
+    is_comparable: bool = True
+    """False for money per period, where the rows' periods differ in length."""
 
     @property
     def is_numeric(self) -> bool:
@@ -100,6 +102,7 @@ class Layout:
     def cost(self) -> ShownColumn | None:
         """What an asset costs, if the model says."""
         costs = [column for column in self.amounts if column.is_money and column.name.startswith("cost")]
+        costs = [column for column in costs if column.is_comparable]
         return next((column for column in costs if column.role == "headline"), next(iter(costs), None))
 
     @property
@@ -147,8 +150,13 @@ def layout_of(solution: Solution) -> Layout:
 
 def _by_the_year(column: ShownColumn, job: Job[Any, Any]) -> ShownColumn:
     """Money per period, where every cell's period has the same length."""
-    length, per_year = job.document["parameters"].get("period_length"), job.time_unit.per_year
-    if column.declared_unit != MONEY_PER_PERIOD or not (length and per_year) or "period_length" in job.varied:
+    if column.declared_unit != MONEY_PER_PERIOD:
+        return column
+    common = job.document["parameters"].get("period_length")
+    length, *others = {scenario.get("period_length", common) for scenario in job.document["scenarios"] or [{}]}
+    if others or "period_length" in job.document["sweep"]:
+        return replace(column, is_comparable=False)
+    if not length or not (per_year := job.time_unit.per_year):
         return column
     return replace(column, unit=column.unit.replace("per period", "per year"), factor=per_year / length)
 

@@ -115,7 +115,7 @@ def verdict(comparison: Comparison) -> Explanation:
         return Explanation("The jobs have no answer in common")
     is_fleet = comparison.first.layout.is_fleet
     cases, notes = counted(answered, "asset" if is_fleet else "case"), []
-    if not comparison.shape or (is_fleet and column.is_money):
+    if not comparison.shape or (is_fleet and column.is_money and column.is_comparable):
         share = f" ({percent(abs(change / base))})" if base and change and column.unit != SHARE else ""
         words = f"{_between(column, change, change)}{share}{f', over {cases} in all' * is_fleet}"
     else:

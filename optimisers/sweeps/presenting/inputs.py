@@ -34,7 +34,10 @@ class InputLine:
     """A folded setting that was left alone, or an input that cannot matter."""
 
     def spell(self, units: TimeUnit) -> str:
-        return self.value if isinstance(self.value, str) else spell_input(self.value, self.unit, units)
+        if not isinstance(self.value, str):
+            return spell_input(self.value, self.unit, units)
+        unit = units.label(self.unit).removeprefix(MONEY).strip()
+        return f"{self.value} ({unit})" if unit else self.value
 
 
 def spell_input(value: Any, unit: str, units: TimeUnit) -> str:

@@ -82,7 +82,8 @@ def select_rows(
 
 def additive(layout: Layout) -> list[ShownColumn]:
     """The columns that can be summed over assets: money, but not the ends of intervals, nor percentiles."""
-    return [column for column in layout.table if column.is_money and not _NOT_ADDITIVE.search(column.name)]
+    money = [column for column in layout.table if column.is_money and column.is_comparable]
+    return [column for column in money if not _NOT_ADDITIVE.search(column.name)]
 
 
 def _sum(table: pa.Table, name: str) -> float:
