@@ -30,7 +30,7 @@ def install(app: Flask) -> None:
     app.after_request(_compress)
 
 
-def _plotly_path() -> Path:
+def plotly_path() -> Path:
     """From plotly's own wheel, so that pages work offline and nothing is vendored."""
     package = find_spec("plotly")
     if package is None or package.origin is None:
@@ -41,7 +41,7 @@ def _plotly_path() -> Path:
 @cache
 def _digest() -> str:
     digest = hashlib.sha256()
-    for path in [*sorted(path for path in _FOLDER.rglob("*") if path.is_file()), _plotly_path()]:
+    for path in [*sorted(path for path in _FOLDER.rglob("*") if path.is_file()), plotly_path()]:
         digest.update(path.name.encode() + path.read_bytes())
     return digest.hexdigest()[:12]
 
@@ -53,7 +53,7 @@ def _add_digest(endpoint: str, values: dict[str, Any]) -> None:
 
 def _static_file(filename: str) -> Response:
     asked = _VERSIONED.fullmatch(filename)
-    found = asked and (_plotly_path() if asked["name"] == _PLOTLY else safe_join(str(_FOLDER), asked["name"]))
+    found = asked and (plotly_path() if asked["name"] == _PLOTLY else safe_join(str(_FOLDER), asked["name"]))
     if not asked or not found or not _is_file(path := Path(found)):
         abort(404)
     zipped = _accepts_gzip()

@@ -1,7 +1,5 @@
 """The pages. Each is a frame that its script fills from the API."""
 
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
 from flask import Blueprint, Response, abort, redirect, render_template, request, send_file, url_for
@@ -17,6 +15,7 @@ from tasks.status import JobStatus
 from web import drafts
 from web.api import describe_model
 from web.context import store
+from web.delivery import plotly_path
 from web.extensions import sequel_of
 from web.forms import all_examples, empty_job, example_behind, example_of, form_of, question_named, reopened
 from web.situations import situations
@@ -101,8 +100,4 @@ def _job_data(status: JobStatus) -> dict[str, Any]:
 
 @blueprint.get("/vendor/plotly.min.js")
 def plotly() -> Response:
-    # From plotly's own wheel, so that pages work offline and nothing is vendored.
-    package = find_spec("plotly")
-    if package is None or package.origin is None:
-        abort(404)
-    return send_file(Path(package.origin).parent / "package_data" / "plotly.min.js", max_age=_A_WEEK)
+    return send_file(plotly_path(), max_age=_A_WEEK)
