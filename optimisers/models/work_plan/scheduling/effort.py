@@ -34,11 +34,11 @@ class Effort:
 
     @property
     def ascent_steps(self) -> int:
-        return int(self.share * (400 if self.is_small else max(400, min(1200, 1.5e9 / self.path_work))))
+        return int(self.share * (400 if self.is_small else max(400, min(1200, 2e10 / self.path_work))))
 
     @property
     def annealing_work(self) -> float:
-        return self.share * self.path_work * (1000 if self.is_small else max(1000, min(6000, 6e9 / self.path_work)))
+        return self.share * self.path_work * (1000 if self.is_small else max(1000, min(6000, 1e11 / self.path_work)))
 
     def tightening_steps(self, slots: int) -> int:
         """0 for a large fleet: its weeks hold many visits, so the first bound is close already."""

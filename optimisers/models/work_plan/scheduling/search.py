@@ -20,6 +20,7 @@ _GRAIN = 2.0**-28
 """Scaled costs are rounded down to this, so that the units of time and money do not steer the search."""
 _DEAREST = 1e12
 _WORK_A_STEP = 2e8
+_TASKS_A_WEEK = 15
 _ROUNDS, _SOFT_SHARE = 40, 0.93
 _TEMPERATURES, _STIFFNESSES = (0.12, 0.008), (0.01, 20.0)
 
@@ -108,6 +109,8 @@ class _Search:
         task_hours = float(problem.hours.mean()) or 1.0
         temperature, stiffness = (start * (end / start) ** along for start, end in (_TEMPERATURES, _STIFFNESSES))
         stiffness *= (1 + prices.mean() * task_hours) / task_hours**2
+        # A week that holds many tasks must let a whole visit in, until the visits have settled.
+        stiffness *= min(1.0, _TASKS_A_WEEK * task_hours / problem.capacity) ** (2 * max(0.0, 1 - along))
         chances = np.maximum.reduceat(self.ascent.usage, problem.site_starts[:-1])
         climate = Climate(temperature, float(stiffness) if along < 1 else WALL, prices, chances)
         anneal(problem, self.plan, climate, self.effort.annealing_work / rounds, number)
