@@ -12,6 +12,7 @@ from optimisers.core.errors import InputError, Problem
 from optimisers.files.questions import Doubt, quoted
 from optimisers.files.reading import read_table
 from optimisers.files.table import BadRows, Table
+from optimisers.fitting.logs.groups import ask_about_mixed_units
 from optimisers.fitting.logs.headings import is_heading
 from optimisers.fitting.logs.kinds import guess_kind
 from optimisers.fitting.logs.log import Log, columns_of, counted
@@ -80,6 +81,7 @@ class Attempt:
                     assumptions.append(Doubt(f"{_amount(log, error.rows)} were left out as bad, though {whole_class}."))
                 columns = columns_of(replace(table.without(error.rows), notes=[*table.notes, note]))
             else:
+                ask_about_mixed_units(log)
                 if unwanted.any():
                     log.notes.insert(0, f"Left out by `keep`: {_amount(log, unwanted, whole)}.")
                 return fit, log

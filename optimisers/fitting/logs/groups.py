@@ -1,4 +1,4 @@
-"""Columns that sort units into groups."""
+"""Columns that sort rows into groups."""
 
 from typing import Any
 
@@ -6,12 +6,14 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Integers
 from optimisers.core.errors import InputError
-from optimisers.files.questions import quoted
+from optimisers.files.questions import question, quoted
 from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.headings import scale_of
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.selection import EMPTY
 
 MOST_GROUPS = 100
+_SPANS = ("time", "lower", "upper", "gap", "duration", "up", "down")
 
 
 def offer_groups(log: Log[Any], column: Column) -> None:
@@ -25,6 +27,21 @@ def offer_groups(log: Log[Any], column: Column) -> None:
         )
     elif "by" not in log.roles:
         log.notes.append(f"{found}, which were fitted as one. To compare them, give `by={column.name}`.")
+
+
+def ask_about_mixed_units(log: Log[Any]) -> None:
+    """A column that says hours on some rows and days on others, beside times whose heading names no unit."""
+    times = [log.column(role) for role in _SPANS if role in log.roles]
+    if not (bare := [column for column in times if column.holds_numbers and not column.scale.unit]):
+        return
+    for column in log.free:
+        units = {scale_of(word).unit if word.rstrip(".").isalpha() else "" for word in column.words}
+        if len(units) > 1 and all(units):
+            found = (
+                f"'{column.name}' has {quoted(column.words)}, so the rows of '{bare[0].name}' may be in different "
+                "units. If so, convert them to one unit."
+            )
+            raise question("file", found, log.ignoring(column, "they are all in one unit"))
 
 
 def groups_of(log: Log[Any], role: str, rows: Integers) -> dict[str, Flags]:

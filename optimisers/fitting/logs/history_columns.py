@@ -65,6 +65,7 @@ def find_end_marks(log: RecurrenceLog) -> EndMarks | None:
         units.append(None)
     # Of a start and a stop on each row, the start is the one with zeros.
     times = sorted(possible_times(log), key=lambda column: bool((column.values == 0).sum() > 1)) if statuses else []
+    times = [column for column in times if column.is_timed or log.given("time") or not column.numbers_the_rows]
     for status in statuses[:4]:
         for unit in units:
             for time in times:

@@ -19,6 +19,7 @@ from optimisers.fitting.logs.life_signs import (
     may_be_age,
 )
 from optimisers.fitting.logs.life_statuses import LifetimeLog, find_status, is_about_truncation
+from optimisers.fitting.logs.life_totals import ask_about_service_totals
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, is_yes_or_no, life_word, words_of
 
 _LARGE_COUNT = 10
@@ -26,6 +27,7 @@ _INSPECTED = ("inspected", "tested", "examined", "sample size")
 
 
 def find_columns(log: LifetimeLog) -> None:
+    ask_about_service_totals(log)
     _find_lists_or_counts(log)
     if not log.roles.keys() & {"failed_count", "running_count"}:
         find_status(log)

@@ -22,6 +22,8 @@ from optimisers.fitting.logs.life_statuses import (
     speaks_of_lives,
     word_at_the_end,
 )
+from optimisers.fitting.logs.life_totals import is_cumulative
+from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.words import FAILED, RUNNING, is_yes_or_no, life_word, plain, share_known
 
 
@@ -144,7 +146,9 @@ def _as_a_number(log: LifetimeLog, column: Column, age: Column) -> bool:
         roles = {"failed": "failed_count", "still run": "running_count"}
         choices = [Choice(f"it counts those that {said}", {role: column.name}) for said, role in roles.items()]
         if not _knows_who_failed(log) or "failed_count" in log.roles:
-            raise question("count", found, *choices, *[is_count] * may_count, log.ignoring(column))
+            raise question(
+                "count", found, *choices, *[is_count] * (may_count and not is_cumulative(column)), log.ignoring(column)
+            )
     if column.is_timed and is_a_label(column):
         return False
     if column.is_explained and not is_vague:
@@ -202,6 +206,12 @@ def _is_a_bound(column: Column, lower: Column, upper: Column) -> bool:
 
 
 def _as_a_date(log: LifetimeLog, column: Column) -> None:
+    if "time" in log.roles and column.blank.any() and not _knows_who_failed(log):
+        found = f"'{column.name}' is empty in {counted(int(column.blank.sum()), 'row')}"
+        choices = Choice("those units still run", {"kind": "lifetimes", "event": column.name}), log.ignoring(column)
+        if life_word(column.name) == FAILED and column.blank.mean() > 0.2:
+            raise question("event", f"{found}. Have those units failed?", *choices)
+        log.assume(f"{found}, but every unit was taken to have failed.", *choices)
     if "end" not in log.roles or not are_ordered(log.column("start"), column):
         return
     end = log.column("end")

@@ -7,6 +7,7 @@ import numpy as np
 from optimisers.core.arrays import Flags, Floats
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.table import heading_words
+from optimisers.files.vocabulary import NO, YES
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.headings import heading_fit
@@ -78,6 +79,8 @@ def find_status(log: LifetimeLog) -> None:
             return True
         if is_yes_or_no(column):
             return column.headed(vocabulary.EVENT) or life_word(column.name) is not None
+        if column.holds_counts and life_word(column.name) == FAILED and column.distinct == len(log.table) > 2:
+            return False  # Numbers of failures, as no code is on two rows.
         is_code = not column.holds_numbers or (not column.is_timed and len(column.words) <= 4)
         return has_status_heading(column) and 0 < len(column.words) <= 12 and is_code and not column.holds_dates
 
@@ -98,10 +101,13 @@ def _may_list_modes(column: Column) -> bool:
 def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = None) -> Meanings:
     """`has_no_upper` marks the rows whose upper bound, or date of failure, is empty."""
     column = log.column("event")
+    if column.holds_dates and not log.given("meanings", "failure_value"):
+        log.notes.append(f"A unit with a date in '{column.name}' was read as failed, and one without as running.")
+        return np.where(column.blank, RUNNING, FAILED)
 
     def guess(given: Guesses) -> Guesses:
         if is_yes_or_no(column) and log.roles.get("mode") != column.at:
-            guesses = dict(_yes_and_no(log, column))
+            guesses = dict(_yes_and_no(log, column, given, age))
         else:
             guesses = {word: life_word(word) for word in given if word != EMPTY}
             if len(letters := {word: _LETTERS[plain(word)] for word in given if plain(word) in _LETTERS}) > 1:
@@ -125,16 +131,32 @@ def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = No
     return read_meanings(log, column, _DIALECT, guess)
 
 
-def _yes_and_no(log: LifetimeLog, column: Column) -> Guesses:
+def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -> Guesses:
     heading = words_of(column.name)
     marks_running = bool(heading & vocabulary.STILL_RUNS) and not heading & vocabulary.HAS_FAILED - {"event"}
-    marks_running = marks_running != bool(heading & vocabulary.NEGATIONS - {"no"})
-    guesses = yes_and_no(log, column, *((RUNNING, FAILED) if marks_running else (FAILED, RUNNING)))
+    # "No" also stands for "number", as in "No. failed".
+    says_no = "no" in heading and (column.holds_text or column.headed(["no failure", "no fault", "no defect"]))
+    marks_running = marks_running != (says_no or bool(heading & vocabulary.NEGATIONS - {"no"}))
     is_clear = (len(column.name) > 1 and life_word(column.name) is not None) or column.headed(
         ["event", "status", "delta"]
     )
     # Books use both conventions under a heading such as "censoring indicator".
-    if heading & {"censor", "cens", "censoring"} or not is_clear:
+    is_clear = is_clear and not heading & {"censor", "cens", "censoring", "no"}
+    says_yes = np.array([*(plain(word) in YES for word in column.labels.words), False])[column.labels.codes]
+    failed = says_yes != marks_running
+    told = [
+        (plain(word) in YES) == (said == RUNNING)
+        for word, said in given.items()
+        if said in (FAILED, RUNNING) and plain(word) in YES | NO
+    ]
+    if told:
+        marks_running, is_clear = told[0], True
+    elif _end_together(age, failed) and "count" not in log.roles:
+        if not is_clear and failed[age == np.nanmax(age)].all():
+            marks_running = not marks_running
+        is_clear = False
+    guesses = yes_and_no(log, column, *((RUNNING, FAILED) if marks_running else (FAILED, RUNNING)))
+    if not is_clear:
         swapped = {word: RUNNING if meaning == FAILED else FAILED for word, meaning in guesses.items() if meaning}
         failures = quoted(word for word, meaning in guesses.items() if meaning == FAILED)
         swapped = {word: meaning for word, meaning in swapped.items() if word != EMPTY or column.blank.any()}
@@ -142,6 +164,16 @@ def _yes_and_no(log: LifetimeLog, column: Column) -> Guesses:
             f"In '{column.name}', {failures} was read as a failure.", saying(log, "it is the other way round", swapped)
         )
     return guesses
+
+
+def _end_together(age: Floats, rows: Flags) -> bool:
+    """Whether these rows share a few ages, as the survivors of a test do, while the others are spread out."""
+
+    def share_tied(ages: Floats) -> float:
+        sizes = np.unique(ages[~np.isnan(ages)], return_counts=True)[1]
+        return float(sizes[sizes > 2].sum() / max(1, len(ages)))
+
+    return bool((~rows).sum() > 4) and share_tied(age[rows]) > max(0.6, 2 * share_tied(age[~rows]))
 
 
 def _by_bounds(column: Column, meanings: Guesses, has_no_upper: Flags) -> Guesses:

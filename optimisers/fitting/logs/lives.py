@@ -16,6 +16,7 @@ from optimisers.fitting.logs.life_columns import find_columns
 from optimisers.fitting.logs.life_leftovers import account_for_the_rest
 from optimisers.fitting.logs.life_signs import RANGE, holds_ranges
 from optimisers.fitting.logs.life_statuses import LifetimeLog, read_statuses
+from optimisers.fitting.logs.life_totals import without_running_totals
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.selection import emptied, rows_with
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, SKIP, Meanings, saying
@@ -59,9 +60,15 @@ def _read(log: LifetimeLog) -> ListedLives:
     main = _two_bounds(log, installed) if "lower" in roles else _dated(log, installed) if "end" in roles else _aged(log)
     parts = [(main, _counts(log, "failed_count" if "failed_count" in roles else "count"))]
     endless = np.full(len(table), np.inf)
+    last = np.where(np.isfinite(main.upper), main.upper, main.lower)
+    running = _counts(log, "running_count") * ("running_count" in roles)
+    if roles.keys() & {"failed_count", "running_count"} and (
+        own := without_running_totals(log, last, parts[0][1], running)
+    ):
+        failed, running = own
+        parts = [(_since_the_last_row(log, main) if failed.max() > 1 else main, failed)]
     if "running_count" in roles:
-        last = np.where(np.isfinite(main.upper), main.upper, main.lower)
-        parts.append((_Bounds(last, endless, main.column), _counts(log, "running_count")))
+        parts.append((_Bounds(last, endless, main.column), running))
     elif "failed_count" in roles and "count" in roles:  # So many were inspected, and so many of them found failed.
         sound = _counts(log, "count") - parts[0][1]
         table.reject(sound < 0, roles["failed_count"], "is more than the number of units")
@@ -77,9 +84,23 @@ def _read(log: LifetimeLog) -> ListedLives:
     lives = Lives.joined([each.lives for each in listed])
     if not len(lives.count):
         raise InputError("file", "no row stands for any unit")
-    if "event" not in roles and lives.failed.all():
+    if "failed_count" in roles and not roles.keys() & {"running_count", "count", "survivors"} and lives.failed.all():
+        log.assume(
+            f"The units in '{log.columns['failed_count']}' were taken to be all there are. If others did not fail, "
+            "lives are longer: count them in a column of their own, and give `running_count`."
+        )
+    elif "event" not in roles and lives.failed.all():
         log.notes.append("Every unit was taken to have failed. If some still run, list them too, and give `event`.")
     return ListedLives(lives, np.concatenate([each.rows for each in listed]))
+
+
+def _since_the_last_row(log: LifetimeLog, bounds: _Bounds) -> _Bounds:
+    """A running total says only how many have failed by each age."""
+    if not (bounds.lower == bounds.upper).all():
+        return bounds
+    log.assume("Each row's failures were taken to have happened since the row before.")
+    visits = np.append(0, np.sort(bounds.upper))
+    return _Bounds(visits[np.searchsorted(visits[1:], bounds.upper)], bounds.upper, bounds.column)
 
 
 def _checked(log: LifetimeLog, bounds: _Bounds, entry: Floats, count: Floats) -> ListedLives:

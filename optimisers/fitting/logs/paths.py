@@ -7,7 +7,7 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
-from optimisers.files.questions import Choice, question
+from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.wear_steps import Paths
 from optimisers.fitting.logs import vocabulary
@@ -115,10 +115,25 @@ def columns_of_units(log: ReadingLog) -> list[int]:
         max(stems.values(), key=len, default=[]),
         [c for c in possible_times(log) if c.is_timed or c.holds_dates],
     )
-    if len(columns) < 2 or not times or times[0].distinct < len(log.table):
+    if not times or times[0].distinct < len(log.table):
         return []
+    if len(columns) < 2:
+        return _alike_columns(log, times[0])
     follow = np.mean([Timeline(None, times[0]).trend(column) for column in columns]) > _FOLLOWS_TIME
     return [column.at for column in columns] if follow else []
+
+
+def _alike_columns(log: ReadingLog, time: Column) -> list[int]:
+    """Under any headings: all the other columns, if they cover the same values and closely follow a regular time."""
+    columns = [column for column in log.free if column is not time]
+    if len(columns) < 2 or len(log.table) < 5 or log.given("value", "unit"):
+        return []
+    if not all(_may_be_readings(column) and not column.holds_counts and not column.is_measured for column in columns):
+        return []
+    is_regular = time.holds_dates or time.known_values.min() == 0 or not np.ptp(np.diff(time.known_values))
+    overlap = max(c.known_values.min() for c in columns) < min(c.known_values.max() for c in columns)
+    follow = all(Timeline(None, time).trend(column) > 0.8 for column in columns)
+    return [column.at for column in columns] if is_regular and overlap and follow else []
 
 
 def read_paths(log: ReadingLog) -> LoggedPaths:
@@ -166,6 +181,11 @@ def _find_cells(log: ReadingLog) -> _Cells:
         return _Cells(list(series), np.tile(rows, len(times)), np.repeat(times, len(table)), names)
     if not log.given("value", "unit") and (columns := columns_of_units(log)):
         log.series += columns
+        if not all(NUMBERED.fullmatch(table.names[at]) for at in columns):
+            alone = (
+                Choice(f"only '{table.names[at]}' is the reading", {"value": table.names[at]}) for at in columns[:3]
+            )
+            log.assume(f"{quoted(table.names[at] for at in columns)} were read as different units.", *alone)
         log.take("time", possible_times(log)[:1])
         units = np.repeat(np.arange(len(columns)), len(table))
         return _Cells(columns, units, np.tile(_times(log), len(columns)), [table.names[at] for at in columns])

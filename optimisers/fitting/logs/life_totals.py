@@ -1,0 +1,79 @@
+"""Numbers of failures that are totals: over each machine's service, or over all the rows so far."""
+
+import numpy as np
+
+from optimisers.core.arrays import Floats
+from optimisers.core.numbers import rounded
+from optimisers.files.questions import Choice, question
+from optimisers.fitting.logs import vocabulary
+from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.life_statuses import LifetimeLog, speaks_of_lives
+from optimisers.fitting.logs.words import FAILED, RUNNING, is_yes_or_no, life_word, words_of
+
+_COUNTING = frozenset({"number", "of", "no", "count", "total"})
+
+
+def ask_about_service_totals(log: LifetimeLog) -> None:
+    """`Operating hours` and `Failures` of each machine give an MTBF, but they are not lives."""
+    if log.roles.keys() - {"by"} or any(speaks_of_lives(column) or is_yes_or_no(column) for column in log.free):
+        return
+    counts = [column for column in log.free if _counts_failures(column)]
+    spans = [c for c in log.free if c.holds_numbers and c.is_timed and not c.headed(vocabulary.DOWN)]
+    others = [c for c in log.free if c.holds_numbers and c not in counts + spans and life_word(c.name)]
+    if len(counts) != 1 or not spans or others:
+        return
+    count, span = counts[0], max(spans, key=lambda column: life_word(column.name) == RUNNING)
+    has_machines = any(column.names_units and not column.repeats and column.holds_text for column in log.free)
+    if not (has_machines or life_word(span.name) == RUNNING) or span.blank.any():
+        return
+    if np.nanmedian(count.values) > 0.1 * np.nanmedian(span.values):
+        return
+    found = (
+        f"'{count.name}' looks like the number of failures during each row's '{span.name}'. If so, the MTBF is "
+        f"{rounded(span.known_values.sum() / count.known_values.sum(), 4)} {span.scale}. Totals cannot show whether "
+        "units wear out: for that, list each failure on a row of its own, with its age or date."
+    )
+    raise question(
+        "time",
+        found,
+        Choice("so many different units failed at that age", {"time": span.name, "failed_count": count.name}),
+        Choice("both columns list ages", {"time": count.name, "survivors": span.name}),
+        log.ignoring(count),
+    )
+
+
+def _counts_failures(column: Column) -> bool:
+    words = words_of(column.name)
+    is_named = len(words - _COUNTING) == 1 and bool(words & {"failures", "fails", "count"})
+    is_named = is_named and life_word(" ".join(words - _COUNTING)) == FAILED
+    return is_named and column.holds_counts and not column.blank.any() and column.known_values.max() > 1
+
+
+def is_cumulative(column: Column) -> bool:
+    return column.headed(["cumulative", "cum", "accumulated", "so far", "to date"])
+
+
+def without_running_totals(
+    log: LifetimeLog, age: Floats, failed: Floats, running: Floats
+) -> tuple[Floats, Floats] | None:
+    """Each row's own failures and survivors, if the table counts the same units again at each age."""
+    order = np.argsort(age)
+    if "count" in log.roles or len(age) < 3 or not (np.diff(age[order]) > 0).all():
+        return None
+    own, left, names = failed[order], running[order], log.columns
+    lost, found = -np.diff(left), []
+    if "failed_count" in names and is_cumulative(log.column("failed_count")) and (np.diff(own) >= 0).all():
+        own = np.diff(own, prepend=0)
+        found.append(f"'{names['failed_count']}' was read as a running total.")
+    if "failed_count" in names:
+        are_the_same_units = bool(lost.any() and (lost == own[1:]).all())
+    elif are_the_same_units := bool((lost >= 0).all() and (lost > 0).mean() > 0.6):
+        own = np.append(0, lost)
+    if are_the_same_units:
+        left = np.append(0 * lost, left[-1])
+        found.append(f"'{names['running_count']}' was read as what is left of one set of units.")
+    if not found:
+        return None
+    log.assume(" ".join(found))
+    places = np.argsort(order)
+    return own[places], left[places]

@@ -1,0 +1,80 @@
+"""Layouts that look like others, and would give a confident wrong number if they were read as those."""
+
+from itertools import pairwise
+
+import pytest
+
+import wearplan
+from optimisers.files.questions import Question
+from tests.fitting.simulated import as_csv
+from tests.fitting.test_meaning import BOUNDED, EXACT, after, answered, each, marked, near, plain_fit
+
+
+def test_the_number_of_a_row_is_not_when_a_unit_failed():
+    ages = {"A": [0, 460, 730], "B": [0, 360, 390, 550, 720], "C": [0, 300, 440, 700], "D": [0, 90, 710]}
+    rows = [(unit, a, b, int(b < 700)) for unit, own in ages.items() for a, b in pairwise(own)]
+    report = wearplan.fit(None, as_csv("rownames,unit,day1,day2,status", [(at, *row) for at, row in enumerate(rows)]))
+    assert report["parameters"]["rate"] == near(7 / 2860)
+
+
+def test_an_empty_date_of_failure_beside_an_age_is_asked_about():
+    content = as_csv("Hours,Failure date", [(age, after(age) if high else "") for age, high in each(EXACT)])
+    assert answered(content, "still run")["parameters"] == near(plain_fit(EXACT))
+
+
+@pytest.mark.parametrize(
+    ("header", "failed", "running", "options"),
+    [
+        ("Hours,No failure", "no", "yes", {}),
+        ("Hours,No. failed", 1, 0, {}),
+        ("Hours,cens", 1, 0, {}),
+        ("Hours,cens", 0, 1, {}),
+        ("Hours,Censored", 1, 0, {"meanings": "1=failed"}),
+    ],
+)
+def test_which_way_round_a_flag_is(header, failed, running, options):
+    assert wearplan.fit(None, as_csv(header, marked(failed, running)), **options)["parameters"] == near(
+        plain_fit(EXACT)
+    )
+
+
+def test_failures_that_end_together_like_survivors_are_a_stated_assumption():
+    assert "Assumed: In 'Censored', '0'" in wearplan.fit(None, as_csv("Hours,Censored", marked(1, 0)))["summary"]
+    assert wearplan.fit(None, as_csv("Hours,Censored", marked(0, 1)))["assumptions"] == []
+
+
+@pytest.mark.parametrize("hours", ["Operating hours", "Hours"])
+def test_total_hours_and_failures_give_an_mtbf_and_no_lives(hours):
+    with pytest.raises(Question, match="the MTBF is 750 hours"):
+        wearplan.fit(None, as_csv(f"Asset,{hours},Failures", [("P1", 2000, 3), ("P2", 1500, 1), ("P3", 2500, 4)]))
+
+
+@pytest.mark.parametrize(
+    ("header", "rows", "answers"),
+    [
+        ("Hours,Failures,Survivors", [(100, 1, 24), (200, 2, 22), (300, 4, 18), (400, 3, 15)], []),
+        ("Hours,Cumulative failures,Survivors", [(400, 10, 15), (300, 7, 18), (200, 3, 22), (100, 1, 24)], []),
+        ("Hours,Units surviving", [(0, 25), (100, 24), (200, 22), (300, 18), (400, 15)], ["still run"]),
+    ],
+)
+def test_running_totals_count_each_unit_once(header, rows, answers):
+    report = answered(as_csv(header, rows), *answers)
+    assert report["reading"].startswith("10 failures among 25 units")
+    assert report["parameters"] == near(plain_fit(BOUNDED))
+
+
+def test_counts_of_failures_alone_state_that_no_unit_survived():
+    report = answered(as_csv("days,fail", [(200, 5), (600, 16), (900, 12)]), "those that failed")
+    assert "taken to be all there are" in report["summary"]
+
+
+def test_ages_in_different_units_are_not_fitted_as_one():
+    content = as_csv("Age,UoM,Status", [(age, ("hours", "days")[age == 260], word) for age, word in marked("F", "S")])
+    assert answered(content, "one unit")["parameters"] == near(plain_fit(EXACT))
+
+
+def test_readings_side_by_side_under_any_names_are_no_lives():
+    rows = [(0, 9.9, 10.1), (100, 9.6, 9.7), (200, 9.1, 9.5), (300, 8.9, 8.8), (400, 8.2, 8.6)]
+    report = wearplan.fit(None, as_csv("Hours,North,South", rows))
+    assert report["parameters"] == wearplan.fit(None, as_csv("Hours,Pad 1,Pad 2", rows))["parameters"]
+    assert "were read as different units" in report["summary"]
