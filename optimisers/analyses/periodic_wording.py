@@ -6,6 +6,7 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.analyses.imposed import is_plain_optimum
 from optimisers.analyses.wording import downtime_a_year
 from optimisers.core.arrays import Floats
 from optimisers.core.cell import Column, Shown
@@ -19,6 +20,7 @@ PRICE_COLUMNS = (
     Column("failure_frequency", "Failures", unit=RATE),
 )
 _NEVER_RUNS = 1e-3
+_NEGLIGIBLE, _WORTH_SAYING = 1e-4, 0.01
 
 
 def listed(numbers: Sequence[float]) -> str:
@@ -47,6 +49,34 @@ def without_a_period(shown: Shown[Any, Any]) -> tuple[str, str] | None:
     return None
 
 
+def hardly_paying(shown: Shown[Any, Any], left_alone: float) -> tuple[str, str] | None:
+    """The sentence and its reason, where the best period is as good as none. `left_alone` is the cost rate of none."""
+    row = shown.row
+    if row["regime"] != "periodic" or not is_plain_optimum(shown) or row["cost_rate"] < left_alone * (1 - _NEGLIGIBLE):
+        return None
+    reason = f"The cheapest period is {shown.time_unit.duration(row['period'])}, but having no inspections is as good."
+    return f"Inspecting does not pay, as no period saves even 0.01%; {shown.time_unit.cost_rate(left_alone)}", reason
+
+
+def by_age_alone(shown: Shown[Any, Any], age: float, cost: float) -> list[Fact]:
+    """Empty unless replacing at this age, at this cost rate, clearly beats the row's plan."""
+    if not (0 < age < math.inf and cost < shown.row["cost_rate"] * (1 - _WORTH_SAYING)):
+        return []
+    age_words, cost_words = shown.time_unit.duration(age), shown.time_unit.cost_rate(cost)
+    detail = f"A replacement at the age of {age_words}, with no inspections, would come to {cost_words}."
+    return [Fact("By age alone", cost_words, detail)]
+
+
+def with_caveats(sentence: str, shown: Shown[Any, Any], by_age: Sequence[Fact]) -> str:
+    """Adds what a reader of the sentence alone must not miss."""
+    part, period = shown.cell.parameters, shown.row["period"] or 0
+    if by_age:
+        sentence += ". Replacing by age alone does better"
+    if part.failure == "hidden" and 0.5 < part.demand_rate * period < math.inf:
+        sentence += ". Demands are not rare over such a period, and would reveal a failure too, which is not counted"
+    return sentence
+
+
 def outcome_facts(shown: Shown[Any, Any], left_alone: float) -> Iterator[Fact]:
     """`left_alone` is the cost rate of never inspecting."""
     row, units = shown.row, shown.time_unit
@@ -64,8 +94,6 @@ def outcome_notes(shown: Shown[Any, Any]) -> Iterator[str]:
         yield f"Expect {often}." if units.calendar else f"Failures come at a rate of {often}."
     if part.demand_rate and 0 < row["availability"] < 1:
         yield f"The chance that it is down when it is called on (PFD) is {percent(1 - row['availability'])}."
-    if part.failure == "hidden" and 0.5 < part.demand_rate * (row["period"] or 0) < math.inf:
-        yield "Demands come about as often as inspections. A demand would reveal a failure too, which is not counted."
 
 
 def periods_around(period: float) -> Floats:

@@ -65,11 +65,11 @@ class Upkeep(Inputs):
         only_if={"demand_rate": ()},
     )
 
-    def doubts(self, mean_life: float) -> Iterator[str]:
-        """Warnings about inputs that probably do not mean what the user thinks."""
+    def doubts(self, mean_life: float, target: float | None) -> Iterator[str]:
+        """Warnings about inputs that probably do not mean what the user thinks. `target` is an availability."""
         if bool(self.demand_rate) != bool(self.consequence_cost):
             yield "The risk of a demand counts only if both the demands and the cost of one that is not met are given."
-        elif self.failure == "hidden" and not (self.downtime_cost or self.demand_rate):
+        elif self.failure == "hidden" and not (self.downtime_cost or self.demand_rate or target):
             yield (
                 "A failure is hidden and being down costs nothing, so the cheapest plan is to leave the part failed. "
                 "Give the cost of being down, or say that a failure is evident."

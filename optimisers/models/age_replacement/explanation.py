@@ -106,11 +106,6 @@ def _notes(shown: Shown[Parameters, Options]) -> Iterator[str]:
     life = part.lifetime()
     if part.discount_rate:
         yield "The cost is the constant payment that has the same present value as all future costs."
-    elif shown.row["cost_rate_run_to_failure"] == 0 < part.corrective_cost:
-        yield (
-            "With this life, failures become ever rarer at great ages, so the long-run cost of never replacing it "
-            "tends to 0. For the cost over a working life, give a discount rate."
-        )
     if (mean := float(life.mean())) < np.inf:
         lasts = "A new part first fails after" if _is_repaired(part) else "Left alone, a part lasts"
         yield f"{lasts} {shown.time_unit.duration(mean)} on average."

@@ -35,12 +35,22 @@ def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
     return Estimate(seconds=4e-5 if part.life or part.discount_rate else 6e-7)
 
 
+def _hazard_fades(part: Parameters) -> bool:
+    name, shape = (part.life.distribution, part.life.shape) if part.life else ("weibull", part.shape)
+    return name in ("lognormal", "loglogistic") or (name == "weibull" and (shape or 1) < 1)
+
+
 def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     part = cell.parameters
     if part.on_failure == "replace" and part.preventive_cost > part.corrective_cost:
         yield "A planned replacement costs more than a failure. The cost of a failure should include the new part."
     if part.shape and part.scale and part.shape > max(20, part.scale):
         yield "A Weibull shape above 20 is rare. Check that the shape and the scale are not swapped."
+    if part.on_failure == "repair" and part.corrective_cost and not part.discount_rate and _hazard_fades(part):
+        yield (
+            "With this life, failures become ever rarer at great ages, so the long-run cost of never replacing it "
+            "tends to 0. For the cost over a working life, give a discount rate."
+        )
     if part.discount_rate and part.discount_rate * part.lifetime().quantile(0.5) > math.log(100):
         yield (
             "At this discount rate, money loses over 99% of its value within a typical life. "

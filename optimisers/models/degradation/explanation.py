@@ -19,11 +19,6 @@ Answered = Shown[Parameters, Options]
 
 
 def explain(shown: Answered) -> Explanation:
-    sentence, reason = wording.without_a_period(shown) or _plan(shown)
-    if shown.row["regime"] == "continuous" and shown.row["availability"] > 0.5:
-        sentence = sentence.replace(";", f", and replace it at a reading of {_at_or_past(shown)};", 1)
-    if shown.brief:
-        return Explanation(sentence)
     # The solver is imported only once an answer of this model is shown.
     from optimisers.models.degradation.wear import Rule, Wear
 
@@ -31,7 +26,14 @@ def explain(shown: Answered) -> Explanation:
     plain = given.model_dump(exclude={"units"})
     wear, costs = Wear(plain), Costs.of(plain)
     never = wear.price(Rule(math.inf, wear.allowed), costs).cost_rate
-    facts: list[Fact] = list(wording.outcome_facts(shown, never))
+    by_age = _replacing_by_age(shown, costs)
+    sentence, reason = wording.without_a_period(shown) or wording.hardly_paying(shown, never) or _plan(shown)
+    if row["regime"] == "continuous" and row["availability"] > 0.5:
+        sentence = sentence.replace(";", f", and replace it at a reading of {_at_or_past(shown)};", 1)
+    sentence = wording.with_caveats(sentence, shown, by_age)
+    if shown.brief:
+        return Explanation(sentence)
+    facts = [*by_age, *wording.outcome_facts(shown, never)]
     figures: list[Figure] = []
     if 0 < row["period"] < math.inf:
         figures += [*_units(shown), _card(shown)]
@@ -50,11 +52,25 @@ def explain(shown: Answered) -> Explanation:
     )
 
 
+def _replacing_by_age(shown: Answered, costs: Costs) -> list[Fact]:
+    """That is a free inspection that condemns every part."""
+    from optimisers.models.degradation.periodic import cheapest_periodic
+    from optimisers.models.degradation.wear import Wear
+
+    if not (is_plain_optimum(shown) and costs.preventive_cost):
+        return []
+    wear = Wear(shown.cell.parameters.model_dump(exclude={"units"}) | {"reading_error": 0.0})
+    free = costs._replace(inspection_cost=0.0, inspection_time=0.0)
+    best = cheapest_periodic(wear, free, thresholds=(0.0, 0.0))
+    return wording.by_age_alone(shown, best.period, wear.price(best, free).cost_rate)
+
+
 def _plan(shown: Answered) -> tuple[str, str]:
     row, units = shown.row, shown.time_unit
     cost, period = units.cost_rate(row["cost_rate"]), units.duration(row["period"])
     given = shown.cell.parameters
-    if given.wear_at(row["threshold"]) <= 1e-5 * given.wear_at(given.failure_level):
+    may_read_as_new = 4 * given.reading_error > abs(given.drift) * row["period"]
+    if given.wear_at(row["threshold"]) <= 1e-5 * given.wear_at(given.failure_level) and not may_read_as_new:
         return f"Replace it every {period}, whatever the reading; {cost}", "Replacing by age needs no measurement."
     replace = f"replace it at a reading of {_at_or_past(shown)}; {cost}"
     if row["regime"] == "by_reading":

@@ -39,11 +39,16 @@ def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     allowed, drift = given.wear_at(given.failure_level), abs(given.drift)
     if not (allowed and drift):
         return
-    yield from given.doubts(allowed / drift)
+    yield from given.doubts(allowed / drift, given.min_availability)
     if given.volatility**2 * STEADIEST < drift * allowed:
         yield (
             "The wear has almost no scatter, so the plan relies on a life that is known in advance. "
             "It allows for a scatter of only 0.2% of that life."
+        )
+    if given.volatility**2 > drift * allowed:
+        yield (
+            "The scatter is so large that nearly all the wear comes in one jump, which no reading foretells. "
+            "Check its unit: a bare number is the scatter per unit time."
         )
     if given.reading_error > allowed / 2:
         yield "The error of a reading is over half of all the allowed wear, so a reading says little. Check its unit."

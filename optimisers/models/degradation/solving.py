@@ -71,6 +71,12 @@ class ByReadingPlanner(LibraryPlanner[Rule]):
     def price(self, plan: Rule) -> tuple[float, float]:
         return self.wear.price(plan, self.costs)[:2]
 
+    def most_available(self, regions: Sequence[Region]) -> Plan:
+        found = super().most_available(regions)
+        watch = self.library.add(self.rule_of(found.choices, found.periods).with_period(0.0))
+        limit = self.priced(watch.choices, watch.periods)
+        return limit if limit.unavailability < found.unavailability else found
+
     @property
     def span(self) -> tuple[float, float]:
         return self._periodic.span

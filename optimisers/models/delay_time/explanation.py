@@ -13,19 +13,18 @@ from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Ta
 from optimisers.core.numbers import percent
 from optimisers.models.delay_time.inputs import Options, Parameters
 
-_WORTH_SAYING = 0.01
 _LISTED_TIMES = 60
 
 
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
-    sentence, reason = wording.without_a_period(shown) or _plan(shown)
     rivals = _Rivals(shown)
-    if by_age := rivals.replacing_by_age():
-        sentence += ". Replacing by age alone does better"
+    never, by_age = rivals.rate(math.inf), rivals.replacing_by_age()
+    sentence, reason = wording.without_a_period(shown) or wording.hardly_paying(shown, never) or _plan(shown)
+    sentence = wording.with_caveats(sentence, shown, by_age)
     if shown.brief:
         return Explanation(sentence)
     curve, near = rivals.cost_curve()
-    facts = [*by_age, *near, *rivals.rule_of_thumb(), *wording.outcome_facts(shown, rivals.rate(math.inf))]
+    facts = [*by_age, *near, *rivals.rule_of_thumb(), *wording.outcome_facts(shown, never)]
     notes = [reason, *wording.outcome_notes(shown), *rivals.notes()]
     return Explanation(sentence, list(filter(None, notes)), [*rivals.sequence(), *curve], facts=facts)
 
@@ -77,12 +76,7 @@ class _Rivals:
         is_open = self.shown.cell.options.schedule == "periodic" and is_plain_optimum(self.shown)
         if not (is_open and self.given.preventive_cost):
             return []
-        age, cost = self._best(1)
-        if not (0 < age < math.inf and cost < self.row["cost_rate"] * (1 - _WORTH_SAYING)):
-            return []
-        age_words, cost_words = self.units.duration(age), self.units.cost_rate(cost)
-        detail = f"A replacement at the age of {age_words}, with no inspections, would come to {cost_words}."
-        return [Fact("By age alone", cost_words, detail)]
+        return wording.by_age_alone(self.shown, *self._best(1))
 
     def rule_of_thumb(self) -> Iterator[Fact]:
         if self.part.delay and (planned := self.row["cost_rate"]) > 0:

@@ -112,7 +112,9 @@ def check(cell: Cell[Parameters, Options]) -> None:
         imposed = [name for name in ("period", "replacement_age") if getattr(given, name)]
         problems += [Problem(name, "cannot be given for a sequence; choose a periodic schedule") for name in imposed]
     if given.current_replacement_age and not given.current_period:
-        problems.append(Problem("current_period", "this is required; with no inspections, give the replacement age"))
+        problems.append(
+            Problem("current_period", "this is required; with no inspections, set it to the replacement age")
+        )
     problems += _not_whole("replacement_age", given.replacement_age, given.period)
     problems += _not_whole("current_replacement_age", given.current_replacement_age, given.current_period)
     if problems:

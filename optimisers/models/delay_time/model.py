@@ -40,7 +40,7 @@ def _solve(cell: Cell[Parameters, Options], run: Run) -> Row:
 def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     given = cell.parameters
     times = [time.mean or time.scale or time.median or 0.0 for time in (given.life, given.delay) if time]
-    yield from given.doubts(sum(times))
+    yield from given.doubts(sum(times), given.min_availability)
 
 
 _STANDBY = Question(

@@ -141,3 +141,11 @@ def test_the_analyses_move_the_life_and_the_discount_rate():
 def test_bad_input_is_named(bad, field):
     with pytest.raises(ValueError, match=f"parameters.{field}:"):
         solve(COSTS | bad)
+
+
+@pytest.mark.parametrize("life", [LOGNORMAL, WEIBULL | {"shape": 0.3}])
+def test_repairs_that_cost_nothing_in_the_long_run_get_a_warning(life):
+    part = COSTS | {"life": life, "on_failure": "repair"}
+    assert solve(part).rows()[0]["cost_rate"] == 0
+    assert "give a discount rate" in solve(part).summary()
+    assert not solve(part | {"life": WEIBULL}).warnings

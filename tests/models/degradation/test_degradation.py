@@ -161,3 +161,39 @@ def test_the_front_trades_cost_for_availability(schedule):
 def test_bad_input_is_named(bad):
     with pytest.raises(ValueError, match=f"parameters.{next(iter(bad))}:"):
         best(PIPE | bad)
+
+
+WALL = {"new_level": 12, "failure_level": 6, "drift": -0.4, "volatility": 0.3, "failure": "evident"} | {
+    "inspection_cost": 800,
+    "preventive_cost": 20_000,
+    "corrective_cost": 300_000,
+}
+
+
+def summary(parameters, **more):
+    return wearplan.solve(job(parameters, **more)).summary()
+
+
+def test_the_answer_says_when_replacing_by_age_does_better():
+    dear = WALL | {"inspection_cost": 1e6}
+    assert summary(dear).endswith("Replacing by age alone does better")
+    assert "by age" not in summary(WALL)
+
+
+def test_a_threshold_at_the_new_level_ignores_the_reading_only_if_that_is_exact():
+    plan = WALL | {"period": 3, "threshold": 12}
+    assert "whatever the reading" in summary(plan)
+    assert "whatever the reading" not in summary(plan | {"reading_error": 2})
+
+
+def test_a_scatter_in_another_unit_than_the_drift_gets_a_warning():
+    mixed = WALL | {"drift": "-0.4 per year"}
+    assert "Check its unit" in summary(mixed, time_unit="days")
+    assert "Warning" not in summary(mixed | {"volatility": "0.3 per year"}, time_unit="days")
+
+
+def test_a_plan_by_reading_stops_short_of_a_limit_that_needs_a_constant_watch():
+    part = WALL | {"preventive_time": 0.003, "corrective_time": 0.08, "min_availability": 0.9999}
+    periodic, by_reading = (best(part, schedule) for schedule in SCHEDULES)
+    assert not by_reading["feasible"] and "approached by ever more inspections" in by_reading["note"]
+    assert by_reading["cost_rate"] <= periodic["cost_rate"]

@@ -194,3 +194,23 @@ def test_the_front_trades_cost_for_availability(inspection_time):
 def test_bad_input_is_named(bad, field):
     with pytest.raises(ValueError, match=f"parameters.{field}:"):
         solve(BEARING | bad)
+
+
+STANDBY = {"life": {"distribution": "exponential", "mean": 1461}, "inspection_cost": 300}
+
+
+def test_a_target_is_reason_enough_to_test_a_standby():
+    assert "leave the part failed" in solve(STANDBY).summary()
+    assert not solve(STANDBY | {"min_availability": 0.99}).warnings
+
+
+def test_the_sentence_says_when_demands_are_not_rare():
+    assert "Demands are not rare" in solve(STANDBY | {"demand_rate": 0.1, "consequence_cost": 100}).summary()
+    assert "Demands" not in solve(STANDBY | {"demand_rate": 3e-4, "consequence_cost": 2e6}).summary()
+
+
+def test_a_period_that_saves_next_to_nothing_is_not_advised():
+    lives = {"life": {"shape": 2, "mean": 1095.75}, "delay": {"shape": 2, "mean": 42}, "failure": "evident"}
+    result = solve(lives | {"inspection_cost": 5000, "preventive_cost": 2000, "corrective_cost": 30_000})
+    assert result.rows()[0]["cost_rate"] == approx(30_000 / (1095.75 + 42), rel=1e-4)
+    assert result.summary().startswith("Inspecting does not pay, as no period saves even 0.01%")
