@@ -68,14 +68,19 @@ def _replacing_by_age(shown: Answered, costs: Costs) -> list[Fact]:
 def _plan(shown: Answered) -> tuple[str, str]:
     row, units = shown.row, shown.time_unit
     cost, period = units.cost_rate(row["cost_rate"]), units.duration(row["period"])
-    given = shown.cell.parameters
-    may_read_as_new = 4 * given.reading_error > abs(given.drift) * row["period"]
-    if given.wear_at(row["threshold"]) <= 1e-5 * given.wear_at(given.failure_level) and not may_read_as_new:
-        return f"Replace it every {period}, whatever the reading; {cost}", "Replacing by age needs no measurement."
+    if _ignores_the_reading(shown):
+        reason = "Replacing by age needs no measurement, but this cost still counts one inspection each time."
+        return f"Replace it every {period}, whatever the reading; {cost}", reason
     replace = f"replace it at a reading of {_at_or_past(shown)}; {cost}"
     if row["regime"] == "by_reading":
         return f"Measure a new part after {period}, then as the reading says, and {replace}", ""
     return f"Measure every {period}, and {replace}", ""
+
+
+def _ignores_the_reading(shown: Answered) -> bool:
+    row, given = shown.row, shown.cell.parameters
+    may_read_as_new = 4 * given.reading_error > abs(given.drift) * row["period"]
+    return given.wear_at(row["threshold"]) <= 1e-5 * given.wear_at(given.failure_level) and not may_read_as_new
 
 
 def _at_or_past(shown: Answered) -> str:
@@ -124,9 +129,17 @@ def _units(shown: Answered) -> list[Table]:
     if not given.units:
         return []
     tops, rows = [given.wear_at(level) for level in levels], list[list[str]]()
+    period, pace = shown.row["period"], abs(given.drift)
+    # A low threshold is meant for a part that has run a whole period. One with far less wear than that is younger.
+    young = pace * period - 4 * math.hypot(given.volatility * math.sqrt(period), given.reading_error)
     for unit in sorted(given.units, key=lambda unit: -given.wear_at(unit.level)):
         band = bisect_right(tops, given.wear_at(unit.level))
         action = f"Measure again {_when(shown, unit, waits[band])}" if band < len(tops) else "Replace"
+        if _ignores_the_reading(shown):
+            action = f"Replace at the age of {shown.time_unit.duration(period)}"
+        elif band == len(tops) and given.wear_at(unit.level) < young:
+            rest = period - given.wear_at(unit.level) / pace
+            action = f"Too young for the threshold: measure again {_when(shown, unit, rest)}"
         if given.wear_at(unit.level) >= given.wear_at(given.failure_level):
             action = "Replace: it is at or past the failure level"
         rows.append([unit.name, _reading(shown, unit.level), (unit.time or "").removesuffix(".0"), action])

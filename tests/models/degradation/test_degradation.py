@@ -197,3 +197,19 @@ def test_a_plan_by_reading_stops_short_of_a_limit_that_needs_a_constant_watch():
     periodic, by_reading = (best(part, schedule) for schedule in SCHEDULES)
     assert not by_reading["feasible"] and "approached by ever more inspections" in by_reading["note"]
     assert by_reading["cost_rate"] <= periodic["cost_rate"]
+
+
+@pytest.mark.parametrize(
+    ("more", "action"),
+    [
+        ({"period": 14, "threshold": 12}, "Replace at the age of 14"),
+        (
+            {"period": 14, "threshold": 11.8, "volatility": 0.02},
+            "Too young for the threshold: measure again after 11.5",
+        ),
+        ({"period": 2, "threshold": 11.5}, "Replace"),
+    ],
+)
+def test_a_young_unit_is_not_condemned_by_a_threshold_meant_for_the_end_of_a_period(more, action):
+    _, explanation = row_and_explanation(job(WALL | more | {"units": [{"name": "A", "level": 11}]}))
+    assert explanation.figures[0].rows[0][-1] == action
