@@ -23,6 +23,8 @@ from optimisers.models.tested_system.variation import moves_the_cost
 from optimisers.models.tested_system.wording import SIL_CAVEAT, band_words, chance, every, listed, target_words
 
 _NAMED_GROUPS = 5
+_SURE_ENOUGH = 0.95
+"""With less chance than this of meeting the target, the sentence itself says so."""
 
 Case = Shown[Parameters, Options]
 
@@ -41,7 +43,18 @@ def explain(shown: Case) -> Explanation:
         own = _of_block_diagram(shown, planned, details)
     assumptions = tables.assumptions(planned, shown.time_unit)
     own = with_intervals(replace(own, notes=[*own.notes, *_uncertainty_notes(shown.row)]), shown, _measures(system))
-    return replace(own, figures=[*own.figures, assumptions])
+    sentence = ". ".join([own.sentence, *_cautions(shown, system, planned)])
+    return replace(own, sentence=sentence, figures=[*own.figures, assumptions])
+
+
+def _cautions(shown: Case, system: System, planned: System) -> Iterator[str]:
+    """What somebody who reads only the sentence must not miss."""
+    is_late = (planned.groups["undetected_rate"] > 0) & (planned.groups["test_interval"] > planned.mission_time)
+    if (system.free & is_late).any():
+        mission = shown.time_unit.duration(float(planned.mission_time))
+        yield f"This holds only for the mission of {mission}, which is shorter than a chosen interval"
+    if shown.row.get("feasible") and (met := shown.row.get("chance_feasible")) is not None and met < _SURE_ENOUGH:
+        yield f"With the uncertain inputs, the chance of meeting the target is only {percent(met)}"
 
 
 def _details(shown: Case, system: System, planned: System) -> State:
@@ -61,11 +74,10 @@ def _measures(system: System) -> list[Column]:
 
 
 def _of_safety_function(shown: Case, system: System, planned: System, details: State) -> Explanation:
-    row, units, target = shown.row, shown.time_unit, target_words(system.parameters)
+    row, units = shown.row, shown.time_unit
     reached = f"an average PFD of {chance(row['pfd'])} ({band_words(row['sil'])})"
     if not row.get("optimum"):
-        verdict = "" if not target else f", which {'meets' if row['feasible'] else 'misses'} the target"
-        sentence = f"With the given intervals, the system has {reached}{verdict}"
+        sentence = f"With the given intervals, the system has {reached}{_meets_or_misses(row)}"
     elif row.get("feasible") is False:
         failure = (
             "The target cannot be met" if row["optimum"] == "proven" else "No plan was found that meets the target"
@@ -94,7 +106,7 @@ def _of_safety_function(shown: Case, system: System, planned: System, details: S
 
 def _of_block_diagram(shown: Case, planned: System, details: State) -> Explanation:
     row, units = shown.row, shown.time_unit
-    sentence, facts = f"Available {percent(row['availability'], row['pfd'])} of the time", []
+    sentence, facts = f"Available {percent(row['availability'], row['pfd'])} of the time{_meets_or_misses(row)}", []
     if row["pfd"] > 0:
         worst = planned.names[int(np.argmax(details["shares"]))]
         sentence += f"; the largest cause of downtime is '{worst}'" * (len(planned.names) > 1)
@@ -111,9 +123,15 @@ def _of_fault_tree(shown: Case, planned: System, details: State) -> Explanation:
     row, gates = shown.row, planned.parameters.gates
     subject = f"The top event '{gates[0].name}'" if gates else "A failure of the system"
     sentence = f"{subject} has a probability of {chance(row['pfd'], 6)}" + ", on average" * bool(planned.varies.any())
+    sentence += _meets_or_misses(row)
     drawn: list[Figure] = [*figures.shares(planned, details, "risk"), tables.importance(planned, details, row["pfd"])]
     facts = [*_cost_fact(row, planned, shown.time_unit), *_blame(planned, details, "risk")]
     return Explanation(sentence, list(_verdict(shown)), drawn, facts=facts)
+
+
+def _meets_or_misses(row: Row) -> str:
+    """Empty with no target."""
+    return "" if row.get("feasible") is None else f", which {'meets' if row['feasible'] else 'misses'} the target"
 
 
 def _schedule(system: System, planned: System, units: TimeUnit) -> str:

@@ -21,11 +21,23 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     groups, is_tree = system.groups, bool(parameters.gates)
     hidden = groups["undetected_rate"] > 0
     interval = np.where(system.free, min(parameters.intervals or [np.nan]), groups["test_interval"])
+    longest = max(parameters.intervals or [np.nan])
+    is_redundant = groups["count"] > groups["needed"]
     cases: list[tuple[Flags, str]] = [
         (
-            hidden & (groups["count"] > groups["needed"]) & (groups["common_cause"] == 0),
+            hidden & is_redundant & (groups["common_cause"] == 0),
             "No common cause is given for {}, so the channels count as independent. That is optimistic: in a redundant "
             "group, common causes usually make most of the risk.",
+        ),
+        (
+            is_redundant & (groups["common_cause"] > 0) & ~hidden & (groups["detected_common_cause"] == 0),
+            "The common cause (β) of {} has no effect, because it is a share of hidden failures and there are none. "
+            "Detected failures have their own share (βD). A chance on demand is independent for each channel.",
+        ),
+        (
+            np.isnan(groups["partial_test_interval"])
+            & ((groups["partial_test_coverage"] > 0) | (groups["partial_test_cost"] > 0)),
+            "No partial-test interval is given for {}, so no partial tests are counted there.",
         ),
         (
             (groups["detected_rate"] > 0) & (groups["repair_time"] == 0),
@@ -44,6 +56,11 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
             "The test interval of {} is longer than the mission time, so the average covers only a part of it.",
         ),
         (
+            hidden & system.free & (longest > system.mission_time),
+            "An interval to choose from for {} is longer than the mission time. The average covers only the mission, "
+            "so such an interval looks safer than it is. Give the whole time in service as the mission time.",
+        ),
+        (
             parameters.demand_rate * interval > _MANY_DEMANDS,
             "Demands come about as often as the tests of {}, or more often. The SIL bands and the cost of risk here "
             "are for rare demands; look at the failure frequency instead.",
@@ -54,7 +71,7 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
             yield words.format(_some([system.names[at] for at in np.flatnonzero(applies)]))
     if bool(parameters.demand_rate) != bool(parameters.consequence_cost):
         yield "Risk has a price only with both a demand rate and a cost of a failure on demand. One of them is missing."
-    if system.free.any() and system.limit == np.inf and system.risk_price == 0:
+    if system.free.any() and system.limit == np.inf and system.risk_price == 0 and cell.options.objective != "pareto":
         yield "There is no target and no price on being down, so nothing weighs the risk against the cost of tests."
     if unused := _unused(parameters, system.names):
         yield f"No gate under the first one takes {_some(unused)} as an input, so failures there do not count."

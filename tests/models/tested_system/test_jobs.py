@@ -54,6 +54,10 @@ def test_inputs_that_do_not_fit_are_refused_by_name(change, message):
         ({"groups": [VALVE | {"detected_rate": 1e-6}]}, "No repair time"),
         ({"groups": [VALVE, {"name": "logic"}]}, "No failure rate is given for 'logic'"),
         ({"groups": [VALVE | {"undetected_rate": 0.02}]}, "Check the units"),
+        ({"groups": [{"count": 2, "probability": 0.01, "common_cause": 0.1}]}, "(β) of 'group1' has no effect"),
+        ({"groups": [{"count": 2, "detected_rate": 1e-4, "repair_time": 8, "common_cause": 0.1}]}, "own share (βD)"),
+        ({"groups": [VALVE | {"partial_test_coverage": 0.6}]}, "No partial-test interval is given for 'valve'"),
+        ({"mission_time": 8760}, "looks safer than it is"),
         ({"demand_rate": 1e-3}, "rare demands"),
         ({"demand_rate": 0, "consequence_cost": 0}, "no target and no price"),
         ({"gates": [gate("top", "valve")]}, "takes 'sensors' as an input"),
@@ -63,6 +67,23 @@ def test_a_likely_mistake_gets_a_warning(change, words):
     assert not wearplan.solve(job(PRICED)).warnings
     [warning] = wearplan.solve(job(PRICED | change)).warnings
     assert words in warning
+
+
+def test_a_front_needs_no_target_and_no_price():
+    assert not wearplan.solve(job(TRIP, options={"objective": "pareto"})).warnings
+
+
+def test_a_chosen_interval_that_outlasts_the_mission_is_pointed_out():
+    solved, explanation = row_and_explanation(job(TRIP | {"mission_time": 8760, "min_sil": 2}, time_unit="hours"))
+    assert solved["interval_valve"] == 43800
+    assert "holds only for the mission of" in explanation.sentence
+
+
+@pytest.mark.parametrize("group", [{"probability": 0.01}, {"detected_rate": 1e-3, "repair_time": 10}])
+@pytest.mark.parametrize(("least", "verdict"), [(0.9, "meets"), (0.999, "misses")])
+def test_every_kind_of_sentence_says_whether_the_target_is_met(group, least, verdict):
+    sentence = explanation_of(job({"groups": [group], "min_availability": least})).sentence
+    assert sentence.endswith(f", which {verdict} the target")
 
 
 def test_a_sheet_of_functions_is_a_fleet(tmp_path):
@@ -106,6 +127,7 @@ def test_under_uncertainty_a_target_is_met_with_some_chance():
     assert (solved["expected_pfd"], solved["chance_feasible"]) == approx((pfds.mean(), (pfds < 0.01).mean()))
     assert 0 < solved["chance_feasible"] < 1
     assert any("the target is met in" in note for note in explanation.notes)
+    assert "the chance of meeting the target is only" in explanation.sentence
 
 
 def test_the_tornado_chart_is_of_the_cost_if_intervals_are_chosen_and_else_of_the_pfd():
