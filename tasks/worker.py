@@ -43,7 +43,8 @@ class Worker:
         self._tickets = Tickets(settings.redis_url)
         self._spare = Spare(settings)
         self._too_new = 0
-        self._beaten_at, self._outage_ended_at = time.monotonic(), -math.inf
+        self._beaten_at: float | None = None
+        self._outage_ended_at = -math.inf
 
     def run(self) -> int:
         """Work until told to stop. Returns the exit status."""
@@ -77,7 +78,10 @@ class Worker:
     def _beat(self) -> None:
         retention = int(self._settings.retention_days * 86_400_000)
         alive_for = int(_PRESUMED_DEAD_SECONDS * 1000)
-        if (now := time.monotonic()) - self._beaten_at > 2 * _HEARTBEAT_SECONDS:
+        now = time.monotonic()
+        # A slow start is no outage. Or a chunk that kills the whole worker would be tried for ever.
+        self._beaten_at = self._beaten_at or now
+        if now - self._beaten_at > 2 * _HEARTBEAT_SECONDS:
             self._outage_ended_at = now
         after_outage = int(now - self._outage_ended_at < self._settings.lease_seconds)
         try:

@@ -15,7 +15,7 @@ from tasks.leases import Lease
 from tasks.settings import Settings
 from tasks.store import Store
 from tasks.work import work_on
-from tasks.worker import MOST_ATTEMPTS
+from tasks.worker import MOST_ATTEMPTS, Worker
 from tests.jobs import grid, inspection
 from tests.processes import EmbeddedRedis
 
@@ -109,6 +109,16 @@ def test_a_chunk_that_keeps_losing_its_worker_fails_the_job(store):
     assert store.status(job).status == "failed"
     assert f"died {MOST_ATTEMPTS} times" in store.status(job).error
     assert claim(store) is None
+
+
+def test_a_lost_lease_counts_after_a_slow_start_but_not_after_an_outage(store):
+    job_id, worker = submit(store, inspection()), Worker(store.settings, 1)
+    for _ in ("the start", "a gap between heartbeats"):
+        claim(store, seconds=0)
+        time.sleep(2.1)
+        worker._beat()
+        assert store.database.redis.hvals(job_key(job_id, "attempts")) == [b"1"]
+    assert store.database.redis.hget("wearplan:totals", "leases_expired") == b"2"
 
 
 def test_a_solver_that_raises_fails_the_job_with_the_cause(store):
