@@ -8,6 +8,7 @@ import os
 import secrets
 import time
 from collections.abc import Callable, Iterator, Mapping
+from datetime import date
 from http import HTTPStatus
 from itertools import chain
 from pathlib import Path
@@ -41,7 +42,7 @@ class Client:
 
     def submit(self, job: Mapping[str, Any], *, idempotency_key: str | None = None) -> RemoteJob:
         """Queue a job. A bad one raises ValueError. Submitting again with the same key gives the same job."""
-        body = json.dumps(dict(job), default=_as_list).encode()
+        body = _as_json(job)
         headers = {"Content-Type": "application/json", "Idempotency-Key": idempotency_key or secrets.token_hex(16)}
         try:
             accepted = self._json("POST", "/jobs", body, headers)
@@ -58,6 +59,10 @@ class Client:
     def jobs(self, *, offset: int = 0, limit: int = 50) -> list[dict[str, Any]]:
         """The status of some jobs, the newest first."""
         return list(self._json("GET", f"/jobs?offset={offset}&limit={limit}")["jobs"])
+
+    def _warnings(self, job: Mapping[str, Any]) -> list[str]:
+        """An older service gives none."""
+        return list(self._json("POST", "/estimates", _as_json(job)).get("warnings", []))
 
     def _json(
         self,
@@ -179,7 +184,13 @@ class RemoteJob:
         return str(self._client._json("GET", f"{self._path}/rows/{row}")["sentence"])
 
 
-def _as_list(value: Any) -> Any:
+def _as_json(job: Mapping[str, Any]) -> bytes:
+    return json.dumps(dict(job), default=_plain).encode()
+
+
+def _plain(value: Any) -> Any:
+    if isinstance(value, date):
+        return value.isoformat()[:10]  # A job solved here drops the time of day too.
     if isinstance(value, range):
         return list(value)
     if hasattr(value, "tolist"):

@@ -1,6 +1,7 @@
-"""`Client` against a server that is silent, or whose answer was cut where HTTP cannot show it."""
+"""`Client`: what it sends, a server that is silent, and an answer that was cut where HTTP cannot show it."""
 
 import socket
+from datetime import date, datetime
 
 import pytest
 
@@ -14,6 +15,15 @@ def test_wait_gives_up_on_a_silent_port():
         job = wearplan.Client(f"http://127.0.0.1:{silent.getsockname()[1]}").job("0" * 32)
         with pytest.raises(TimeoutError, match="no status of the job after 1 s"):
             job.wait(timeout=1)
+
+
+def test_a_job_with_dates_gives_there_what_it_gives_here(service):
+    moments = {"A": date(2026, 3, 4), "B": datetime.fromisoformat("2026-05-06T07:30")}
+    wall = {"failure_level": 6, "drift": 0.2, "volatility": 0.3, "period": 2, "threshold": 4}
+    costs = {"inspection_cost": 1, "preventive_cost": 40, "corrective_cost": 700}
+    units = [{"name": name, "level": 3, "time": moment} for name, moment in moments.items()]
+    job = {"model": "degradation", "time_unit": "years", "parameters": wall | costs | {"units": units}}
+    assert wearplan.Client(service.url).submit(job).wait().rows() == wearplan.solve(job).rows()
 
 
 @pytest.mark.parametrize("ending", ["csv", "json", "parquet", "xlsx"])

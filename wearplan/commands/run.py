@@ -1,6 +1,5 @@
 """`wearplan run`."""
 
-import json
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -134,9 +133,7 @@ def _solved_there(document: dict[str, Any], ending: str, server: str, report: Pa
     if report:
         _write_report(report, job._report())
     status = job.status()
-    # An older service gives no warnings.
-    warnings = client._json("POST", "/estimates", json.dumps(document, default=str).encode()).get("warnings", [])
-    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], warnings)
+    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], client._warnings(document))
 
 
 def _write_report(path: Path, content: Iterable[bytes]) -> None:
