@@ -58,7 +58,7 @@ def extension_links(job: Mapping[str, Any]) -> list[tuple[str, str]]:
     document = store().document(job["id"])["job"]
     for name, model in MODELS.items():
         if (sequel := model.extensions.sequel) and sequel.accepts(document):
-            links.append((sequel.label, url_for("pages.form", model=name, after=job["id"])))
+            links.append((sequel.label, url_for("pages.form", model=name, sequel_of=job["id"])))
     return links
 
 

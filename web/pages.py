@@ -62,8 +62,8 @@ def form(model: str) -> str:
         job, state = reopened(store().document(request.args["job"]), store().status(request.args["job"]).name)
         # A later release may have dropped the short form that the job was typed into.
         asked = next((one.name for one in declared.questions if one.name == state.get("question")), "")
-    elif "after" in request.args:
-        job, state = sequel_of(model, request.args["after"]), {}
+    elif "sequel_of" in request.args:
+        job, state = sequel_of(model, request.args["sequel_of"]), {}
     elif "example" in request.args and "carried" not in request.args:
         job, state = example_of(declared, request.args["example"]), {"borrowed": True}
     else:
