@@ -2,7 +2,7 @@
 
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
-from pydantic import Field, model_validator
+from pydantic import ConfigDict, Field, model_validator
 
 from optimisers.core.errors import InputError, Problem
 from optimisers.core.fields import AS_TYPED, LARGEST, TIME, Inputs, Positive, field
@@ -26,6 +26,9 @@ _WITH_SIGMA = {"distribution": ("lognormal",)}
 
 
 class Life(Inputs):
+    # The schema would drop a field's label "Life" if the class had the same title.
+    model_config = ConfigDict(title="Lifetime distribution")
+
     distribution: Literal["exponential", "weibull", "lognormal", "gamma", "loglogistic"] = field(
         "Distribution",
         "If you know only the mean, choose the exponential.",

@@ -127,3 +127,8 @@ def test_a_mistyped_folder_gives_no_empty_backup(tmp_path):
     refused = command_line("backup", "jobs.zip", "--data", "absent", cwd=tmp_path)
     assert (refused.returncode, list(tmp_path.iterdir())) == (2, [])
     assert "holds no jobs" in refused.stderr
+
+
+def test_a_named_folder_is_not_passed_over_for_a_redis(tmp_path):
+    ran = command_line("backup", tmp_path / "jobs.zip", "--data", tmp_path, "--redis", f"unix://{tmp_path}/none.sock")
+    assert ran.returncode == 2 and "give only one" in ran.stderr

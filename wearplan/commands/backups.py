@@ -72,6 +72,8 @@ def _store(data: Path | None, redis_url: str | None) -> Iterator[Store]:
     from wearplan.launcher.network import await_store
     from wearplan.launcher.supervisor import embedded_store
 
+    if redis_url and data and data != Path(os.environ.get("WEARPLAN_DATA", "")):
+        raise ValueError("--data names one store, and --redis or WEARPLAN_REDIS_URL another; give only one of them")
     start_logging()
     settings = Settings.from_environment()
     with ExitStack() as running:
