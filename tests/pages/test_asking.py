@@ -157,3 +157,37 @@ def test_an_answer_while_typing_stores_nothing_and_is_only_for_quick_jobs(servic
     assert "493" in eventually(lambda: service.http("POST", "/api/page/answers", job).json().get("sentence"))
     assert service.http("POST", "/api/page/answers", job | {"sweep": {"shape": [2, 3]}}).status == 422
     assert service.http("GET", "/api/v1/jobs").json()["total"] == before
+
+
+def test_a_fleet_sheet_may_give_mean_lives_and_the_answer_lists_them_with_their_unit(service, page):
+    sheet = b"Tag,Steepness,Lasts (h),Planned,Broken\nA,2.5,26000,1800,12000\nB,1.8,14000,2200,30000\n"
+    page.goto(f"{service.url}/new/age_replacement?question=fleet")
+    page.get_by_label("Fleet sheet").set_input_files({"name": "fleet.csv", "mimeType": "text/csv", "buffer": sheet})
+    uses = {
+        "Steepness": "Life distribution: shape",
+        "Lasts (h)": "Life distribution: mean",
+        "Planned": "Cost of a planned replacement",
+        "Broken": "Cost of a failure",
+    }
+    for heading, use in uses.items():
+        with page.expect_response(re.compile(r"/fleet\?")):
+            page.get_by_label(f"Column {heading}").select_option(label=use)
+        expect(page.locator("#fleet td.used", has_text=re.compile(r"^[\d.]+$"))).to_have_count(
+            2 * (1 + list(uses).index(heading))
+        )
+    run(page)
+    expect(page.locator("#answer")).to_contain_text("a part lasts 14,000 hours on average")
+    expect(page.locator(".inputs > div", has_text="Life distribution: mean")).to_contain_text("14,000 hours")
+
+
+def test_an_uncertain_part_of_a_life_is_listed_by_its_label_and_unit(service, page):
+    parameters = {
+        "life": {"shape": 2.5, "mean": "3 years"},
+        "preventive_cost": 1800,
+        "corrective_cost": 12_000,
+        "uncertainty": {"intervals": {"life.mean": [20_000, 30_000]}},
+    }
+    job = {"model": "age_replacement", "time_unit": "hours", "parameters": parameters, "options": {"samples": 100}}
+    page.goto(service.client.submit(job).url)
+    line = page.locator(".inputs > div", has_text="Life distribution: mean, uncertain")
+    expect(line).to_contain_text("20,000 to 30,000 hours")

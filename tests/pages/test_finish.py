@@ -50,9 +50,7 @@ def test_a_page_is_accessible_and_fits_a_phone(service, page, paths, name):
     await_plots(page)
     assert page.evaluate("() => document.documentElement.scrollWidth") == 390
     assert page.evaluate(OVERLAPPING_LABELS) == []
-    # A form may speak of a spreadsheet's cells, and the gallery shows whatever the examples call themselves.
-    jargon = "regime|myopic" if name.startswith(("form of", "/examples")) else "regime|myopic|cell"
-    assert re.findall(rf".{{0,30}}\b(?:{jargon})s?\b.{{0,30}}", page.inner_text("main"), re.IGNORECASE) == []
+    assert re.findall(r".{0,30}\b(?:regime|myopic|cell)s?\b.{0,30}", page.inner_text("main"), re.IGNORECASE) == []
     assert page.evaluate("() => getComputedStyle(document.body).backgroundColor") == "rgb(17, 23, 29)"
     violations = Axe().run(page).response["violations"]
     page.emulate_media(color_scheme="light")

@@ -2,6 +2,7 @@
 import { request, url } from "./api.js";
 import { el, fill, notice, select, uniqueId } from "./dom.js";
 import * as format from "./format.js";
+import { membersOf } from "./schema.js";
 import { firstRows, keepingFocus, questionBox, withPair } from "./sheet-view.js";
 
 const SHOWN = 5, IGNORED = "none";
@@ -16,6 +17,14 @@ function firstScenarios(scenarios) {
   const first = scenarios.slice(0, SHOWN), names = [...new Set(["id", ...first.flatMap(Object.keys)])];
   const row = (scenario) => el("tr", {}, names.map((name) => el("td", {}, format.value(scenario[name]))));
   return el("div.scroll", { tabindex: 0 }, el("table", {}, el("thead", {}, el("tr", {}, names.map((name) => el("th", {}, name)))), el("tbody", {}, first.map(row))));
+}
+
+/** What a column may give, as [path, label]. A life is offered by its parts, since a sheet has its mean and not the whole. */
+function usesOf(model, inputs) {
+  return inputs.flatMap(([name, label]) => {
+    const members = membersOf(model.parameters.properties?.[name] ?? {}, model.parameters.$defs).filter(([, member]) => !member["x-fixed"]);
+    return members.length ? members.map(([key, { title }]) => [`${name}.${key}`, `${label}: ${title.toLowerCase()}`]) : [[name, label]];
+  });
 }
 
 /** Returns {node, read, blocked}. While `blocked()` gives a reason, the form is not submitted. */
@@ -39,7 +48,7 @@ export function fleetSection(model, initial, onChange) {
 
   function draw(view, again) {
     const menuOf = (name) => {
-      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ...view.inputs];
+      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ...usesOf(model, view.inputs)];
       return { choices: choices.some(([value]) => value === use) ? choices : [...choices, [use, use]], chosen: use, isUsed: use !== IGNORED };
     };
     const asked = view.errors[0]?.field, plain = (text) => format.capital(text.replaceAll("`", ""));

@@ -12,3 +12,10 @@ export function resolved(schema, definitions) {
   const shape = orList ? shapes.find(isNumber) : shapes.length === 1 ? shapes[0] : {};
   return { ...shape, ...own, optional: shapes.length < anyOf.length, orList };
 }
+
+/** The plain values within a table such as a life, as [key, schema]. Any other input has none. */
+export function membersOf(schema, definitions) {
+  const { properties = {}, "x-widget": widget } = resolved(schema, definitions);
+  const members = Object.entries(properties).map(([key, member]) => [key, resolved(member, definitions)]);
+  return !widget && members.every(([, member]) => isNumber(member) || member.enum) ? members : [];
+}

@@ -27,7 +27,7 @@ class _Part(Inputs):
     )
     scale: Positive | None = field(
         "Weibull scale",
-        "The age by which 63% of parts have failed.",
+        "The age by which 63% of parts have failed. It is not the MTBF: for that, tick the box below.",
         default=None,
         unit=TIME,
         group=_LIFE,
@@ -35,8 +35,9 @@ class _Part(Inputs):
         needed=True,
     )
     life: Life | None = field(
-        "Life by its mean, or of another distribution",
-        "In place of the Weibull shape and scale.",
+        "Life distribution",
+        "Tick this if you know the mean life (MTBF), or if the life is not Weibull. A part that wears out also needs "
+        "a shape above 1: with the exponential, replacing it early never pays.",
         default=None,
         group=_LIFE,
     )

@@ -1,7 +1,7 @@
 // The inputs of one row, under the form's own labels.
 import { el } from "../dom.js";
 import * as format from "../format.js";
-import { resolved } from "../schema.js";
+import { membersOf, resolved } from "../schema.js";
 
 const isGiven = (value) => value != null && value !== "" && value !== false && !(typeof value === "object" && Object.keys(value).length === 0);
 const isMatrix = (value) => Array.isArray(value) && Array.isArray(value[0]);
@@ -21,6 +21,22 @@ function itemTable(items, { properties }) {
   return table(keys.map((key) => properties[key].title), items.map((item) => keys.map((key) => item[key])));
 }
 
+/** The job words the units of its plain inputs only, so a nested one borrows from an input that is declared alike. */
+function unitOf(job, { "x-unit": declared }) {
+  const { properties, $defs } = job.schemas.parameters;
+  const alike = declared && Object.keys(properties).find((name) => resolved(properties[name], $defs)["x-unit"] === declared);
+  return alike ? job.labels[alike][1] : "";
+}
+
+/** The label and the unit of an input, or of a member of one, such as life.mean. */
+function namingOf(job, path) {
+  const [name, key] = path.split("."), { properties, $defs } = job.schemas.parameters;
+  const member = new Map(membersOf(properties[name] ?? {}, $defs)).get(key);
+  return member ? [`${job.labels[name][0]}: ${member.title.toLowerCase()}`, unitOf(job, member)] : job.labels[path] ?? [path];
+}
+
+const withoutMoney = (unit) => unit?.replace(/^money ?/, "");
+
 /** Each entry is [label, what stands beside it]. */
 function entriesOf(job, name, value, schema, { grades = [] }, words) {
   const [label, unit] = job.labels[name];
@@ -29,14 +45,19 @@ function entriesOf(job, name, value, schema, { grades = [] }, words) {
   if (schema["x-widget"] === "kinds") return Object.entries(value).map(([kind, own]) => [`Kind: ${kind}`, spelled(own)]);
   if (words && !isMatrix(value)) return [[label, ...words.replace(/\)$/, "").split(" (")]];
   if (name === "uncertainty") {
-    const labelAt = (path) => job.labels[path]?.[0] ?? path;
-    const ranges = Object.entries(value.intervals).map(([path, ends]) => [`${labelAt(path)}, uncertain`, ends.map((end) => format.number(end)).join(" to ")]);
+    const labelAt = (path) => namingOf(job, path)[0];
+    const ranges = Object.entries(value.intervals).map(([path, ends]) => [
+      `${labelAt(path)}, uncertain`, ends.map((end) => format.grouped(end)).join(" to "), withoutMoney(namingOf(job, path)[1])]);
     return [...ranges, ...(value.joint ? [["Uncertain together, as fitted", value.joint.names.map(labelAt).join("; ")]] : [])];
   }
   if (isMatrix(value)) return [[format.withUnit(label, unit), table(["from ↓ to →", ...grades], value.map((row, at) => [grades[at], ...row]))]];
   if (schema.items?.properties) return [[label, itemTable(value, schema.items)]];
-  const text = format.value(value, wordsOf(schema), 6);
-  return [[label, text, unit?.replace(/^money ?/, "")]];
+  const members = membersOf(schema, job.schemas.parameters.$defs).filter(([key]) => isGiven(value[key]));
+  if (!members.length) return [[label, format.value(value, wordsOf(schema), 6), withoutMoney(unit)]];
+  return members.map(([key, member]) => {
+    const [own, ownUnit] = namingOf(job, `${name}.${key}`);
+    return [own, format.value(value[key], wordsOf(member), 6), withoutMoney(ownUnit)];
+  });
 }
 
 /** `words` has the plain quantities as the server words them, with their units. */
