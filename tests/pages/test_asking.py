@@ -81,6 +81,8 @@ def test_an_examples_values_never_pass_for_ones_own(service, page):
     page.get_by_role("link", name="Show an example").click()
     expect(page.locator(".borrowed")).to_have_count(4)
     run(page)
+    # The buttons move when the answer arrives, and a click in that moment would miss.
+    expect(page.locator("#answer .sentence")).to_be_visible()
     page.get_by_role("link", name="Edit and run again").click()
     expect(page.locator(".borrowed")).to_have_count(4)
 
@@ -89,6 +91,7 @@ def test_an_examples_values_never_pass_for_ones_own(service, page):
     run(page)
     description = stored_job(page, service)["description"]
     assert description.endswith("not your own: Cost of a planned replacement; Cost of a failure.")
+    expect(page.locator("#answer .sentence")).to_be_visible()
     page.get_by_role("link", name="Edit and run again").click()
     page.get_by_role("button", name="Clear the marked values").click()
     expect(page.locator("#live .needed li")).to_have_text(["Cost of a planned replacement", "Cost of a failure"])
