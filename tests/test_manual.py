@@ -59,4 +59,5 @@ def test_the_readmes_first_command_opens_on_a_result(tmp_path):
         command.split(), tmp_path / "log", ROOT, {"MAKEFLAGS": "", "ARGS": ""}, port=0, data=tmp_path / "data"
     ) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
-        assert len(client.job(client.jobs()[0]["id"]).wait()) > 100
+        opening = client.job(client.jobs()[0]["id"]).wait().summary()
+        assert opening == wearplan.solve(wearplan.example("cooling-fan")).summary() and "€" in opening

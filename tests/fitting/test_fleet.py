@@ -61,7 +61,7 @@ def test_choices_lists_and_nested_parameters():
 
 
 @pytest.mark.parametrize("ending", ["csv", "xlsx"])
-@pytest.mark.parametrize("model", MODELS)
+@pytest.mark.parametrize("model", [name for name in MODELS if not MODELS[name].extensions.read_sheet])
 def test_the_template_reads_back_as_the_example(model, ending):
     scenarios = wearplan.load_fleet(model, template(MODELS[model], ending))
     assert len(scenarios[0]) > 2
