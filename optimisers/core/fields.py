@@ -62,6 +62,7 @@ def field(
     only_if: Mapping[str, Sequence[Any]] | None = None,
     unless: Sequence[str] = (),
     needed: bool = False,
+    asked_while: Mapping[str, Any] | None = None,
     **constraints: Any,
 ) -> Any:
     """Declare one input.
@@ -78,6 +79,8 @@ def field(
     with the values at which this one matters. () stands for any value of an input that may be left out, and for any
     but 0 of another. One match is enough. `unless` names inputs that take this one's place when they are given.
     `needed` is for an input that a job may leave out, but that the form must not call optional while it shows it.
+    `asked_while` makes the form demand a parameter that has a default, while each of the named parameters has the
+    value given here. None stands for one that is left empty. A job from elsewhere keeps the default.
     """
     hints: dict[str, Any] = {
         "x-unit": unit,
@@ -89,6 +92,7 @@ def field(
         "x-only-if": {name: list(values) for name, values in (only_if or {}).items()},
         "x-unless": list(unless),
         "x-needed": needed,
+        "x-asked-while": dict(asked_while or {}),
         "x-event": event or ("event" if mean_time else ""),
         "x-mean-time": mean_time and {"title": mean_time[0], "description": mean_time[1]},
     }

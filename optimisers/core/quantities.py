@@ -27,14 +27,16 @@ _INVERSE = re.compile(r"(.*?) ?([a-z]+)(?:\^?[-−]1|⁻¹)")
 _EVENTS = re.compile(r" ?(?:failures?|faults?|repairs?|demands?|events?|times|x)$")
 _NEXT_PART = re.compile(r"(?<=[a-df-z]) ?(?=\d)|(?<=[a-z]e) ?(?=\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
+_POINTED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d\d0")
+"""18.000 or 1.500. Without the last zero, as in 1.125, it is what a program writes for a decimal."""
 
 _WANTED = {
     TIME: "a length of time, such as '36 h' or '2 weeks'",
     RATE: "a rate, such as '2 per year', or the mean time between, such as '6 months'",
     MONEY: "an amount of money, such as '4000' or '25k'",
     MONEY_RATE: "a cost per unit of time, such as '40 per hour'",
-    AMOUNT_RATE: "a change per unit of time, such as '0.2 per year'",
-    AMOUNT_SPREAD: "the spread that builds up in a given time, such as '0.1 per year'",
+    AMOUNT_RATE: "a change per unit of time, such as '0.2 per year', without the reading's own unit",
+    AMOUNT_SPREAD: "the spread that builds up in a given time, such as '0.1 per year', without the reading's own unit",
 }
 
 
@@ -184,6 +186,11 @@ class _Reader:
         number, rest = _split(words, MONEY_MULTIPLES)
         if number is None or rest:
             raise _Misfit
+        if not self.currency and number != _split(words, {})[0] and _is_scaled(self.job.currency):
+            raise ValueError(
+                f"'{self.typed}' could be two amounts, because the job counts money in {self.job.currency}; "
+                f"write the number of {self.job.currency} in digits alone"
+            )
         if self.currency and self.job.currency and not currencies.may_be_same(self.currency, self.job.currency):
             raise ValueError(
                 f"'{self.typed}' is not in the job's currency, {self.job.currency}; money is not converted"
@@ -202,6 +209,13 @@ class _Reader:
         raise ValueError(f"does '{amount}' mean {whole} or {float(amount):g}? Type the one that you mean")
 
 
+def _is_scaled(currency: str) -> bool:
+    """Whether it counts thousands or millions, as k€, TEUR and $M do."""
+    name = currency.lower()
+    rests = {rest for sign in currencies.SPELLINGS for rest in (name.removeprefix(sign), name.removesuffix(sign))}
+    return any(rest.strip(" .'").removesuffix("s") in (*MONEY_MULTIPLES, "t", "1000", "000") for rest in rests)
+
+
 def _split(words: str, multiples: dict[str, int]) -> tuple[Fraction | None, str]:
     """The number that the words begin with, times any "k" or "million" after it; and the other words."""
     found = _NUMBER_FIRST.fullmatch(re.sub(r"(?<![\d.,])10\^(?=-?\d)", "1e", words))
@@ -212,4 +226,8 @@ def _split(words: str, multiples: dict[str, int]) -> tuple[Fraction | None, str]
         return (Fraction(factor) if factor > 1 and rest else None), rest
     if factor == 1 and re.fullmatch(r"[1-9]\d{0,2},000", digits.strip()):
         digits = digits.replace(",", "")  # Nobody writes eighteen hours as "18,000 hours".
+    if _POINTED_THOUSANDS.fullmatch(digits := digits.strip()):
+        raise ValueError(
+            f"does '{digits}' mean {digits.replace('.', '')} or {float(digits):g}? Type the one that you mean"
+        )
     return Fraction(str(parse_number(digits))) * factor, rest

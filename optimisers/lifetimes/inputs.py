@@ -1,5 +1,7 @@
 """A life as a job gives it. Every process imports this, so SciPy is imported only when a formula is needed."""
 
+import json
+import re
 from typing import TYPE_CHECKING, Annotated, Literal, Self
 
 from pydantic import ConfigDict, Field, model_validator
@@ -31,7 +33,8 @@ class Life(Inputs):
 
     distribution: Literal["exponential", "weibull", "lognormal", "gamma", "loglogistic"] = field(
         "Distribution",
-        "If you know only the mean, choose the exponential.",
+        "The exponential needs only a mean, but with it age adds no risk. "
+        "For wear, take a Weibull with a shape above 1.",
         default="weibull",
         choices={
             "exponential": "Exponential: at random, whatever the age",
@@ -74,6 +77,15 @@ class Life(Inputs):
         only_if=_WITH_SIGMA,
         unless=("mean",),
     )
+
+    @model_validator(mode="before")
+    @classmethod
+    def _is_more_than_a_time(cls, given: object) -> object:
+        if isinstance(given, str | int | float):
+            mean = given if re.match(r"\.?\d", str(given)) and len(str(given)) < 30 else "6 weeks"
+            example = json.dumps({"distribution": "weibull", "shape": 2, "mean": mean}, ensure_ascii=False)
+            raise ValueError(f"must be a table of names and values that gives a distribution, such as {example}")
+        return given
 
     @model_validator(mode="after")
     def _has_the_keys_of_its_distribution(self) -> Self:

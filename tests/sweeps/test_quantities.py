@@ -25,6 +25,9 @@ READINGS = {
         "18 000 hours": 18_000,
         "18\u00a0000 hrs": 18_000,
         "18,000 hours": 18_000,
+        "1.125 h": 1.125,
+        "0.500 h": 0.5,
+        "18.000": 18,
         "18k hours": 18_000,
         "1,5 d": 36,
         "1/2 day": 12,
@@ -81,6 +84,10 @@ def test_readings(unit, text):
         ("minor_time", "3 parsecs", {}, "a length of time"),
         ("minor_time", "3 m", {}, "minutes or months"),
         ("minor_time", "1,500 h", {}, "1500 or 1.5?"),
+        ("minor_time", "18.000 hours", {}, "does '18.000' mean 18000 or 18?"),
+        ("wear_rate", "1 per 2.500 h", {}, "2500 or 2.5?"),
+        ("minor_cost", "25k", {"currency": "k€"}, "counts money in k€"),
+        ("downtime_cost", "2 million per day", {"currency": "TEUR"}, "counts money in TEUR"),
         ("minor_time", "-2 h", {}, "at least 0"),
         ("minor_time", "1e308 years", {}, "too large"),
         ("minor_time", "2 h", {"time_unit": ""}, "give time_unit"),
@@ -108,6 +115,11 @@ def test_a_unit_outside_the_calendar_may_be_repeated():
     km = TimeUnit("km")
     assert [read_quantity("5000 km", unit, km).value for unit in (TIME, RATE)] == [5000, 1 / 5000]
     assert read_quantity("2 per cycle", MONEY_RATE, TimeUnit("cycles")).value == 2
+
+
+def test_a_currency_that_counts_thousands():
+    assert [read_quantity(text, MONEY, TimeUnit("days", "k€")).value for text in ("25", "25 k€", "25k€")] == [25] * 3
+    assert [read_quantity("25k", MONEY, TimeUnit("days", name)).value for name in ("kr", "KRW", "MYR")] == [25e3] * 3
 
 
 def test_units_reach_axes_scenarios_and_intervals():

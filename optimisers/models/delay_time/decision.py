@@ -12,14 +12,14 @@ from optimisers.analyses.library import EVERY_PLAN, Library
 from optimisers.analyses.periodic_wording import listed
 from optimisers.analyses.plans import Plan, Region
 from optimisers.core.cell import Row
+from optimisers.models.delay_time.effort import MOST_LISTED, sequence_effort
 from optimisers.models.delay_time.inputs import REGIMES, Options, Parameters
 
 if TYPE_CHECKING:
     from optimisers.models.delay_time.schedule import Schedule
     from optimisers.models.delay_time.solving import PeriodicPlanner, SequencePlanner
 
-SECONDS = {"periodic": 1.5e-3, "periodic_with_replacement": 0.015, "sequential": 0.3}
-_MOST_LISTED = 20_000
+SECONDS = {"periodic": 1.5e-3, "periodic_with_replacement": 0.015}
 
 
 class DelayTimeDecision(Decision[Parameters, Options]):
@@ -27,7 +27,7 @@ class DelayTimeDecision(Decision[Parameters, Options]):
 
     @property
     def solve_seconds(self) -> float:
-        return SECONDS[self.options.schedule]
+        return sequence_effort(self.parameters).seconds if self._is_sequence else SECONDS[self.options.schedule]
 
     @property
     def _is_sequence(self) -> bool:
@@ -78,7 +78,7 @@ class DelayTimeDecision(Decision[Parameters, Options]):
             "cost_rate": price.cost_rate,
             "availability": 1 - price.unavailability,
             "failure_frequency": price.failure_frequency,
-            "times": listed(schedule.times(planner.part, _MOST_LISTED)) if self._is_sequence else None,
+            "times": listed(schedule.times(planner.part, MOST_LISTED)) if self._is_sequence else None,
         }
 
     def words_of(self, plan: Plan) -> str:

@@ -12,6 +12,7 @@ from optimisers.core.model import Model
 from optimisers.core.question import Question
 from optimisers.core.run import Run
 from optimisers.models.delay_time.decision import SECONDS, DelayTimeDecision
+from optimisers.models.delay_time.effort import sequence_effort, typical_time
 from optimisers.models.delay_time.explanation import explain
 from optimisers.models.delay_time.inputs import REGIMES, Options, Parameters, check
 
@@ -29,7 +30,7 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
     schedule = cell.options.schedule
-    return Estimate(SECONDS[schedule], attachment_bytes=2000 if schedule == "sequential" else 0)
+    return sequence_effort(cell.parameters) if schedule == "sequential" else Estimate(SECONDS[schedule])
 
 
 def _solve(cell: Cell[Parameters, Options], run: Run) -> Row:
@@ -39,8 +40,14 @@ def _solve(cell: Cell[Parameters, Options], run: Run) -> Row:
 
 def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     given = cell.parameters
-    times = [time.mean or time.scale or time.median or 0.0 for time in (given.life, given.delay) if time]
-    yield from given.doubts(sum(times), given.min_availability)
+    has_stakes = given.downtime_cost or given.demand_rate or given.consequence_cost or given.min_availability
+    if given.corrective_cost is None and not has_stakes:  # Only a standby may leave that cost out.
+        yield (
+            "A failure is hidden and being down costs nothing, so the cheapest plan is to leave the part failed. "
+            "Give the mean time between demands, and the cost of a demand that is not met."
+        )
+        return
+    yield from given.doubts(typical_time(given.life) + typical_time(given.delay), given.min_availability)
 
 
 _STANDBY = Question(

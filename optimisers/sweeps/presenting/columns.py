@@ -112,6 +112,8 @@ class Layout:
         # Beside a column of choices, `regime` only repeats what that and the period say.
         repeated = {"regime"} if (choice := self.with_role("choice")) and choice.name != "regime" else set()
         rest = [column for column in self.answers if column.name not in swept | repeated]
+        if self.is_fleet:  # Its table also gets each plan in words, under "Plan".
+            rest = [replace(column, label="Kind of plan") if column.label == "Plan" else column for column in rest]
         return [*self.axes, *sorted(rest, key=lambda c: (c != first, not c.role and c.name != ERROR_COLUMN.name))]
 
     def with_role(self, role: str) -> ShownColumn | None:

@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 
 import wearplan
+from optimisers.core.errors import InputError
 from optimisers.lifetimes.renewal import Costs
 from optimisers.models.degradation.inputs import Parameters
 from optimisers.models.degradation.wear import Rule, Wear
@@ -213,3 +214,12 @@ def test_a_plan_by_reading_stops_short_of_a_limit_that_needs_a_constant_watch():
 def test_a_young_unit_is_not_condemned_by_a_threshold_meant_for_the_end_of_a_period(more, action):
     _, explanation = row_and_explanation(job(WALL | more | {"units": [{"name": "A", "level": 11}]}))
     assert explanation.figures[0].rows[0][-1] == action
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "words"),
+    [("new_level", "12 mm", "the number alone, as 12"), ("drift", "-0.4 mm/year", "without the reading's own unit")],
+)
+def test_a_reading_with_its_unit_is_told_what_to_type(name, text, words):
+    with pytest.raises(InputError, match=f"{name}.*{words}"):
+        best(PIPE | {name: text}, time_unit="years")

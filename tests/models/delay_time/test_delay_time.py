@@ -5,7 +5,10 @@ import numpy as np
 import pytest
 
 import wearplan
-from optimisers.models.delay_time.inputs import Parameters
+from optimisers.core.cell import Cell
+from optimisers.core.errors import InputError
+from optimisers.models.delay_time.inputs import Options, Parameters
+from optimisers.models.delay_time.model import MODEL
 from optimisers.models.delay_time.sequence import rate_and_slopes
 from optimisers.models.delay_time.solving import PeriodicPlanner
 from tests.depth import draws
@@ -214,3 +217,30 @@ def test_a_period_that_saves_next_to_nothing_is_not_advised():
     result = solve(lives | {"inspection_cost": 5000, "preventive_cost": 2000, "corrective_cost": 30_000})
     assert result.rows()[0]["cost_rate"] == approx(30_000 / (1095.75 + 42), rel=1e-4)
     assert result.summary().startswith("Inspecting does not pay, as no period saves even 0.01%")
+
+
+def test_a_delay_that_is_only_a_time_gets_an_example():
+    with pytest.raises(InputError, match=r'delay.*"shape": 2, "mean": "6 weeks"'):
+        best(BEARING | {"delay": "6 weeks"}, time_unit="days")
+
+
+def test_a_standby_is_asked_only_for_what_its_form_shows():
+    pump = Parameters(life={"distribution": "exponential", "mean": 1461}, inspection_cost=300)
+    [warning] = MODEL.warnings(Cell(pump, Options()))
+    assert "mean time between demands" in warning
+    assert "evident" not in warning
+
+
+def test_the_estimate_grows_with_a_sequence():
+    def estimate(**changes):
+        return MODEL.estimate(Cell(Parameters(**BEARING | changes), Options(schedule="sequential")))
+
+    # These bring about 160 and 800 inspections. The second search takes some 15 times as long.
+    fan = {"life": {"shape": 1.5, "mean": 1000}, "delay": {"shape": 2, "mean": 90}, "failure": "evident"}
+    fan |= {"defect_detection": 0.8, "preventive_cost": 3500, "corrective_cost": 40_000, "inspection_time": 0}
+    few, many = (estimate(**fan, false_alarm=0, inspection_cost=cost).seconds for cost in (120, 5))
+    assert many > 10 * few
+    random = {"life": {"distribution": "exponential", "mean": 1000}, "delay": None, "inspection_cost": 5}
+    random |= {"inspection_time": 0, "false_alarm": 0}
+    listed = len(best(BEARING | random, "sequential")["times"])
+    assert 2000 < listed / 3 < estimate(**random).attachment_bytes < 3 * listed

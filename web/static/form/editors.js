@@ -22,6 +22,7 @@ export function simple(schema, entry, value, options) {
 
 /** What an empty field stands for. A default is never typed in for the user. */
 function placeholderOf(schema) {
+  if (schema["x-asked-while"]) return undefined;
   if (schema.default != null) return `${schema.default} if empty`;
   return schema.optional && !schema["x-needed"] ? "optional" : undefined;
 }

@@ -52,7 +52,7 @@ function otherAxes(context) {
   };
 }
 
-/** Returns {nodes, read, changed, inFleet, blocked}; `read()` gives the job, and the anchors for its errors. */
+/** Returns {nodes, read, unanswered, changed, inFleet, blocked}; `read()` gives the job, and the anchors for its errors. */
 export async function jobForm(model, given, onChange) {
   const listeners = [], job = withPresets(given, model.presets);
   let parameters = [], fleet;
@@ -93,11 +93,18 @@ export async function jobForm(model, given, onChange) {
     return { document: withPresets(document, model.presets.filter(({ shown }) => !shown)), anchors: reading.anchors };
   }
 
+  /** Errors for the inputs whose defaults would give a useless answer here. The service accepts those defaults. */
+  function unanswered({ parameters: values, sweep }) {
+    const has = (name, value) => (values[name] ?? null) === value && !(name in sweep) && !form.inFleet(name);
+    const isAsked = ({ name, schema }) => schema["x-asked-while"] && Object.entries({ ...schema["x-asked-while"], [name]: null }).every((pair) => has(...pair));
+    return parameters.filter(isAsked).map(({ name }) => ({ field: `parameters.${name}`, message: "this is required" }));
+  }
+
   const [needed, folded] = groups([...parameters, ...options]);
   const about = el("div.card.about", {}, name.node, timeUnit && timeUnit.node, currency && currency.node);
   if (model.fleet_first) fleet.node.open = true;
   const hasFleet = !model.own_sheet || job.scenarios?.length > 0;
   const further = el("div.further", {}, folded, nested && (axes.size > 0 || !model.own_sheet) && others.node, hasFleet && !model.fleet_first && fleet.node);
   const nodes = [about, model.fleet_first && fleet.node, needed, further.children.length > 0 && [el("h2", {}, "Go further"), further]];
-  return { nodes, read, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
+  return { nodes, read, unanswered, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
 }

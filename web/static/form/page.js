@@ -94,6 +94,7 @@ async function check() {
     showUnits(element, (units = review.units));
     showReadings(review.readings, anchors);
     if (blocked) return showRefusal(blocked);
+    review.errors.push(...form.unanswered(job));
     if (review.errors.length) {
       // "4 ye" is on its way to "4 years".
       const isUnfinished = placed(review.errors, anchors).some((error) => !isMissing(error) && error.node?.matches(":focus-within:not(.invalid)"));
@@ -113,6 +114,12 @@ async function check() {
 async function submit(event) {
   event.preventDefault();
   if (form.blocked()) return;
+  const filled = form.read(), unanswered = form.unanswered(filled.document);
+  if (unanswered.length) {
+    hasTriedToRun = true;
+    showProblems(unanswered, filled.anchors).slice(0, 1).forEach(focusField);
+    return check();
+  }
   clearTimeout(timer);
   turn++;
   hasTriedToRun = run.disabled = true;
