@@ -1,8 +1,10 @@
 """Fits of several groups or failure modes, and the test of whether they differ."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
+
+from scipy.special import fdtrc
 
 from optimisers.core.figures import Table
 from optimisers.core.numbers import rounded
@@ -45,6 +47,16 @@ class Comparison:
             test = dict(zip(test, (statistic, freedom, p_value, p_value < 1 - confidence), strict=True))
         return cls(column, noun, parts, test | {"compared": fitted})
 
+    def allowing_for(self, dispersion: float, freedom: float, confidence: float) -> "Comparison":
+        """The quasi-likelihood F test, where the data vary `dispersion` times as much as the likelihood allows."""
+        if self.test["p_value"] is None:
+            return self
+        between = self.test["degrees_of_freedom"]
+        p_value = float(fdtrc(between, freedom, self.test["likelihood_ratio"] / between / dispersion))
+        p_value = max(p_value, self.test["p_value"])
+        changed = {"p_value": p_value, "differ": p_value < 1 - confidence, "dispersion": dispersion}
+        return replace(self, test={**self.test, **changed})
+
     @property
     def verdict(self) -> str:
         whose = f"The {self.noun} of '{self.column}'"
@@ -52,6 +64,7 @@ class Comparison:
             return f"{whose} have too little data to be compared."
         left_out = len(self.parts) - len(self.test["compared"])
         rest = f" Left out of the test, with too little data: {left_out}." if left_out else ""
+        rest += " The test allows for the differences between the units of a group." * ("dispersion" in self.test)
         p_value = "below 0.0001" if self.test["p_value"] < 1e-4 else rounded(self.test["p_value"], 2)
         return f"{whose} {'differ' if self.test['differ'] else 'do not clearly differ'} (p-value {p_value}).{rest}"
 

@@ -10,12 +10,23 @@ from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
 from optimisers.fitting.comparison import Comparison, Part
-from optimisers.fitting.estimates.power_law import Histories, PowerLaw, fit_power_law, laplace_test, mean_cumulative
+from optimisers.fitting.estimates.power_law import (
+    Histories,
+    PowerLaw,
+    Spread,
+    fit_power_law,
+    laplace_test,
+    mean_cumulative,
+)
 from optimisers.fitting.handover import job_for, takes
+from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.histories import LoggedHistories, read_histories
 from optimisers.fitting.logs.history_columns import RecurrenceLog
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.report import Estimate, Fit
+
+_MAYBE_UNLIKE = 0.2
+"""The p-value below which a test of groups allows for unlike units. It is high, as a few units rarely prove that."""
 
 
 def fit_recurrences(log: RecurrenceLog) -> Fit:
@@ -41,6 +52,11 @@ def fit_recurrences(log: RecurrenceLog) -> Fit:
             ["shape", "scale"],
             found.log_covariance,
         )
+        if log.dated and not _is_watched_from_new(log):
+            log.assume(
+                "Each unit was taken to be new when its watch began. If it was older, shape and scale describe the "
+                "time watched and not its age, and a replacement age that is found from them is wrong."
+            )
     watched = f"watched for {rounded(histories.exposure)} {log.units_text} in all"
     return Fit(
         parameters={name: estimate.value for name, estimate in estimates.items()},
@@ -54,10 +70,16 @@ def fit_recurrences(log: RecurrenceLog) -> Fit:
         plots=lambda: [*_plots(log, histories, found), *([comparison.table()] if comparison else [])],
         extras={
             "trend": trend,
+            "rate_bound": None if histories.failures else found.intervals["rate"][1],
             "units_differ": found.spread.units_differ,
             **({"groups": comparison.report()} if comparison else {}),
         },
     )
+
+
+def _is_watched_from_new(log: RecurrenceLog) -> bool:
+    is_installed = "start" in log.roles and log.column("start").headed(vocabulary.INSTALLED[:6])
+    return is_installed and not log.column("start").blank.any() and not log.given("window_start")
 
 
 def _estimates(log: RecurrenceLog, histories: Histories, found: PowerLaw) -> dict[str, Estimate]:
@@ -80,22 +102,32 @@ def _trend(histories: Histories, found: PowerLaw, confidence: float) -> dict[str
 
 def _compared(log: RecurrenceLog, logged: LoggedHistories) -> Comparison:
     confidence = log.settings.confidence
+    spreads: dict[tuple[str, ...], Spread] = {}
 
     def part(names: Sequence[str]) -> Part:
         log.pulse()
         own = logged.histories.of_units(np.any([logged.groups[name] for name in names], axis=0))
-        found = fit_power_law(own, confidence)
+        found = fit_power_law(own, confidence, units_are_known="unit" in log.roles)
+        spreads[tuple(names)] = found.spread
         return Part(
             {"units": own.units, "failures": int(own.failures)}, _estimates(log, own, found), found.log_likelihood, 2
         )
 
-    return Comparison.of(log.columns["by"], "groups", {name: part([name]) for name in logged.groups}, part, confidence)
+    parts = {name: part([name]) for name in logged.groups}
+    comparison = Comparison.of(log.columns["by"], "groups", parts, part, confidence)
+    spread = Spread.within([spreads[name,] for name in parts])
+    if spread.ratio > 1 and spread.p_value < _MAYBE_UNLIKE:
+        return comparison.allowing_for(spread.ratio, spread.freedom, confidence)
+    if not spread.freedom and comparison.test["differ"]:
+        log.notes.append("No group has enough units to show how they vary, so the test compares only these very units.")
+    return comparison
 
 
 def _sentence(log: RecurrenceLog, estimates: dict[str, Estimate], trend: dict[str, Any]) -> str:
     rate, shape = estimates["rate"], estimates["shape"].value
     if rate.value is None:
-        return f"No unit failed, so the rate is below {rounded(rate.interval[1], 3)} {log.per_unit}"
+        sure = f"{100 * log.settings.confidence:g}% sure, if the rate is constant"
+        return f"No unit failed, so the rate is below {rounded(rate.interval[1], 3)} {log.per_unit} ({sure})"
     often = f"A unit fails once every {rounded(1 / rate.value, 3)} {log.units_text} on average"
     if shape is None:
         return often

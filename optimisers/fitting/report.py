@@ -44,8 +44,9 @@ class Fit:
     """Shown below the estimates."""
 
     def summary(self, log: Log[Any]) -> str:
-        """The answer, and after it whatever was assumed, less the advice."""
+        """The answer, and after it whatever was assumed, with only the advice that matters most."""
         assumed = [re.sub(r" [^.]*`[^.]*\.$", "", doubt.found) for doubt in log.assumptions]
+        assumed = [f"{text} {log.remedies[text]}" if text in log.remedies else text for text in assumed]
         unused = [found for text in assumed if (found := re.fullmatch(r"'(.*)' was not used\.", text))]
         if len(unused) > 1:
             assumed = [text for text in assumed if text not in {found[0] for found in unused}]

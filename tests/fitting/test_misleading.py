@@ -40,7 +40,67 @@ def test_which_way_round_a_flag_is(header, failed, running, options):
 
 def test_failures_that_end_together_like_survivors_are_a_stated_assumption():
     assert "Assumed: In 'Censored', '0'" in wearplan.fit(None, as_csv("Hours,Censored", marked(1, 0)))["summary"]
-    assert wearplan.fit(None, as_csv("Hours,Censored", marked(0, 1)))["assumptions"] == []
+
+
+@pytest.mark.parametrize("heading", ["Censored", "is_censored", "Suspended", "Zensiert"])
+def test_the_summary_says_how_a_flag_for_censoring_was_read_and_how_to_turn_it(heading):
+    content = as_csv(f"Hours,{heading},Qty", [(10, 0, 1), (25, 1, 4), (31, 0, 2), (47, 1, 1), (60, 0, 1)])
+    summary = wearplan.fit(None, content)["summary"]
+    assert "'0' was read as a failure (4 units) and '1' as still running (5 units)" in summary
+    assert "set the option failure_value to '1'" in summary
+    turned = wearplan.fit(None, content, failure_value="1")
+    assert (turned["counts"]["failures"], turned["assumptions"]) == (5, [])
+
+
+@pytest.mark.parametrize("stop", ["", 0, 9])
+@pytest.mark.parametrize(
+    ("failed", "other", "options"),
+    [
+        ("F", "S", {}),
+        ("Breakdown", "Planned", {}),
+        (1, 0, {"event": "Status", "up": 1, "down": 2, "failure_value": 1}),
+        ("x", "y", {"meanings": "x=failed,y=running"}),
+    ],
+)
+def test_a_suspension_beside_run_and_repair_hours_is_no_fault(failed, other, options, stop):
+    rows = [(100, 2, failed), (300, stop, other), (150, 4, failed), (250, stop, other), (200, 6, failed)]
+    report = wearplan.fit(None, as_csv("Run hours,Repair hours,Status", rows), **options)
+    assert report["parameters"] == near({"failure_rate": 3 / 1000, "repair_rate": 3 / 12})
+    assert options or f"Rows with '{other}'" in report["summary"]
+
+
+@pytest.mark.parametrize(("one", "other"), [(1, 0), ("Failed", "OK"), ("F", "C")])
+def test_an_unclear_status_beside_run_and_repair_hours_is_a_stated_assumption(one, other):
+    rows = [(100, 2, one), (300, 1, other), (150, 4, one), (250, 1, other), (200, 6, one)]
+    report = wearplan.fit(None, as_csv("Run hours,Repair hours,Status", rows))
+    assert report["counts"]["failures"] == 5
+    assert "Every row was counted as a fault" in report["summary"]
+
+
+def specimens(groups, is_renumbered):
+    return [
+        (unit + 3 * at * (not is_renumbered), group, 100 * step, round((1 + at) * (step + (unit * step % 4) / 9), 2))
+        for at, group in enumerate(groups)
+        for unit in (1, 2, 3)
+        for step in range(6)
+    ]
+
+
+@pytest.mark.parametrize("groups", [(80, 120), (80, 120, 150), (60, 80, 100, 120, 150)])
+@pytest.mark.parametrize("options", [{}, {"by": "Temperature"}])
+def test_units_numbered_afresh_at_each_temperature_are_different_units(groups, options):
+    reused, distinct = (
+        wearplan.fit(None, as_csv("Unit,Temperature,Hours,Wear", specimens(groups, again)), **options)
+        for again in (True, False)
+    )
+    assert (reused["counts"], reused["parameters"]) == (distinct["counts"], near(distinct["parameters"], 1e-4))
+    assert options or "were read as different units" in reused["summary"]
+
+
+def test_readings_that_an_unknown_column_tells_apart_are_averaged_as_a_stated_assumption():
+    content = as_csv("Unit,Ofen,Hours,Wear", specimens((1, 2), True))
+    assert "another 'Ofen' were averaged" in wearplan.fit(None, content)["summary"]
+    assert wearplan.fit(None, content, by="Ofen")["counts"]["units"] == 6
 
 
 @pytest.mark.parametrize("hours", ["Operating hours", "Hours"])

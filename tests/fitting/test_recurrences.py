@@ -113,6 +113,38 @@ def test_groups_are_compared():
     assert groups["test"]["differ"]
 
 
+def test_unlike_units_do_not_make_equal_groups_differ():
+    def tested(seed, scales):
+        rng = np.random.default_rng(seed)
+        given = [
+            (f"{batch}{u}", *row, batch)
+            for batch, scale in zip("ab", scales, strict=True)
+            for u, *row in recurrences(rng, 1, scale, 10, 200, 0.7)
+        ]
+        return wearplan.fit("recurrences", as_csv("unit,days,event,batch", given), by="batch")["groups"]["test"]
+
+    tests = [tested(seed, (10, 10)) for seed in range(30)]
+    assert sum(stats.chi2.sf(test["likelihood_ratio"], 2) < 0.05 for test in tests) > 8
+    assert sum(test["differ"] for test in tests) <= 3
+    assert tested(0, (5, 40))["differ"]
+
+
+def test_no_failures_give_the_same_bound_as_a_list_of_lives():
+    report = wearplan.fit("recurrences", b"unit,days,event\nA,400,End\nB,600,End\n", confidence=0.9)
+    lives = wearplan.fit("lifetimes", b"days,status\n400,running\n600,running\n", confidence=0.9)
+    assert report["rate_bound"] == report["intervals"]["rate"][1] == near(lives["rate_bound"])
+    assert "below 0.0023 per day (90% sure" in report["summary"]
+
+
+def test_time_watched_is_handed_over_as_age_only_as_a_stated_assumption():
+    dated = [(unit, on(age)) for unit, age in failures()]
+    report = wearplan.fit(None, as_csv("asset,date", dated), window_start=DAY, window_end=on(500))
+    assert "the time watched and not its age" in report["summary"]
+    content = as_csv("asset,date,installed", [(*row, DAY) for row in dated])
+    from_new = wearplan.fit("recurrences", content, time="date", start="installed", window_end=on(500))
+    assert (from_new["assumptions"], from_new["parameters"]) == ([], near(report["parameters"]))
+
+
 def test_the_mean_cumulative_curve_counts_only_units_still_watched():
     histories = Histories(
         np.array([0, 1, 0]), np.array([1.0, 2, 6]), np.ones(3), np.arange(2), np.zeros(2), np.array([8.0, 4])

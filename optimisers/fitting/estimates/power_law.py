@@ -6,13 +6,20 @@ and each watch subtracts the cumulative hazard between its ends.
 """
 
 import math
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import chdtrc, stdtr, stdtrit
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.fitting.estimates.intervals import Interval, likelihood_ratio_test, normal_quantile, poisson_interval
+from optimisers.fitting.estimates.intervals import (
+    Interval,
+    likelihood_ratio_test,
+    normal_quantile,
+    poisson_interval,
+    rate_bound,
+)
 from optimisers.fitting.estimates.life_fit import LifeSample, agreeing_with_test, parameter
 from optimisers.fitting.estimates.lives import Lives
 from optimisers.lifetimes.distribution import LifetimeDistribution
@@ -61,6 +68,8 @@ class Histories:
 
 def _rate_interval(histories: Histories, confidence: float, units_differ: bool) -> Interval:
     """Exact for a Poisson count. Where units differ, it is widened to the spread between them."""
+    if not histories.failures:
+        return 0.0, rate_bound(histories.exposure, confidence)
     low, high = poisson_interval(histories.failures, histories.exposure, confidence)
     if units_differ:
         rate, units = histories.failures / histories.exposure, histories.units
@@ -88,6 +97,15 @@ class Spread:
 
     ratio: float
     p_value: float
+    freedom: float = 0.0
+
+    @classmethod
+    def within(cls, groups: Sequence["Spread"]) -> "Spread":
+        """Of the units round their own group's law."""
+        if not (freedom := sum(group.freedom for group in groups)):
+            return cls(1.0, 1.0)
+        total = sum(group.freedom * group.ratio for group in groups)
+        return cls(total / freedom, float(chdtrc(freedom, total)), freedom)
 
     @property
     def units_differ(self) -> bool:
@@ -138,7 +156,7 @@ def _spread_between_units(histories: Histories, law: LifetimeDistribution) -> Sp
         return Spread(1.0, 1.0)
     allowed = seen.sum() - expected @ expected / expected.sum()
     ratio = float(((seen - expected) ** 2).sum() / allowed)
-    return Spread(ratio, float(chdtrc(freedom, freedom * ratio)))
+    return Spread(ratio, float(chdtrc(freedom, freedom * ratio)), float(freedom))
 
 
 def _robust_log_covariance(histories: Histories, law: LifetimeDistribution, log_covariance: Floats) -> Floats:

@@ -100,6 +100,7 @@ def find_columns(log: RecurrenceLog) -> None:
             log.roles["gap" if timeline.time.headed(_GAPS) and "time" not in log.roles else "time"] = timeline.time.at
     if log.is_open("unit"):
         log.take("unit", [column for column in possible_units(log) if column.names_units][:1])
+    _find_watches_without_failures(log)
     log.guess("count", vocabulary.COUNT, lambda at: log.all[at].holds_counts and not log.all[at].is_timed)
     if not log.roles.keys() & {"time", "gap"}:
         _find_time(log)
@@ -109,6 +110,22 @@ def find_columns(log: RecurrenceLog) -> None:
     if log.is_open("event"):
         _find_event(log)
     _account_for_the_rest(log)
+
+
+def _find_watches_without_failures(log: RecurrenceLog) -> None:
+    """Where no unit failed, each has one row, and that is the end of its watch."""
+    ends = [c for c in log.free if c.holds_text and c.words and all(map(ends_watch, c.words)) and not c.blank.any()]
+    units = (
+        [log.column("unit")] if "unit" in log.roles else [c for c in log.free if c.names_units and log.is_open("unit")]
+    )
+    if (
+        log.is_open("event")
+        and ends
+        and units
+        and units[0].distinct == len(log.table)
+        and not any(c.holds_dates for c in log.all)
+    ):
+        log.roles |= {"event": ends[0].at, "unit": units[0].at}
 
 
 def _find_time(log: RecurrenceLog) -> None:

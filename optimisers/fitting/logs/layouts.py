@@ -32,8 +32,10 @@ def find_layout(log: EventLog) -> tuple[str, str]:
         "time": (vocabulary.MOMENT, lambda at: log.holds_times(at) and "duration" not in log.table.names[at].lower()),
     }
     given = dict(log.roles)
+    has_starts = any(column.headed(vocabulary.START) and log.holds_times(column.at) for column in log.free)
+    with_status = {"start", "up"} if "up" in given or (log.is_chosen and not has_starts) else {"start"}
     for layout in _PAIRS_OF_ROLES:
-        if given.keys() <= {*layout, "unit", *["event"] * (layout[0] == "start")} and all(
+        if given.keys() <= {*layout, "unit", *["event"] * (layout[0] in with_status)} and all(
             log.guess(role, *guesses[role]) is not None for role in layout
         ):
             if layout == ("start", "duration") and not given and _may_be_lists(log):

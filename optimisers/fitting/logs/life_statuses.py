@@ -11,7 +11,7 @@ from optimisers.files.vocabulary import NO, YES
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.headings import heading_fit
-from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.log import Log, counted
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.settings import LifetimeSettings
 from optimisers.fitting.logs.words import (
@@ -142,6 +142,8 @@ def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -
     )
     # Books use both conventions under a heading such as "censoring indicator".
     is_clear = is_clear and not heading & {"censor", "cens", "censoring", "no"}
+    # Exports head a column "Censored" and still write 1 for a failure, so only the ages may turn it round.
+    is_often_reversed = bool(heading & vocabulary.CENSORED) and not column.holds_text
     says_yes = np.array([*(plain(word) in YES for word in column.labels.words), False])[column.labels.codes]
     failed = says_yes != marks_running
     told = [
@@ -156,14 +158,25 @@ def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -
             marks_running = not marks_running
         is_clear = False
     guesses = yes_and_no(log, column, *((RUNNING, FAILED) if marks_running else (FAILED, RUNNING)))
-    if not is_clear:
-        swapped = {word: RUNNING if meaning == FAILED else FAILED for word, meaning in guesses.items() if meaning}
-        failures = quoted(word for word, meaning in guesses.items() if meaning == FAILED)
-        swapped = {word: meaning for word, meaning in swapped.items() if word != EMPTY or column.blank.any()}
-        log.assume(
-            f"In '{column.name}', {failures} was read as a failure.", saying(log, "it is the other way round", swapped)
-        )
+    if not is_clear or (is_often_reversed and not told):
+        _assume_way_round(log, column, guesses)
     return guesses
+
+
+def _assume_way_round(log: LifetimeLog, column: Column, guesses: Guesses) -> None:
+    codes, words = column.labels
+    weights = np.nan_to_num(log.column("count").values, nan=1) if "count" in log.roles else None
+    sizes = dict(zip([EMPTY, *words], np.bincount(codes + 1, weights, len(words) + 1).tolist(), strict=True))
+    present = [*words, *[EMPTY] * bool(column.blank.any())]
+    failed, running = ([word for word in present if guesses.get(word) == each] for each in (FAILED, RUNNING))
+    failures, survivors = (counted(sum(sizes[word] for word in own), "unit") for own in (failed, running))
+    found = f"In '{column.name}', {quoted(failed)} was read as a failure ({failures})"
+    found += f" and {quoted(running)} as still running ({survivors})." if running else "."
+    swapped = {word: RUNNING if word in failed else FAILED for word in present if guesses.get(word)}
+    log.assume(found, saying(log, "it is the other way round", swapped))
+    if failed or running:
+        remedy = f"failure_value to '{','.join(running)}'" if running else f"meanings to '{failed[0]}={RUNNING}'"
+        log.remedies[found] = f"If it is the other way round, set the option {remedy}."
 
 
 def _end_together(age: Floats, rows: Flags) -> bool:

@@ -39,6 +39,8 @@ class Log(Generic[S]):
         self.all, self.table, self.settings, self.pulse = columns, columns[0].table, settings, pulse
         self.notes: list[str] = []
         self.assumptions: list[Doubt] = []
+        self.remedies: dict[str, str] = {}
+        """For an assumption that turns the fit round if it is wrong: the advice that the summary gives with it."""
         self.statuses: tuple[str, dict[str, str | None]] | None = None
         """The heading of the column whose words were read, and what each was taken to mean."""
         self.scale = Scale(settings.time_unit or "")

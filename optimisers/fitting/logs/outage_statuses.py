@@ -1,5 +1,7 @@
 """In a log of failures and repairs: which rows are faults, and whether an unused column would change that."""
 
+from collections.abc import Callable
+
 import numpy as np
 
 from optimisers.core.arrays import Flags
@@ -70,8 +72,38 @@ def _check_for_repairs(log: EventLog, column: Column) -> None:
 
 def rows_of_no_fault(log: EventLog) -> Flags:
     """For a log with a start on each row: the rows that a status column calls running, such as "ok" in an alarm log."""
+    return _rows_not_failed(log, has_running_rows, _state, "planned work, and as time up")
+
+
+def spells_of_no_fault(log: EventLog) -> Flags:
+    """For a time up and a time down on each row: the rows whose time up ended with no failure, as a suspension does."""
+    rows = _rows_not_failed(log, _has_suspensions, _ending, "planned work, and not as failures")
+    if "event" in log.roles and not log.given("meanings", "failure_value"):
+        column = log.column("event")
+        if suspended := [word for word in column.words if _ending(word) == RUNNING]:
+            found = f"Rows with {quoted(suspended)} in '{column.name}' were read as time up that ended with no failure."
+            log.assume(found, saying(log, "they count as faults", dict.fromkeys(suspended, FAILED)))
+    return rows
+
+
+def _ending(word: str) -> str | None:
+    return _state(word) or (life_word(word) if life_word(word) in (FAILED, RUNNING) else None)
+
+
+def _has_suspensions(column: Column) -> bool:
+    """Beside words for a failure. "OK" does not count, as it may say how the repair went."""
+    words = column.words if column.holds_text and not column.headed(vocabulary.REMARK) else []
+    if not words or len(words) > 12 or (max(map(len, words)) == 1 and not all(map(_ending, words))):
+        return False
+    is_suspension = any(words_of(word) & vocabulary.CENSORED or _state(word) == SKIP for word in words)
+    return is_suspension and FAILED in map(_ending, words)
+
+
+def _rows_not_failed(
+    log: EventLog, is_status: Callable[[Column], bool], state: Callable[[str], str | None], planned_as: str
+) -> Flags:
     if log.is_open("event"):
-        found = [column for column in log.free if has_running_rows(column)]
+        found = [column for column in log.free if is_status(column)]
         if not found and log.given("failure_value", "meanings"):
             found = [column for column in log.free if column.headed(vocabulary.EVENT) and column.words]
         log.take("event", sorted(found, key=lambda column: -column.fit(vocabulary.EVENT))[:1])
@@ -80,12 +112,10 @@ def rows_of_no_fault(log: EventLog) -> Flags:
     column = log.column("event")
 
     def guess(given: Guesses) -> Guesses:
-        meanings = {word: _state(word) for word in given}
+        meanings = {word: state(word) for word in given}
         if planned := [word for word in given if not given[word] and meanings[word] == SKIP]:
             counts = saying(log, "they count as faults", dict.fromkeys(planned, FAILED))
-            log.assume(
-                f"Rows with {quoted(planned)} in '{column.name}' were read as planned work, and as time up.", counts
-            )
+            log.assume(f"Rows with {quoted(planned)} in '{column.name}' were read as {planned_as}.", counts)
         unknown = [word for word in given if not (given[word] or meanings[word])]
         if not {RUNNING, SKIP} & set(meanings.values()) or not unknown:
             return meanings
@@ -132,8 +162,9 @@ def account_for_the_rest(log: EventLog) -> None:
             log.assume(f"'{column.name}' was not used, so all rows were taken to be one unit's.", is_unit, ignore)
         elif _may_be_a_status(log, column):
             found = f"Every row was counted as a fault, whatever its '{column.name}' ({quoted(column.words, 4)})."
-            is_status = Choice("it says which rows are faults", {"event": column.name})
-            log.assume(found, *[is_status] * ("start" in log.roles), ignore)
+            lists = {role: name for role, name in log.columns.items() if role in ("up", "down")}
+            is_status = Choice("it says which rows are faults", {"event": column.name, **lists})
+            log.assume(found, *[is_status] * ("start" in log.roles or bool(lists)), ignore)
         elif column.holds_dates and "start" in log.roles and not column.headed([*vocabulary.HEADINGS]):
             roles = {"began": "start", "ended": "end"}
             choices = (Choice(f"it is when the fault {said}", {role: column.name}) for said, role in roles.items())
@@ -146,6 +177,10 @@ def _may_be_a_status(log: EventLog, column: Column) -> bool:
     if "event" in log.roles or not column.words or not (column.holds_text or is_yes_or_no(column)):
         return False
     if any(life_word(word) == RUNNING and len(word) > 1 for word in column.words):
+        return True
+    if "up" in log.roles and is_yes_or_no(column) and (column.headed(vocabulary.EVENT) or life_word(column.name)):
+        return True
+    if "up" in log.roles and {FAILED, RUNNING} <= set(map(life_word, column.words)):
         return True
     is_about_causes = column.headed([*vocabulary.MODE, "failure", "fault"])
     return not (column.is_explained or is_about_causes) and column.repeats and len(column.words) <= 8

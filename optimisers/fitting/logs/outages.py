@@ -10,7 +10,12 @@ from optimisers.core.errors import InputError
 from optimisers.files.questions import Choice
 from optimisers.fitting.logs.layouts import EventLog, find_layout
 from optimisers.fitting.logs.log import counted
-from optimisers.fitting.logs.outage_statuses import account_for_the_rest, read_changes, rows_of_no_fault
+from optimisers.fitting.logs.outage_statuses import (
+    account_for_the_rest,
+    read_changes,
+    rows_of_no_fault,
+    spells_of_no_fault,
+)
 from optimisers.fitting.logs.words import FAILED, SKIP
 
 
@@ -209,10 +214,16 @@ def _from_durations(log: EventLog) -> Exposure:
         list_goes_on = np.logical_or.accumulate(has_up[::-1])[::-1]
         table.reject(~has_up & (list_goes_on | ~has_down), roles["up"], "should be a duration")
         ups, downs, ended = spans["up"][has_up], spans["down"][has_down], has_down[has_up]
-        if "unit" not in roles and len(ups) > len(downs) + 1 and has_down[: len(downs)].all():
+        no_fault = spells_of_no_fault(log)
+        if "event" in roles:
+            downs = spans["down"][has_down & ~no_fault]
+            ended = (~no_fault & (has_down | ~table.blank(roles["event"])))[has_up]
+            if (spans["down"][no_fault] > 0).any():
+                log.notes.append("The time down on rows that are no faults counts neither as repair nor as time up.")
+        elif "unit" not in roles and len(ups) > len(downs) + 1 and has_down[: len(downs)].all():
             ended[:] = True
             log.notes.append("The lists differ in length, so they were read as separate samples of whole durations.")
-    if running := int((~ended).sum()):
+    if (running := int((~ended).sum())) and not {"up", "event"} <= roles.keys():
         log.notes.append(f"Read as still running, with no time down to follow: {counted(running, 'spell')} up.")
     units = len(table.labels(roles["unit"]).words) if "unit" in roles else 1
     time_up = float(ups.sum())

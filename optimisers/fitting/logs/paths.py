@@ -17,6 +17,7 @@ from optimisers.fitting.logs.groups import groups_of_units
 from optimisers.fitting.logs.log import Log, counted
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
+from optimisers.fitting.logs.reused_names import units_within_groups
 from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
 from optimisers.fitting.logs.settings import MOST_GRADES, NO_COLUMN, ReadingSettings
 from optimisers.fitting.logs.wide import NUMBERED, series_of_times, times_of
@@ -79,9 +80,13 @@ def find_series(log: ReadingLog) -> Series | None:
 
 def _series_along(log: ReadingLog, timeline: Timeline, numbers: list[Column]) -> Series | None:
     unit, time, gaps = timeline.unit, timeline.time, timeline.steps(timeline.time.values)
-    if not len(gaps) or (gaps > 0).mean() < (0.3 if unit or log.given("unit") else 0.9):
+    # A name that is used again in each of many groups has most of its rows at the time of another.
+    has_paths = unit and unit.names_units and time.is_timed and (gaps > 0).sum() >= 3 * unit.distinct
+    if not len(gaps) or (not has_paths and (gaps > 0).mean() < (0.3 if unit or log.given("unit") else 0.9)):
         return None
     changing = [c for c in numbers if c not in (unit, time) and timeline.changes(c)]
+    if (gaps == 0).mean() > 0.4:  # A test condition has about as many values as a unit's name has rows at one time.
+        changing = [c for c in changing if (c.distinct - 1) * (gaps > 0).mean() > 1] or changing
     trends = {column: timeline.trend(column) for column in changing}
     likely = [column for column in changing if trends[column] > _FOLLOWS_TIME]
     likely = likely or [column for column in changing if column.is_measured or log.is_chosen or "value" in log.roles]
@@ -213,11 +218,12 @@ def _find_cells(log: ReadingLog) -> _Cells:
         log.assume(
             f"'{log.columns['value']}' was read as the wear{''.join(f', and {each}' for each in guessed)}.", *choices
         )
+    find_action(log)
+    units, names = units_within_groups(log, unit) if unit else (log.unit_codes(), ["the unit"])
     account_for_other_units(log)
     account_for_other_times(log, found.timeline)
-    find_action(log)
     account_for_actions(log, found.timeline)
-    return _Cells([log.roles["value"]], log.unit_codes(), _times(log), unit.labels.words if unit else ["the unit"])
+    return _Cells([log.roles["value"]], units, _times(log), names)
 
 
 def _times(log: ReadingLog) -> Floats:
