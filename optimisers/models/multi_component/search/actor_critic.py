@@ -18,13 +18,8 @@ from optimisers.models.multi_component.search.networks import (
     DEPOT_OUTPUTS,
     FLAGS,
     PATIENCE,
-    Array,
-    Weights,
-    actor_shapes,
-    critic_shapes,
     depot_gradient,
     depot_logits,
-    run_critic,
 )
 from optimisers.models.multi_component.search.operators import review, rule_operator
 from optimisers.models.multi_component.search.policies import NetworkPolicy
@@ -33,6 +28,8 @@ from optimisers.models.multi_component.search_options import SearchOptions
 from optimisers.models.multi_component.simulation.lives import cost_of_rate, discounting, remaining_life, typical_phases
 from optimisers.models.multi_component.simulation.simulator import Visits, first_of_each
 from optimisers.models.multi_component.simulation.wear import Moments, Wear
+from optimisers.numerics.learning.adam import adam_step
+from optimisers.numerics.learning.networks import Array, Weights, actor_shapes, critic_shapes, run_critic
 
 _FIRST_REGRET, _LAST_REGRET = 1.0, 0.01
 """The weight of the term in `_ascent` that lets an actor which is sure and wrong change its mind."""
@@ -47,7 +44,6 @@ _WARM_UP = 0.1
 """The share of the rounds over which the actors' steps grow, while the critic has little to tell them."""
 _CRITIC_PACE = 2.0
 _RATE_MEMORY = 0.9
-_ADAM_MEMORY = (0.9, 0.99)
 _TRIAL_STEPS = 6
 _DIVERGED = 1e4
 """Values that differ by the cost of this many visits are no estimate of anything."""
@@ -164,17 +160,13 @@ class Learner:
 
     def _adam_step(self, gradients: dict[str, Weights], done: float) -> None:
         """Adam, with steps that shrink to nothing."""
-        state, (fast, slow) = self.state, _ADAM_MEMORY
-        unbiasing = (1 - slow ** (state["round"] + 1)) ** 0.5 / (1 - fast ** (state["round"] + 1))
+        state = self.state
         for name, network in gradients.items():
             pace = _CRITIC_PACE if name == "critic" else min(1.0, done / _WARM_UP) ** 2
-            step = self._options.learning_rate * (1 - done) * pace * unbiasing
             network["traits"] = np.tensordot(self._traits, network["table"], ([0, 1], [0, 1]))
-            for key, gradient in network.items():
-                mean, square = state["means"][name][key], state["squares"][name][key]
-                mean += (1 - fast) * (gradient - mean)
-                square += (1 - slow) * (gradient**2 - square)
-                state["weights"][name][key] += step * mean / (np.sqrt(square) + 1e-7)
+            moments = state["means"][name], state["squares"][name]
+            rate = self._options.learning_rate * (1 - done) * pace
+            adam_step(state["weights"][name], network, *moments, state["round"] + 1, rate)
 
     def _check(self, values: Array) -> None:
         arrays = [array for network in self.state["weights"].values() for array in network.values()]

@@ -7,11 +7,12 @@ import numpy as np
 
 from optimisers.core.arrays import Integers
 from optimisers.models.multi_component.policy import Policy
-from optimisers.models.multi_component.search.networks import FLAGS, ActorPass, depot_logits
+from optimisers.models.multi_component.search.networks import FLAGS, depot_logits
 from optimisers.models.multi_component.search.policies import REVIEWS, NetworkPolicy, RulePolicy, as_last_reviewed
 from optimisers.models.multi_component.search.rule import Rule
 from optimisers.models.multi_component.simulation.simulator import Operator, Visits, first_of_each
 from optimisers.models.multi_component.simulation.wear import Moments, Stretches, Wear, ragged
+from optimisers.numerics.learning.networks import ActorPass
 
 _FIRST_MOMENTS = 16
 

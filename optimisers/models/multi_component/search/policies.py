@@ -11,18 +11,9 @@ from optimisers.core.packing import State
 from optimisers.models.multi_component.beliefs import History, many_level_chances
 from optimisers.models.multi_component.machine import Machine
 from optimisers.models.multi_component.policy import Policy
-from optimisers.models.multi_component.search.networks import (
-    DEPOT_OUTPUTS,
-    FLAGS,
-    ActorPass,
-    Array,
-    Weights,
-    actor_shapes,
-    depot_logits,
-    run_actor,
-    site_inputs,
-)
+from optimisers.models.multi_component.search.networks import DEPOT_OUTPUTS, FLAGS, depot_logits, site_inputs
 from optimisers.models.multi_component.search.rule import Rule
+from optimisers.numerics.learning.networks import ActorPass, Array, Weights, actor_shapes, run_actor
 
 REVIEWS = np.unique(np.arange(32) << np.arange(48)[:, None])
 """The counts of green or of yellow signals at which a network looks again: all up to 32, then 3 to 6% apart.

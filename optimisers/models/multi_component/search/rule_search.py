@@ -4,12 +4,6 @@ from collections.abc import Callable
 from dataclasses import asdict
 
 import numpy as np
-from pymoo.algorithms.soo.nonconvex.ga import GA
-from pymoo.core.population import Population
-from pymoo.core.problem import Problem
-from pymoo.operators.crossover.ux import UX
-from pymoo.operators.mutation.pm import PM
-from pymoo.operators.repair.rounding import RoundingRepair
 
 from optimisers.core.arrays import Integers
 from optimisers.core.packing import State
@@ -22,6 +16,7 @@ from optimisers.models.multi_component.search_options import SearchOptions
 from optimisers.models.multi_component.simulation.lives import typical_phases
 from optimisers.models.multi_component.simulation.simulator import Simulation
 from optimisers.models.multi_component.simulation.wear import Wear
+from optimisers.numerics.learning.genetic import offspring
 
 _CHANCE_STEPS = 20
 _COST_OF_A_CLAUSE = 3e-4
@@ -130,18 +125,6 @@ class RuleSearch:
 
     def _offspring(self) -> Integers:
         genes, state = self._genes, self.state
-        # Half a step beyond each end, so that rounding treats the ends like any other value.
-        problem = Problem(n_var=len(genes.low), n_obj=1, xl=genes.low - 0.49, xu=genes.high + 0.49)
         fitness = self._fitness([genes.rule(row) for row in state["genes"]])
-        parents = Population.new(X=state["genes"].astype(float), F=fitness[:, None])
-        algorithm = GA(
-            pop_size=self._options.population,
-            sampling=parents,
-            crossover=UX(prob=0.7),
-            mutation=PM(prob=1.0, prob_var=min(0.5, 2 / len(genes.low)), eta=3),
-            repair=RoundingRepair(),
-        )
-        algorithm.setup(problem, seed=int(np.random.default_rng([*self._seed, 3, state["generation"]]).integers(2**31)))
-        algorithm.tell(infills=algorithm.ask())
-        offspring = algorithm.ask()
-        return state["genes"][:0] if offspring is None else np.asarray(offspring.get("X"), np.int64)
+        seed = [*self._seed, 3, state["generation"]]
+        return offspring(state["genes"], fitness, genes.low, genes.high, self._options.population, seed)

@@ -8,6 +8,7 @@ from functools import cached_property, partial
 
 from optimisers.core.cell import Answer, Row
 from optimisers.core.errors import Unsolvable
+from optimisers.core.figures import Lines
 from optimisers.core.packing import State
 from optimisers.core.run import Part, Run
 from optimisers.models.multi_component.columns import BASELINES, PURPOSES
@@ -23,9 +24,9 @@ from optimisers.models.multi_component.search.report import NAMES, Curve, learni
 from optimisers.models.multi_component.search.rule import baseline_rules
 from optimisers.models.multi_component.simulation.simulator import Simulation
 from optimisers.models.multi_component.simulation.wear import Wear
+from optimisers.numerics.learning.training import train
 
 _TRAINING, _BREEDING, _CHOOSING, _REPORTING = range(1, 5)
-_CURVE_POINTS = 40
 _LARGEST_SPREAD = 3.0
 """A simulation stops at the length that suits a cost whose spread is about 1.5 times its mean: (this / precision)²."""
 
@@ -107,18 +108,11 @@ class Search:
         return row
 
     def _train(self, name: str, restart: int, references: Row, run: Run) -> State:
-        options, saved = self._options, run.resumed or {"curve": [], "window": [0.0, 0.0], "learner": None}
-        learner = Learner(self._wear, options, [options.seed, _TRAINING, restart], saved["learner"])
-        saved["learner"], rounds = learner.state, options.training_rounds
-        for done in range(learner.state["round"] + 1, rounds + 1):
-            spent, periods = (sum(pair) for pair in zip(saved["window"], learner.learn(), strict=True))
-            saved["window"] = [spent, periods]
-            if done * _CURVE_POINTS // rounds > (done - 1) * _CURVE_POINTS // rounds:
-                saved["curve"].append([done / rounds, spent / periods])
-                saved["window"] = [0.0, 0.0]
-            self._show(run, done / rounds, name, saved["curve"], references)
-            run.checkpoint(lambda: saved)
-        return {"policy": policy_state(learner.policy()), "curve": saved["curve"]}
+        options = self._options
+        start = partial(Learner, self._wear, options, [options.seed, _TRAINING, restart])
+        draw = partial(self._drawn, name, references)
+        learner, curve = train(start, options.training_rounds, run, draw)
+        return {"policy": policy_state(learner.policy()), "curve": curve}
 
     def _breed(self, name: str, restart: int, references: Row, run: Run) -> State:
         from optimisers.models.multi_component.search.rule_search import RuleSearch
@@ -128,7 +122,7 @@ class Search:
         saved["search"], curve = search.state, saved["curve"]
 
         def pause() -> None:
-            self._show(run, 0.9 * len(curve) / options.generations, name, curve, references)
+            run.progress(0.9 * len(curve) / options.generations, self._drawn(name, references, curve))
             run.checkpoint(lambda: saved)
 
         while len(curve) < options.generations:
@@ -137,8 +131,8 @@ class Search:
         policy = search.winner(pause)
         return {"policy": policy_state(policy), "curve": curve, "rule": str(policy).splitlines()}
 
-    def _show(self, run: Run, done: float, name: str, curve: Curve, references: Row) -> None:
-        run.progress(done, learning_curves({name: curve}, references, self._machine.discount) if curve else None)
+    def _drawn(self, name: str, references: Row, curve: Curve) -> Lines | None:
+        return learning_curves({name: curve}, references, self._machine.discount) if curve else None
 
     def _simulate(self, policy: Policy | State, purpose: int, run: Run) -> State:
         operator = quick_operator(self._wear, policy if isinstance(policy, Policy) else policy_from_state(policy))
