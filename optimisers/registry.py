@@ -15,6 +15,7 @@ MODULES = {
     "delay_time": "optimisers.models.delay_time.model",
     "degradation": "optimisers.models.degradation.model",
     "multi_component": "optimisers.models.multi_component.model",
+    "inspected_system": "optimisers.models.inspected_system.model",
     "repairable_unit": "optimisers.models.repairable_unit.model",
     "work_plan": "optimisers.models.work_plan.model",
     "consecutive": "optimisers.models.consecutive.model",

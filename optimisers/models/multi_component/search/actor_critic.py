@@ -146,7 +146,7 @@ class Learner:
         return ship_gains, benefit + np.where(shipped, machine.return_cost, -machine.emergency_cost)
 
     def _next_starts(self, left: Integers, worth: Floats, done: float, random: np.random.Generator) -> Integers:
-        """As in the simulator, but some levels are drawn afresh: the critic must know the roads not taken."""
+        """As in the simulator, but with some random levels, so that the critic also learns those the policy avoids."""
         left = left * (random.random(len(left)) < worth)[:, None]
         fresh_levels = _LAST_FRESH_LEVELS + (_FIRST_FRESH_LEVELS - _LAST_FRESH_LEVELS) * (1 - done) ** 2
         afresh = random.random(left.shape) < fresh_levels / self._machine.size

@@ -1,12 +1,13 @@
 """A search in words and pictures."""
 
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Mapping
 
 from optimisers.analyses.wording import HOW_SURE
 from optimisers.core.cell import Row, Shown
-from optimisers.core.figures import Fact, Figure, Lines, Series, Table
+from optimisers.core.figures import Fact, Figure, Lines, Table
 from optimisers.models.multi_component.columns import BASELINES
 from optimisers.models.multi_component.inputs import Options, Parameters
+from optimisers.numerics.learning.training import Curve, curve_figure
 
 NAMES = {"actor_critic": "Reinforcement learning", "rule_search": "Rule search"}
 
@@ -16,27 +17,11 @@ _REFERENCES = {f"cost_{name}": BASELINES[name] for name in ("preventive", "corre
 
 Amount = Callable[[float, int], str]
 """A cost in words, to so many digits."""
-Curve = Sequence[Sequence[float]]
-"""Points of (share of the search done, cost)."""
 
 
 def learning_curves(curves: Mapping[str, Curve], references: Row, discount: float) -> Lines:
-    series = [
-        Series(
-            name, [100 * done for done, _ in curve], [cost for _, cost in curve], "bold" if len(curves) == 1 else "line"
-        )
-        for name, curve in curves.items()
-    ]
-    for key, words in _REFERENCES.items():
-        if references.get(key) is not None:
-            series.append(Series(words, [0, 100], [references[key]] * 2, "dashed"))
-    return Lines(
-        "Learning curve",
-        "Search done (%)",
-        "Cost per period" if discount == 1 else "Discounted cost",
-        series,
-        caption="Rough estimates, from the wear that the search learns on. The reported cost is from fresh wear.",
-    )
+    known = {words: references[key] for key, words in _REFERENCES.items() if references.get(key) is not None}
+    return curve_figure(curves, known, "Cost per period" if discount == 1 else "Discounted cost")
 
 
 def describe(shown: Shown[Parameters, Options], amount: Amount) -> tuple[Fact, list[str], list[Figure]]:

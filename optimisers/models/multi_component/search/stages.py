@@ -20,11 +20,11 @@ from optimisers.models.multi_component.search.bound import lower_bound
 from optimisers.models.multi_component.search.effort import copies_for, methods_of, seconds_by_task
 from optimisers.models.multi_component.search.operators import quick_operator
 from optimisers.models.multi_component.search.policies import RulePolicy
-from optimisers.models.multi_component.search.report import NAMES, Curve, learning_curves
+from optimisers.models.multi_component.search.report import NAMES, learning_curves
 from optimisers.models.multi_component.search.rule import baseline_rules
 from optimisers.models.multi_component.simulation.simulator import Simulation
 from optimisers.models.multi_component.simulation.wear import Wear
-from optimisers.numerics.learning.training import train
+from optimisers.numerics.learning.training import Curve, train
 
 _TRAINING, _BREEDING, _CHOOSING, _REPORTING = range(1, 5)
 _LARGEST_SPREAD = 3.0

@@ -1,0 +1,1 @@
+"""Many components whose grades are hidden, and inspections that can be wrong."""

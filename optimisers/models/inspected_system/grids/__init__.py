@@ -1,0 +1,1 @@
+"""For few components: value iteration on a product of grids of beliefs."""

@@ -1,0 +1,177 @@
+"""Simulating a policy on beliefs.
+
+Results are drawn with the chances that the belief gives them, and each period is charged its expected cost. That has
+the same mean as a simulation of the hidden grades, and far less variance. Equal beliefs are worked out only once.
+"""
+
+from collections.abc import Iterator, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from optimisers.core.arrays import Floats, Integers
+from optimisers.core.packing import State
+from optimisers.core.run import Run
+from optimisers.models.inspected_system.beliefs import (
+    Beliefs,
+    Choice,
+    Chooser,
+    count_none,
+    count_one_more,
+    counting,
+    down_of,
+    risk_charge,
+)
+from optimisers.models.inspected_system.system import System
+from optimisers.numerics.compiled import kernel
+from optimisers.numerics.intervals import ratio_error
+
+_PURPOSES = 5
+"""Actions, mobilisation, operating, downtime and failure. One more row has the plain charge for failure."""
+_FEWEST_BATCHES = 4
+
+
+class Step(NamedTuple):
+    period: int
+    beliefs: Beliefs
+    rows: Integers
+    choice: Choice
+    costs: Floats
+    """[purpose, case]"""
+
+    @property
+    def cost(self) -> Floats:
+        return np.asarray(self.costs[:_PURPOSES].sum(axis=0))
+
+
+def steps(system: System, chooser: Chooser, cases: int, random: np.random.Generator) -> Iterator[Step]:
+    """Lives of the system, side by side. Every policy uses the random numbers in the same way."""
+    beliefs, rows = Beliefs.at_start(system), np.tile(system.kind, (cases, 1))
+    prices = (system.action_cost, system.operating_cost, system.mobilisation_cost, system.downtime_cost)
+    shared: tuple[Any, ...] = (*prices, system.failure_cost, *counting(system))
+    for period in range(system.periods):
+        choice = chooser.choose(beliefs, rows, period)
+        failures = (beliefs.failed, beliefs.failed_acted, beliefs.failed_worn)
+        costs = _costs(beliefs.kind, beliefs.chances, *failures, rows, choice.actions, *shared)
+        yield Step(period, beliefs, rows, choice, costs)
+        following = (beliefs.kind, beliefs.next_age, beliefs.result_chance, beliefs.posterior)
+        rows, kind, age, chances = _observe(*following, rows, choice.actions, random.random(rows.shape))
+        beliefs = Beliefs.of(system, kind, age, chances)
+
+
+def lives(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> Floats:
+    """[row, case]: each life's costs by purpose, its plain charge for failure, and a control variate of mean 0."""
+    totals = np.zeros((_PURPOSES + 2, cases))
+    expected: Floats | float = 0.0
+    for step, weight in zip(steps(system, chooser, cases, np.random.default_rng(seed)), system.weights, strict=True):
+        totals[:-1] += weight * step.costs
+        if step.period:
+            totals[-1] += weight * (step.choice.value - expected)
+        expected = step.choice.next_value
+    return totals
+
+
+def rough_cost(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> float:
+    totals = lives(system, chooser, cases, seed)
+    return float(totals[:_PURPOSES].sum(axis=0).mean() - totals[-1].mean())
+
+
+def estimate(
+    system: System, chooser: Chooser, seed: Sequence[int], precision: float, cases: int, batches: int, run: Run
+) -> State:
+    """The cost in the job's money, with its 95% interval. It stops at `precision`, or after so many batches."""
+    saved = run.resumed or {"lives": np.zeros((_PURPOSES + 2, 0))}
+    while True:
+        done = saved["lives"].shape[1] // cases
+        saved["lives"] = np.hstack([saved["lives"], lives(system, chooser, cases, [*seed, done])])
+        if done + 1 >= min(batches, _FEWEST_BATCHES):
+            result = _summary(saved["lives"] * system.unit)
+            if done + 1 >= batches or result["high"] - result["cost"] <= precision * result["cost"]:
+                return result
+        run.progress((done + 1) / batches)
+        run.checkpoint(lambda: saved)
+
+
+def _summary(totals: Floats) -> State:
+    costs, control = totals[:_PURPOSES].sum(axis=0), totals[-1]
+    mean, correction, width = float(costs.mean()), 0.0, 0.0
+    if np.ptp(costs) > 1e-12 * mean:
+        # A control that hardly varies is rounding, or a surprise too rare to have come up: it explains nothing.
+        varies = control.std() > max(1e-3 * costs.std(), abs(control.mean()))
+        correction, width = ratio_error(costs, np.ones(len(costs)), (control / mean)[None] if varies else None)
+    scale = max(0.0, 1 + correction)
+    *split, plain = (scale * totals[:-1].mean(axis=1)).tolist()
+    low, high = max(0.0, mean * (scale - width)), mean * (scale + width)
+    return {"cost": mean * scale, "low": low, "high": high, "split": split, "plain": sum(split[:-1]) + plain}
+
+
+@kernel
+def _costs(
+    kind: Integers,
+    chances: Floats,
+    failed: Floats,
+    failed_acted: Floats,
+    failed_worn: Floats,
+    rows: Integers,
+    actions: Integers,
+    action_cost: Floats,
+    operating_cost: Floats,
+    mobilisation_cost: float,
+    downtime_cost: float,
+    failure_cost: float,
+    limit: int,
+    working: bool,
+) -> Floats:
+    cases, size = rows.shape
+    costs, operating = np.zeros((_PURPOSES + 1, cases)), np.zeros(len(kind))
+    for row in range(len(kind)):
+        for grade in range(chances.shape[1]):
+            operating[row] += chances[row, grade] * operating_cost[kind[row], grade]
+    counts, own = np.zeros((limit + 1, 3 * cases)), np.zeros(3 * cases)
+    count_none(counts)
+    for component in range(size):
+        for case in range(cases):
+            row, action = rows[case, component], actions[case, component]
+            costs[0, case] += action_cost[kind[row], action]
+            if action:
+                costs[1, case] = mobilisation_cost
+            costs[2, case] += operating[row]
+            own[3 * case], own[3 * case + 1] = failed[row], failed_acted[row, action]
+            own[3 * case + 2] = failed_worn[row, action]
+        count_one_more(counts, own, working, counts)
+    for case in range(cases):
+        before, after = down_of(counts, working, 3 * case), down_of(counts, working, 3 * case + 2)
+        costs[3, case] = downtime_cost * before
+        costs[4, case] = failure_cost * max(0.0, risk_charge(before, after))
+        costs[5, case] = failure_cost * max(0.0, after - down_of(counts, working, 3 * case + 1))
+    return costs
+
+
+@kernel
+def _observe(
+    kind: Integers,
+    next_age: Integers,
+    result_chance: Floats,
+    posterior: Floats,
+    rows: Integers,
+    actions: Integers,
+    luck: Floats,
+) -> tuple[Integers, Integers, Integers, Floats]:
+    """Draws each result. Returns the new rows, and the kind, age and belief of each."""
+    most, width = min(rows.size, result_chance.size), posterior.shape[3]
+    place, new_rows = np.zeros(result_chance.shape, np.int64), np.zeros(rows.shape, np.int64)
+    kinds, ages, chances, count = np.zeros(most, np.int64), np.zeros(most, np.int64), np.empty((most, width)), 0
+    for case in range(rows.shape[0]):
+        for component in range(rows.shape[1]):
+            row, action, left, seen = rows[case, component], actions[case, component], luck[case, component], 0
+            for result in range(result_chance.shape[2]):
+                if left >= 0 and result_chance[row, action, result] > 0:
+                    seen, left = result, left - result_chance[row, action, result]
+            if not place[row, action, seen]:
+                kinds[count], ages[count] = kind[row], next_age[row, action]
+                for grade in range(width):
+                    chances[count, grade] = posterior[row, action, seen, grade]
+                count += 1
+                place[row, action, seen] = count
+            new_rows[case, component] = place[row, action, seen] - 1
+    return new_rows, kinds[:count], ages[:count], chances[:count]

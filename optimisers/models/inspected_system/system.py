@@ -1,0 +1,255 @@
+"""The system as arrays, whichever way the job described it."""
+
+import math
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.models.inspected_system.inputs import Component, Parameters
+
+FEW = 8
+"""Up to this many components, each is a kind of its own, so that a policy may treat alike ones differently."""
+
+_NEGLIGIBLE_WORTH = 1e-4
+_LIVES_SIMULATED = 16
+_FEWEST_PERIODS = 80
+
+
+class Dynamics(NamedTuple):
+    """What kernels know. Arrays are by kind, and padded with zeros. Action 0 is to do nothing."""
+
+    grades: Integers
+    ages: Integers
+    first_age: Integers
+    """Where the kind's matrices begin in `wear`."""
+    wear: Floats
+    actions: Integers
+    outcome: Floats
+    reading: Floats
+    renews: Flags
+    pauses: Flags
+
+
+class Deed(NamedTuple):
+    """An action, or doing nothing, with every default filled in."""
+
+    cost: float
+    outcome: Floats
+    reading: Floats
+    renews: bool = False
+    pauses: bool = False
+
+
+@dataclass(frozen=True)
+class System:
+    """Money is in units of `unit`, the largest price, so that the currency changes nothing."""
+
+    parameters: Parameters
+    unit: float
+    entry: Integers
+    """For each kind, its place in the job's `components`."""
+    kind: Integers
+    """For each single component."""
+    dynamics: Dynamics
+    start: Floats
+    operating_cost: Floats
+    action_cost: Floats
+    """[kind, action]; infinite where a kind has no such action."""
+
+    @property
+    def size(self) -> int:
+        return len(self.kind)
+
+    @property
+    def kinds(self) -> int:
+        return len(self.entry)
+
+    @cached_property
+    def downtime_cost(self) -> float:
+        return self.parameters.downtime_cost / self.unit
+
+    @cached_property
+    def failure_cost(self) -> float:
+        return self.parameters.failure_cost / self.unit
+
+    @cached_property
+    def mobilisation_cost(self) -> float:
+        return self.parameters.mobilisation_cost / self.unit
+
+    @cached_property
+    def max_actions(self) -> int:
+        most = self.parameters.max_actions
+        return self.size if most is None else min(most, self.size)
+
+    @cached_property
+    def entry_names(self) -> list[str]:
+        components = self.parameters.components
+        return [each.name or f"Component {chr(65 + at) if at < 26 else at + 1}" for at, each in enumerate(components)]
+
+    @cached_property
+    def names(self) -> list[str]:
+        pairs = zip(self.entry_names, self.parameters.components, strict=True)
+        return [f"{name} {at + 1}" if each.count > 1 else name for name, each in pairs for at in range(each.count)]
+
+    @cached_property
+    def action_names(self) -> list[list[str | None]]:
+        """By kind."""
+        return [[None, *self.parameters.components[entry].action_names] for entry in self.entry]
+
+    def wear_of(self, kind: int) -> Floats:
+        """[age, grade, grade], without padding."""
+        first, ages, grades = (int(each[kind]) for each in (self.dynamics.first_age, *self.dynamics[1::-1]))
+        return self.dynamics.wear[first : first + ages, :grades, :grades]
+
+    def failure_within(self, periods: int) -> Floats:
+        """[row of `wear`, grade]: the chance of being failed after so many periods, if left alone."""
+        chances = np.zeros(self.dynamics.wear.shape[:2])
+        for kind in range(self.kinds):
+            wear, first = self.wear_of(kind), self.dynamics.first_age[kind]
+            older, by_age = np.minimum(np.arange(len(wear)) + 1, len(wear) - 1), min(periods, len(wear))
+            own = np.tile(np.linalg.matrix_power(wear[-1], periods - by_age)[:, -1], (len(wear), 1))
+            for _ in range(by_age):
+                own = np.einsum("agh,ah->ag", wear, own[older])
+            chances[first : first + len(wear), : wear.shape[1]] = own
+        return chances
+
+    @cached_property
+    def lives(self) -> Floats:
+        """For each kind, roughly how many periods its wear takes."""
+        kinds = np.unique(self.entry, return_index=True)[1]
+        return np.array([_settling_time(self.wear_of(kind)) for kind in kinds])[self.entry]
+
+    @cached_property
+    def periods(self) -> int:
+        """How many periods a simulation runs for."""
+        discount = self.parameters.discount
+        fading = math.inf if discount == 1 else math.ceil(math.log(_NEGLIGIBLE_WORTH) / math.log(discount)) + 1
+        return self.parameters.horizon or int(min(fading, max(_FEWEST_PERIODS, _LIVES_SIMULATED * self.lives.max())))
+
+    @cached_property
+    def weights(self) -> Floats:
+        """What each simulated period's cost counts for. Without a horizon, the later ones stand for all that follow."""
+        discount, periods = self.parameters.discount, self.periods
+        weights = discount ** np.arange(periods, dtype=float)
+        if self.parameters.horizon is None:
+            settled = (np.arange(periods) >= periods // 4) / (periods - periods // 4)
+            return settled if discount == 1 else weights + settled * discount**periods / (1 - discount)
+        return weights
+
+    def with_faultless(self, sensors: bool) -> "System | None":
+        """The same with faultless sensors everywhere, or else faultless inspections. None if it has them already."""
+        dynamics, old = self.dynamics, self.dynamics.reading
+        inspects = (old != old[:, :1]).any(axis=(2, 3)) & np.isfinite(self.action_cost)
+        doubtful = ((old > 0).sum(axis=2) > 1).any(axis=2)
+        if not (changed := doubtful & (inspects | sensors)).any():
+            return None
+        grades = old.shape[2]
+        reading = np.pad(old, [(0, 0)] * 3 + [(0, max(0, grades - old.shape[3]))])
+        reading[changed] = np.eye(grades, reading.shape[3])
+        return replace(self, dynamics=dynamics._replace(reading=reading))
+
+
+def system_of(parameters: Parameters) -> System:
+    components = parameters.components
+    counts = [component.count for component in components]
+    single = np.repeat(np.arange(len(components)), counts)
+    entry, kind = (single, np.arange(len(single))) if len(single) <= FEW else (np.arange(len(components)), single)
+    wear = [_wear(component, parameters.period_length) for component in components]
+    deeds = [_deeds(component) for component in components]
+    ages = np.array([len(matrices) for matrices in wear])
+
+    def by_kind(name: str) -> Floats:
+        return _stacked([_stacked([np.asarray(getattr(deed, name), float) for deed in own]) for own in deeds])[entry]
+
+    actions = np.array([len(own) for own in deeds])[entry]
+    dynamics = Dynamics(
+        np.array([component.grades for component in components])[entry],
+        ages[entry],
+        (np.cumsum(ages) - ages)[entry],
+        _stacked([matrix for matrices in wear for matrix in matrices]),
+        actions,
+        by_kind("outcome"),
+        by_kind("reading"),
+        by_kind("renews") > 0,
+        by_kind("pauses") > 0,
+    )
+    start = _stacked([_whole(each.start or np.eye(each.grades)[0]) for each in components])[entry]
+    operating = _stacked([np.array(each.operating_cost or [0.0] * each.grades) for each in components])[entry]
+    cost = by_kind("cost")
+    shared = (parameters.downtime_cost, parameters.failure_cost, parameters.mobilisation_cost)
+    unit = float(max(*shared, cost.max(), operating.max())) or 1.0
+    cost[np.arange(cost.shape[1]) >= actions[:, None]] = np.inf
+    return System(parameters, unit, entry, kind, dynamics, start, operating / unit, cost / unit)
+
+
+def _wear(component: Component, period_length: float) -> Floats:
+    if component.transitions is not None:
+        return _whole(component.matrices)
+    from scipy.linalg import expm
+
+    given = np.diag(1 / np.array(component.mean_times), 1) if component.mean_times else np.array(component.rates)
+    rates = np.minimum(given * period_length, 1e12)
+    return _whole(np.maximum(expm(rates - np.diag(rates.sum(axis=1))), 0)[None])
+
+
+def _deeds(component: Component) -> list[Deed]:
+    grades, shows = component.grades, component.failure_shows
+    same = np.eye(grades)
+    if component.reading is not None:
+        free = _whole(component.reading)
+    elif component.sensor_accuracy is not None:
+        free = _grading(grades, component.sensor_accuracy, shows)
+    else:
+        free = np.column_stack([1 - same[-1], same[-1]]) if shows else np.ones((grades, 1))
+    deeds = [Deed(0.0, same, free)]
+    if component.inspection_cost is not None:
+        deeds.append(Deed(component.inspection_cost, same, _grading(grades, component.inspection_accuracy, shows)))
+    if component.replace_cost is not None:
+        deeds.append(Deed(component.replace_cost, same[[0] * grades], free, renews=True))
+    for action in component.actions:
+        outcome = same if action.outcome is None else _whole(action.outcome)
+        reading = free if action.reading is None else _whole(action.reading)
+        deeds.append(Deed(action.cost, outcome, reading, action.renews, action.pauses_wear))
+    return deeds
+
+
+def _grading(grades: int, accuracy: float, failure_shows: bool) -> Floats:
+    """A reading that is right with this chance, and else gives a neighbouring grade. A failure may show for sure."""
+    reading, doubtful = np.eye(grades), grades - failure_shows
+    if doubtful > 1:
+        neighbours = _whole(np.eye(doubtful, k=1) + np.eye(doubtful, k=-1))
+        reading[:doubtful, :doubtful] = accuracy * np.eye(doubtful) + (1 - accuracy) * neighbours
+    return reading
+
+
+def _whole(chances: object) -> Floats:
+    """Rows that were rounded, made to sum to 1."""
+    array = np.array(chances, float)
+    return np.asarray(array / array.sum(axis=-1, keepdims=True))
+
+
+def _stacked(arrays: list[Floats]) -> Floats:
+    stack = np.zeros((len(arrays), *np.max([array.shape for array in arrays], axis=0).astype(int)))
+    for at, array in enumerate(arrays):
+        stack[at, ...][tuple(slice(size) for size in array.shape)] = array
+    return stack
+
+
+def _settling_time(wear: Floats) -> float:
+    """The periods until a new component that is left alone has gone two thirds of the way to where it ends up."""
+    powers = [(wear[-1] + np.eye(wear.shape[1])) / 2]  # Half steps, so that a chain that cycles settles too.
+    for _ in range(60):
+        powers.append(_whole(powers[-1] @ powers[-1]))
+    belief, end = np.eye(wear.shape[1])[0], powers[-1][0]
+    near, steps = np.abs(belief - end).sum() / 3, 0
+    for doublings in reversed(range(60)):
+        if np.abs((later := belief @ powers[doublings]) - end).sum() > near:
+            belief, steps = later, steps + 2**doublings
+    return len(wear) + steps / 2
+
+
+def grade_names(grades: int) -> list[str]:
+    return ["Grade 1 (new)", *(f"Grade {grade}" for grade in range(2, grades)), "Failed"]
