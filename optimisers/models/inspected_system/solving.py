@@ -174,7 +174,17 @@ class Search:
 
 
 def _solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:
-    return Search(system_of(cell.parameters), cell.options).answer(run)
+    parameters = Parameters.model_validate(_without_last_digits(cell.parameters.model_dump()))
+    return Search(system_of(parameters), cell.options).answer(run)
+
+
+def _without_last_digits(value: object) -> object:
+    """Converting a unit changes the last digits, and a search may take another path for that."""
+    if isinstance(value, dict):
+        return {key: _without_last_digits(item) for key, item in value.items()}
+    if isinstance(value, list):
+        return [_without_last_digits(item) for item in value]
+    return float(f"{value:.12g}") if isinstance(value, float) else value
 
 
 solve = cell_by_cell(_solve_cell)
