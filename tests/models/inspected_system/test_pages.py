@@ -10,7 +10,7 @@ from tests.processes import eventually
 def test_from_the_form_through_a_live_curve_to_advice(service, page):
     page.goto(f"{service.url}/new/inspected_system?example=bridge-hangers")
     page.get_by_text("The search", exact=True).click()
-    page.locator('[name="effort"]').fill("0.3")
+    page.locator('[name="effort"]').fill("0.5")
     page.get_by_role("button", name="Run", exact=True).click()
 
     page.wait_for_url("**/jobs/*")
