@@ -34,8 +34,8 @@ class Beliefs:
 
     @classmethod
     def of(cls, system: System, kind: Integers, age: Integers, chances: Floats) -> "Beliefs":
-        dynamics: tuple[Any, ...] = system.dynamics
-        return cls(kind, age, chances, *_bayes(*(*dynamics, kind, age, chances)))
+        arguments: list[Any] = [*system.dynamics, kind, age, chances]
+        return cls(kind, age, chances, *_bayes(*arguments))
 
     @classmethod
     def at_start(cls, system: System) -> "Beliefs":

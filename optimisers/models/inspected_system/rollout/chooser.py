@@ -111,9 +111,9 @@ class RolloutChooser:
         following = np.append(system.downtime_cost * goes_on, self._weights[self._stage(period + 1)])
         present = np.append(system.downtime_cost, self._weights[self._stage(period)])
         prices = (system.parameters.discount, system.mobilisation_cost, system.failure_cost)
-        limits = (system.max_actions, *counting(system))
+        limit, working = counting(system)
         own = (outlook.failed, outlook.rest, outlook.alone.argmin(axis=1), system.action_cost[beliefs.kind])
-        return Choice(*descend(*own, rows, *nudges, following, present, *prices, *limits))
+        return Choice(*descend(*own, rows, *nudges, following, present, *prices, system.max_actions, limit, working))
 
     def state(self) -> State:
         graph, prices = self._graph, self._prices
