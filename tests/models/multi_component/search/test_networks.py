@@ -3,6 +3,7 @@
 import numpy as np
 
 from optimisers.models.multi_component.search import networks
+from optimisers.numerics.learning import networks as shared
 from tests.tolerance import approx
 
 KIND = np.array([0, 1, 0])
@@ -21,29 +22,29 @@ def assert_gradient(objective, weights, gradient, random):
 
 def test_the_depots_gradient():
     random = np.random.default_rng(0)
-    weights, inputs = drawn(networks.actor_shapes(2, 8, 6, networks.DEPOT_OUTPUTS), random), random.random((3, 9, 8))
+    weights, inputs = drawn(shared.actor_shapes(2, 8, 6, networks.DEPOT_OUTPUTS), random), random.random((3, 9, 8))
     inputs[..., -1] = np.arange(9) % 2
     by_visit, by_ship = random.normal(size=(9, len(networks.PATIENCE))), random.normal(size=(9, 3))
 
     def objective(weights):
-        visit, ship = networks.depot_logits(networks.run_actor(weights, KIND, inputs))
+        visit, ship = networks.depot_logits(shared.run_actor(weights, KIND, inputs))
         return (visit * by_visit).sum() + (ship * by_ship).sum()
 
-    gradient = networks.depot_gradient(networks.run_actor(weights, KIND, inputs), by_visit, by_ship)
+    gradient = networks.depot_gradient(shared.run_actor(weights, KIND, inputs), by_visit, by_ship)
     assert_gradient(objective, weights, gradient, random)
 
 
 def test_the_critics_gradient():
     random = np.random.default_rng(1)
-    weights, levels = drawn(networks.critic_shapes(2, 8, 6), random), random.integers(4, size=(9, 3))
+    weights, levels = drawn(shared.critic_shapes(2, 8, 6), random), random.integers(4, size=(9, 3))
     by_values = random.normal(size=9)
-    gradient = networks.run_critic(weights, KIND, levels).gradient(by_values)
-    assert_gradient(lambda own: networks.run_critic(own, KIND, levels).values @ by_values, weights, gradient, random)
+    gradient = shared.run_critic(weights, KIND, levels).gradient(by_values)
+    assert_gradient(lambda own: shared.run_critic(own, KIND, levels).values @ by_values, weights, gradient, random)
 
 
 def test_changing_one_level_by_the_short_cut_equals_starting_again():
     random = np.random.default_rng(2)
-    weights, (levels, instead) = drawn(networks.critic_shapes(2, 8, 6), random), random.integers(4, size=(2, 9, 3))
-    expected = [networks.run_critic(weights, KIND, np.where(only, instead, levels)).values for only in np.eye(3)]
-    changed = networks.run_critic(weights, KIND, levels).with_each_changed(levels, instead)
+    weights, (levels, instead) = drawn(shared.critic_shapes(2, 8, 6), random), random.integers(4, size=(2, 9, 3))
+    expected = [shared.run_critic(weights, KIND, np.where(only, instead, levels)).values for only in np.eye(3)]
+    changed = shared.run_critic(weights, KIND, levels).with_each_changed(levels, instead)
     np.testing.assert_allclose(changed.T, expected)
