@@ -58,8 +58,13 @@ def test_the_bound_lies_between_full_knowledge_and_any_policy(seed):
     rival, _ = solved(parameters, method="rollout")
     assert fully_observed_cost(parameters) < row["lower_bound"] <= min(rival["cost_high"], row["cost_periodic"] * 1.02)
     assert rival["cost"] < 1.1 * row["lower_bound"]
-    if not ENDS[seed % 3] and row["cost"] >= 1.02 * row["lower_bound"]:
-        pytest.xfail("for the long-run average, the grids' policy can stay 3 to 4% above its bound")
+    if ENDS[seed % 3]:
+        assert row["cost"] < 1.02 * row["lower_bound"]
+
+
+@pytest.mark.xfail(strict=True, reason="for the long-run average, the grids' policy can stay 3 to 4% above its bound")
+def test_the_grids_policy_is_near_its_bound_in_the_long_run_too():
+    row, _ = solved(small_system(2) | ENDS[2], method="grid", effort=0.05)
     assert row["cost"] < 1.02 * row["lower_bound"]
 
 
