@@ -5,7 +5,7 @@ import pytest
 
 def approx(expected, rel=None, abs=None):
     """Within `rel` (by default 1e-6) of `expected`. There is no absolute slack unless `abs` asks for it."""
-    return pytest.approx(expected, rel=1e-6 if rel is None and abs is None else rel or 0, abs=abs or 0)
+    return pytest.approx(expected, rel=1e-6 if rel is None and abs is None else rel or 0, abs=abs or 0)  # noqa: TID251
 
 
 def same_availability(one, other, rel):

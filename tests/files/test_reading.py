@@ -17,6 +17,7 @@ from optimisers.files.table import Reading
 from optimisers.files.text import decode_text
 from optimisers.files.values import numbers
 from optimisers.fitting.logs.headings import is_heading
+from tests.tolerance import approx
 
 HEADER = ["unit", "date", "hours"]
 ROWS = [
@@ -304,4 +305,4 @@ def test_a_duration_formatted_as_a_time_of_day_may_pass_24_hours():
         sheet = book.add_worksheet()
         sheet.write(0, 0, "downtime")
         sheet.write_column(1, 0, [hour / 24 for hour in hours], book.add_format({"num_format": "h:mm"}))
-    assert (clock_times(read_table(content.getvalue()), 0) / 3600).tolist() == pytest.approx(hours)
+    assert (clock_times(read_table(content.getvalue()), 0) / 3600).tolist() == approx(hours)

@@ -8,6 +8,7 @@ from scipy.stats import poisson
 
 import wearplan
 from tests.fitting.simulated import as_csv, outages
+from tests.tolerance import approx
 
 # Two units over 100 days: three outages, 10 days down and 190 up.
 FAULTS = [("A", 10, 12), ("A", 50, 55), ("B", 97, 100)]
@@ -49,36 +50,36 @@ def events(down, up):
     ],
 )
 def test_every_layout_gives_the_same_rates(header, rows, options):
-    assert fit(header, rows, **options)["parameters"] == pytest.approx(RATES)
+    assert fit(header, rows, **options)["parameters"] == approx(RATES)
 
 
 def test_lists_in_json():
     lists = json.dumps({"up": [10, 38, 97, 45], "down": [2, 5, 3]}).encode()
-    assert wearplan.fit("events", lists)["parameters"] == pytest.approx(RATES)
+    assert wearplan.fit("events", lists)["parameters"] == approx(RATES)
 
 
 def test_date_and_time_of_day_in_two_columns():
     rows = [("A", day(1), "06:00", "down"), ("A", day(1), "18:00", "up")]
     report = fit("unit,date,time,event", rows, window_start=day(0), window_end=day(2), time_unit="hours")
-    assert report["parameters"] == pytest.approx({"failure_rate": 1 / 36, "repair_rate": 1 / 12})
+    assert report["parameters"] == approx({"failure_rate": 1 / 36, "repair_rate": 1 / 12})
 
 
 def test_the_window_and_the_units_watched_count():
     report = fit("unit,start,end", FAULTS, units=5, window_end=200)
-    assert report["parameters"]["failure_rate"] == pytest.approx(3 / 990)
+    assert report["parameters"]["failure_rate"] == approx(3 / 990)
     report = fit("unit,start,end", FAULTS, window_start=11, window_end=98)
     assert report["counts"] == {"rows": 3, "units": 2, "failures": 2, "repairs": 2, "time_up": 167, "time_down": 7}
 
 
 def test_a_failure_that_opens_the_window_is_not_counted():
     report = fit("start,end", [(day(0), day(1)), (day(11), day(12)), (day(22), day(23))])
-    assert report["parameters"] == pytest.approx({"failure_rate": 1 / 10, "repair_rate": 1})
+    assert report["parameters"] == approx({"failure_rate": 1 / 10, "repair_rate": 1})
 
 
 def test_overlaps_merge_within_a_unit_only():
     extra = [("A", 11, 11.5), ("a", 51, 55), ("A", 50, 52)]
     report = fit("unit,start,end", FAULTS + extra)
-    assert report["parameters"] == pytest.approx(RATES)
+    assert report["parameters"] == approx(RATES)
     assert "Merged 3 faults" in " ".join(report["notes"])
     assert fit("unit,start,end", [*FAULTS, ("B", 11, 13)])["counts"]["failures"] == 4
     assert fit("start,end", [(10, 12), (11, 13)], units=2)["counts"]["failures"] == 2
@@ -86,27 +87,27 @@ def test_overlaps_merge_within_a_unit_only():
 
 def test_a_repeated_state_is_no_new_fault():
     report = fit("unit,time,state", [*events("down", "up"), ("A", 11, "down"), ("A", 0, "up"), ("B", 0, "up")])
-    assert report["parameters"] == pytest.approx(RATES)
+    assert report["parameters"] == approx(RATES)
     assert "line 8" in " ".join(report["notes"])
 
 
 def test_a_unit_still_down_gives_time_but_no_repair():
     report = fit("unit,start,end", [*FAULTS, ("A", 90, "")])
-    assert report["parameters"] == pytest.approx({"failure_rate": 4 / 180, "repair_rate": 3 / 20})
+    assert report["parameters"] == approx({"failure_rate": 4 / 180, "repair_rate": 3 / 20})
 
 
 def test_intervals_leave_the_right_tails():
     report = fit("unit,start,end", FAULTS, confidence=0.9)
     low, high = report["intervals"]["failure_rate"]
-    assert (poisson.sf(2, low * 190), poisson.cdf(3, high * 190)) == pytest.approx((0.05, 0.05))
+    assert (poisson.sf(2, low * 190), poisson.cdf(3, high * 190)) == approx((0.05, 0.05))
     expected = 3 * math.log(3 / 190) - 3 + 3 * math.log(3 / 10) - 3
-    assert report["log_likelihood"] == pytest.approx(expected)
+    assert report["log_likelihood"] == approx(expected)
 
 
 def test_rates_that_the_data_cannot_give_are_named():
     report = fit("unit,up,down", [("A", 100, ""), ("B", 200, "")], n=4, k=2)
     assert report["undetermined"] == ["failure_rate", "repair_rate", "mttff"]
-    assert report["intervals"]["failure_rate"] == pytest.approx([0, -math.log(0.025) / 300])
+    assert report["intervals"]["failure_rate"] == approx([0, -math.log(0.025) / 300])
     assert fit("start,end", [(5, 5), (9, 9)])["undetermined"] == ["repair_rate"]
 
 
@@ -124,8 +125,8 @@ def test_mttff_is_the_models_and_its_interval_is_the_spread_of_refits():
         "scenarios": [{}, *draws],
     }
     fitted, *drawn = wearplan.solve(job).table["mttff"].to_pylist()
-    assert report["mttff"] == pytest.approx(fitted, rel=1e-9)
-    assert report["intervals"]["mttff"] == pytest.approx(np.quantile(drawn, [0.025, 0.975]), rel=0.03)
+    assert report["mttff"] == approx(fitted, rel=1e-9)
+    assert report["intervals"]["mttff"] == approx(np.quantile(drawn, [0.025, 0.975]), rel=0.03)
 
 
 @pytest.mark.parametrize(
@@ -153,7 +154,7 @@ def test_refusals(header, rows, options, message):
 
 def test_bad_rows_are_left_out_only_on_request_and_then_listed():
     report = fit("unit,start,end", [("A", "soon", 3), *FAULTS, ("B", 30, 20)], skip_bad_rows=True)
-    assert report["parameters"] == pytest.approx(RATES)
+    assert report["parameters"] == approx(RATES)
     assert [note[:24] for note in report["notes"][:2]] == ["Left out as bad: line 2.", "Left out as bad: line 6."]
 
 
@@ -166,10 +167,10 @@ def test_the_jobs_carry_the_rates_uncertainty():
 
 def test_a_running_clock_may_pass_24_hours():
     rows = [(unit, f"{start}:00", f"{end}:00") for unit, start, end in FAULTS]
-    assert fit("unit,start,end", rows)["parameters"] == pytest.approx(RATES)
+    assert fit("unit,start,end", rows)["parameters"] == approx(RATES)
 
 
 def test_planned_work_is_no_fault():
     report = fit("unit,start,end,type", [*((*row, "Breakdown") for row in FAULTS), ("A", 70, 80, "Planned")])
-    assert report["parameters"] == pytest.approx(RATES)
+    assert report["parameters"] == approx(RATES)
     assert "'Planned' in 'type' were read as planned work" in report["summary"]

@@ -14,6 +14,7 @@ from tests.depth import draws
 from tests.files.test_reading import FORMS
 from tests.fitting import simulated
 from tests.fitting.simulated import LOGS, as_csv
+from tests.tolerance import approx
 
 DATA = Path(__file__).parents[3] / "shared" / "data"
 needs_data = pytest.mark.skipif(not DATA.is_dir(), reason="the real data sets are not beside the repository")
@@ -25,27 +26,27 @@ CAV_MOVES = [(1, 2), (1, 4), (2, 1), (2, 3), (2, 4), (3, 2), (3, 4)]
 @needs_data
 def test_power_transformers():
     report = wearplan.fit("lifetimes", DATA / "power_transformer.csv")
-    assert report["parameters"] == pytest.approx({"shape": 3.46597, "scale": 81.4432}, rel=1e-6)
-    assert report["log_likelihood"] == pytest.approx(-1698.2428, abs=1e-4)
+    assert report["parameters"] == approx({"shape": 3.46597, "scale": 81.4432}, rel=1e-6)
+    assert report["log_likelihood"] == approx(-1698.2428, abs=1e-4)
 
 
 @needs_data
 def test_gpu_servers():
     report = wearplan.fit("events", DATA / "gpu_fault_trace.json", units=400)
     assert report["counts"]["failures"] == 582
-    assert report["parameters"] == pytest.approx({"failure_rate": 0.004268, "repair_rate": 0.18011}, rel=5e-5)
+    assert report["parameters"] == approx({"failure_rate": 0.004268, "repair_rate": 0.18011}, rel=5e-5)
     only_those_named = wearplan.fit("events", DATA / "gpu_fault_trace.json")
-    assert only_those_named["parameters"]["failure_rate"] == pytest.approx(0.007521, abs=5e-7)
+    assert only_those_named["parameters"]["failure_rate"] == approx(0.007521, abs=5e-7)
 
 
 @needs_data
 def test_heart_transplants():
     found = wearplan.fit("inspections", DATA / "cav.csv", moves=CAV_MOVES)
-    assert -2 * found["log_likelihood"] == pytest.approx(3986.087, abs=1e-3)
+    assert -2 * found["log_likelihood"] == approx(3986.087, abs=1e-3)
     exact = wearplan.fit("inspections", DATA / "cav.csv", moves=CAV_MOVES, exact_failures=True)
-    assert -2 * exact["log_likelihood"] == pytest.approx(3968.798, abs=1e-3)
+    assert -2 * exact["log_likelihood"] == approx(3968.798, abs=1e-3)
     rates = [exact["parameters"]["rates"][source - 1][target - 1] for source, target in CAV_MOVES]
-    assert rates == pytest.approx([0.12787, 0.04249, 0.2251, 0.3426, 0.04027, 0.13062, 0.30646], abs=6e-6)
+    assert rates == approx([0.12787, 0.04249, 0.2251, 0.3426, 0.04027, 0.13062, 0.30646], abs=6e-6)
 
 
 @pytest.mark.parametrize(
@@ -85,10 +86,8 @@ def test_neither_the_time_unit_nor_the_order_of_rows_matters(kind, header, power
     random.Random(0).shuffle(scaled)
     first, second = (wearplan.fit(kind, as_csv(header, given)) for given in (rows, scaled))
     for name, power in powers.items():
-        assert second["parameters"][name] == pytest.approx(first["parameters"][name] * factor**power, rel=1e-8)
-        assert second["intervals"][name] == pytest.approx(
-            np.multiply(first["intervals"][name], factor**power), rel=1e-6
-        )
+        assert second["parameters"][name] == approx(first["parameters"][name] * factor**power, rel=1e-8)
+        assert second["intervals"][name] == approx(np.multiply(first["intervals"][name], factor**power), rel=1e-6)
 
 
 PIECES = [*b',;\t"\n\r\0-.:0\xfe{[', *(b"", b"1e308", b"1e-320", b"nan", b"9" * 30, b"2024-02-30", b"\n\n", b"total")]

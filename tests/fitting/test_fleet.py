@@ -11,6 +11,7 @@ from optimisers.files.fleet_template import template
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.processes import command_line
+from tests.tolerance import approx
 
 
 def job_of(model, scenarios):
@@ -68,7 +69,7 @@ def test_the_template_reads_back_as_the_example(model, ending):
     parameters = check_job(job_of(model, scenarios), MODELS).cell(1).parameters
     for path in scenarios[1].keys() - {"id"}:
         expected = value_at(MODELS[model].example["parameters"], path.split("."))
-        assert value_at(parameters, path.split(".")) == pytest.approx(expected, rel=1e-15)
+        assert value_at(parameters, path.split(".")) == approx(expected, rel=1e-15)
 
 
 @pytest.mark.parametrize(
@@ -107,7 +108,7 @@ def test_cells_may_carry_units():
     assert first["cost_rate"] == second["cost_rate"]
     scenarios = wearplan.load_fleet("repairable_unit", b"id,MTBF (days),MTTR (h)\nA,9,24\n")
     (row,) = wearplan.solve(job_of("repairable_unit", scenarios) | {"time_unit": "days"}).rows()
-    assert row["availability"] == pytest.approx(0.9)
+    assert row["availability"] == approx(0.9)
 
 
 def workbook(rows, value):

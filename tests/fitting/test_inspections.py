@@ -5,6 +5,7 @@ import pytest
 
 import wearplan
 from tests.fitting.simulated import LOGS, PUMP_RATES, as_csv, inspections
+from tests.tolerance import approx
 
 NAMES = ["wear_rate", "shock_rate", "poor_failure_rate"]
 RATES = np.array([[0, 0.3, 0.1], [0, 0, 0.5], [0, 0, 0]])
@@ -51,15 +52,15 @@ def wide(*names):
     ],
 )
 def test_every_form_gives_the_same_rates(header, rows, options):
-    assert three(fit(header, rows, **options)) == pytest.approx(three(fit("unit,time,grade", YEARLY)), rel=1e-7)
+    assert three(fit(header, rows, **options)) == approx(three(fit("unit,time,grade", YEARLY)), rel=1e-7)
 
 
 def test_dates_give_rates_per_day_unless_asked_otherwise():
     days = [datetime.date(2020, 1, 1) + datetime.timedelta(7 * week) for week in range(5)]
     rows, weekly = [(unit, days[time], grade) for unit, time, grade in YEARLY], three(fit("unit,time,grade", YEARLY))
-    assert three(fit("unit,date,grade", rows)) == pytest.approx(np.divide(weekly, 7))
-    assert three(fit("unit,date,grade", rows, time_unit="weeks")) == pytest.approx(weekly)
-    assert three(fit(",".join(map(str, ["unit", *days])), wide(1, 2, 3), time_unit="weeks")) == pytest.approx(weekly)
+    assert three(fit("unit,date,grade", rows)) == approx(np.divide(weekly, 7))
+    assert three(fit("unit,date,grade", rows, time_unit="weeks")) == approx(weekly)
+    assert three(fit(",".join(map(str, ["unit", *days])), wide(1, 2, 3), time_unit="weeks")) == approx(weekly)
 
 
 @pytest.mark.parametrize("exact_failures", [False, True])
@@ -74,7 +75,7 @@ def test_it_recovers_the_simulated_rates(exact_failures):
 def test_an_improvement_is_a_repair_and_is_counted():
     plain = fit("unit,time,grade", [*YEARLY, ("x", 1, 1), ("x", 2, 2)])
     report = fit("unit,time,grade", [*YEARLY, ("x", 0, 2), ("x", 1, 1), ("x", 2, 2)])
-    assert report["log_likelihood"] == pytest.approx(plain["log_likelihood"])
+    assert report["log_likelihood"] == approx(plain["log_likelihood"])
     assert f"1 improvement in grade (line {len(YEARLY) + 3})" in " ".join(report["notes"])
     allowed = fit("unit,time,grade", [*YEARLY, ("x", 0, 2), ("x", 1, 1)], moves="any")
     assert allowed["counts"]["improvements"] == 0
@@ -86,10 +87,10 @@ def test_a_replacement_restarts_the_unit_and_a_repair_hides_its_grade():
         rows = [*((*row, "") for row in YEARLY), ("x", 0, first_grade, action), ("x", 1, 2, "none")]
         return fit("unit,time,grade,action", rows, **options)["log_likelihood"]
 
-    from_new = pytest.approx(likelihood(1, ""))
+    from_new = approx(likelihood(1, ""))
     assert likelihood(3, "Replaced") == from_new
     assert likelihood(2, "minor repair", repairs_renew=True) == from_new
-    assert likelihood(2, "minor repair") == pytest.approx(fit("unit,time,grade", YEARLY)["log_likelihood"])
+    assert likelihood(2, "minor repair") == approx(fit("unit,time,grade", YEARLY)["log_likelihood"])
 
 
 def histories(*counted):
@@ -137,7 +138,7 @@ def test_the_fit_makes_a_job_for_both_models():
         if model in own
     )
     assert simple["regime"] == "periodic"
-    assert general["cost_rate"] == pytest.approx(simple["cost_rate"], rel=1e-4)
+    assert general["cost_rate"] == approx(simple["cost_rate"], rel=1e-4)
 
 
 @pytest.mark.parametrize(

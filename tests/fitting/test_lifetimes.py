@@ -13,6 +13,7 @@ from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.fitting.simulated import LOGS, as_csv, inspected_lives, lifetimes
 from tests.fitting.test_meaning import MISREAD, near
+from tests.tolerance import approx
 
 LIVES = [(120, 1), (340, 1), (340, 1), (410, 0), (500, 1), (650, 0)]
 
@@ -36,8 +37,8 @@ def test_it_finds_what_a_general_optimiser_finds(shape, scale):
 
     best = minimize(loss, np.log([shape, scale]), method="Nelder-Mead", options={"xatol": 1e-8})
     report = fit("time,event,entry", rows)
-    assert list(report["parameters"].values()) == pytest.approx(np.exp(best.x), rel=1e-6)
-    assert report["log_likelihood"] == pytest.approx(-best.fun, abs=1e-8)
+    assert list(report["parameters"].values()) == approx(np.exp(best.x), rel=1e-6)
+    assert report["log_likelihood"] == approx(-best.fun, abs=1e-8)
     assert report["exponential"]["rejected"] == (shape != 1)
 
     steps = 1e-4 * np.eye(2)
@@ -46,7 +47,7 @@ def test_it_finds_what_a_general_optimiser_finds(shape, scale):
     ]
     errors = np.sqrt(np.linalg.inv(np.array(curvature) / 4e-8).diagonal())
     widths = [np.log(high / low) for low, high in report["intervals"].values()]
-    assert widths == pytest.approx(2 * 1.959964 * errors, rel=1e-3)
+    assert widths == approx(2 * 1.959964 * errors, rel=1e-3)
 
 
 @pytest.mark.parametrize(
@@ -68,14 +69,14 @@ def test_it_finds_what_a_general_optimiser_finds(shape, scale):
     ],
 )
 def test_every_form_gives_the_same_fit(header, rows, options):
-    assert fit(header, rows, **options)["parameters"] == pytest.approx(fit("time,event", LIVES)["parameters"])
+    assert fit(header, rows, **options)["parameters"] == approx(fit("time,event", LIVES)["parameters"])
 
 
 def test_a_bare_list_of_ages_has_all_failed():
     ages = [12.5, 30, 41, 55.5]
     shape, _, scale = weibull_min.fit(ages, floc=0)
     report = wearplan.fit("lifetimes", "\n".join(map(str, ages)).encode())
-    assert report["parameters"] == pytest.approx({"shape": shape, "scale": scale}, rel=1e-4)
+    assert report["parameters"] == approx({"shape": shape, "scale": scale}, rel=1e-4)
 
 
 @pytest.mark.parametrize("rows", [[(5, 0), (9, 0)], [(5, 1)], [(5, 1), (5, 1)], [(3, 0), (5, 1)]])

@@ -16,13 +16,14 @@ from tests.fitting import simulated
 from tests.fitting.simulated import as_csv
 from tests.fitting.test_every_kind import DATA, needs_data
 from tests.processes import command_line
+from tests.tolerance import approx
 
 MISREAD = simulated.LOGS.parents[1] / "tests" / "fitting" / "logs"
 EXPECTED = json.loads((DATA / "smrd2" / "expected.json").read_text()) if DATA.is_dir() else {}
 
 
 def near(expected, rel=1e-6):
-    return pytest.approx(expected, rel=rel, abs=0)
+    return approx(expected, rel=rel, abs=0)
 
 
 @needs_data

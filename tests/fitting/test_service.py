@@ -15,6 +15,7 @@ from tests.fitting import simulated
 from tests.fitting.simulated import LOGS
 from tests.pages.forms import fill
 from tests.processes import PATIENCE, command_line
+from tests.tolerance import approx
 from wearplan.commands.fit import fit
 
 FAULTS = LOGS / "station-faults.csv"
@@ -113,7 +114,7 @@ def test_from_an_inspection_log_to_a_policy_without_typing_a_rate(service, page)
     assert job["parameters"]["monitoring_cost"] == 0
     fitted = wearplan.fit("inspections", log)["jobs"]["inspection"]
     assert job["parameters"]["uncertainty"]["joint"] == fitted.pop("uncertainty")["joint"]
-    assert {name: job["parameters"][name] for name in fitted} == pytest.approx(fitted, rel=1e-12)
+    assert {name: job["parameters"][name] for name in fitted} == approx(fitted, rel=1e-12)
     expect(sentence).to_have_text(wearplan.solve(job).summary())
 
 
@@ -194,7 +195,7 @@ def test_from_an_interval_censored_sheet_with_unfamiliar_words_to_a_replacement_
     expected = wearplan.solve({"model": "age_replacement", "time_unit": "hours", "parameters": fitted | costs})
     expect(sentence).to_contain_text("Replace at")
     (row,) = service.http("GET", f"/api/v1/jobs/{page.url.rpartition('/')[2][:32]}/result.json").json()
-    assert row["age"] == pytest.approx(expected.rows()[0]["age"], rel=1e-4)
+    assert row["age"] == approx(expected.rows()[0]["age"], rel=1e-4)
 
 
 def test_an_assumption_is_confirmed_or_changed_before_the_fit_is_used(service, page):

@@ -4,13 +4,13 @@ import io
 import re
 
 import openpyxl
-import pytest
 from playwright.sync_api import expect
 
 import wearplan
 from tests.pages.drawn import await_plots
 from tests.presenting.solved import HOURS_A_YEAR, gearbox, gearboxes
 from tests.presenting.test_report import starting, table_of
+from tests.tolerance import approx
 
 MAP = {
     "shape": {"start": 1.5, "stop": 4, "count": 200},
@@ -42,7 +42,7 @@ def test_a_fleet_gives_a_report_that_can_go_to_a_planner(service, page):
     *assets, summed = table_of(sheet, "Asset")
     assert [line["Asset"].value for line in assets] == dearest_first
     assert all(re.match(r"Replace at .*hours", line["Plan"].value) for line in assets)
-    assert starting(summed, "Cost (").value == pytest.approx(sum(yearly.values()), rel=1e-12, abs=0)
+    assert starting(summed, "Cost (").value == approx(sum(yearly.values()), rel=1e-12, abs=0)
 
     page.get_by_label("Filter by Asset").fill("g-1")
     expect(page.locator("#rows")).to_contain_text("10 of 30 assets pass the filter")
@@ -64,7 +64,7 @@ def test_a_map_zooms_to_full_detail_and_the_address_keeps_the_view(service, page
         page.mouse.up()
     expect(sweep).to_contain_text("Every value in this part is drawn")
     shapes, costs = (axis["positions"] for axis in zoomed.value.json()["axes"])
-    assert (shapes[0], shapes[-1], costs[0], costs[-1]) == pytest.approx((80, 140, 90, 150), abs=3)
+    assert (shapes[0], shapes[-1], costs[0], costs[-1]) == approx((80, 140, 90, 150), abs=3)
     assert costs == list(range(costs[0], costs[-1] + 1))
 
     sweep.locator("[name=show]").select_option(label="Saving")
@@ -99,8 +99,8 @@ def test_a_contour_lies_where_the_amount_has_its_level(service, page):
         return contour(side.map((y) => side.map((x) => Math.hypot(x - 20, y - 15))), 10.5);
     }"""
     pieces = page.evaluate(circle)
-    assert all(abs(complex(x - 20, y - 15)) == pytest.approx(10.5, rel=2e-3) for piece in pieces for x, y in piece)
-    assert sum(abs(complex(*a) - complex(*b)) for a, b in pieces) == pytest.approx(2 * 3.14159 * 10.5, rel=2e-3)
+    assert all(abs(complex(x - 20, y - 15)) == approx(10.5, rel=2e-3) for piece in pieces for x, y in piece)
+    assert sum(abs(complex(*a) - complex(*b)) for a, b in pieces) == approx(2 * 3.14159 * 10.5, rel=2e-3)
 
 
 def test_jobs_are_found_renamed_and_two_sweeps_compared(service, page):

@@ -1,6 +1,5 @@
 import csv
 
-import pytest
 from playwright.sync_api import expect
 
 import wearplan
@@ -8,6 +7,7 @@ from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.jobs import grid
 from tests.pages.forms import control, field, run
+from tests.tolerance import approx
 
 
 def test_from_the_gallery_to_a_downloaded_grid(service, page):
@@ -45,7 +45,7 @@ def test_from_the_gallery_to_a_downloaded_grid(service, page):
     expect(page.locator("#answer .sentence")).to_have_text(result.summary(23))
     expect(page.locator("#rows [aria-current]")).to_have_attribute("data-row", "23")
     outline = page.locator("#sweep .plot").first.locator(".shapelayer path").last.bounding_box()
-    assert outline["x"] + outline["width"] / 2 == pytest.approx(area["x"] + area["width"] * 7.5 / 8, abs=3)
+    assert outline["x"] + outline["width"] / 2 == approx(area["x"] + area["width"] * 7.5 / 8, abs=3)
 
     with page.expect_download() as download:
         page.get_by_role("link", name="Download CSV").click()

@@ -1,10 +1,9 @@
-import pytest
-
 import wearplan
 from optimisers.sweeps.presenting.comparison import Comparison, Side
 from optimisers.sweeps.presenting.differences import differing_inputs, verdict
 from optimisers.sweeps.thinning import View
 from tests.presenting.solved import HOURS_A_YEAR, gearbox, gearboxes, plain_rows, solved
+from tests.tolerance import approx
 
 
 def compared(first, second):
@@ -23,7 +22,7 @@ def test_points_are_matched_by_value_whatever_the_order_and_the_unit():
     expected = [yearly(k, s, 5000) - yearly(k, s, 4000) for k in (2, 4) for s in ("1 year", "3 years")]
     part = comparison.slice(View([0, 1]), "", 0)
     assert [axis.values for axis in part["axes"]] == [[2, 4], [HOURS_A_YEAR, 3 * HOURS_A_YEAR]]
-    assert part["columns"]["difference"] == pytest.approx(expected, rel=1e-9, abs=0)
+    assert part["columns"]["difference"] == approx(expected, rel=1e-9, abs=0)
     said = verdict(comparison)
     assert said.sentence.endswith(f"{round(max(expected), -1):,.0f} a year higher in B than in A, over 4 cases")
     assert "Only what both jobs have in common is compared." in said.notes

@@ -10,6 +10,7 @@ from optimisers.files import report
 from optimisers.files.documents import read_example
 from optimisers.registry import MODELS
 from tests.presenting.solved import HOURS_A_YEAR, gearbox, gearboxes, plain_rows, solved
+from tests.tolerance import approx
 
 
 def workbook(document, data_only=True):
@@ -41,7 +42,7 @@ def test_a_fleet_opens_on_its_total_and_its_assets():
     assert [line["Plan"].value for line in assets] == [result.summary(n).partition(";")[0] for n in order]
     yearly = [rows[n]["cost_rate"] * HOURS_A_YEAR for n in order]
     costs = [starting(line, "Cost (") for line in (*assets, total)]
-    assert [cell.value for cell in costs] == pytest.approx([*yearly, sum(yearly)], rel=1e-12, abs=0)
+    assert [cell.value for cell in costs] == approx([*yearly, sum(yearly)], rel=1e-12, abs=0)
     assert all(cell.number_format.endswith("#,##0") for cell in costs)
     assert assets[0]["Saving"].number_format == "0.0%"
     assert "18,000 hours" in texts(book["Inputs"])
@@ -55,14 +56,14 @@ def test_a_long_fleet_is_cut_and_says_so_but_its_total_is_whole(monkeypatch):
     assert len(assets) == 5
     assert any(text.startswith("Only the first 5 of 12 rows") for text in texts(sheet))
     whole = sum(row["cost_rate"] for row in plain_rows(gearboxes(12))) * HOURS_A_YEAR
-    assert starting(total, "Cost (").value == pytest.approx(whole, rel=1e-12, abs=0)
+    assert starting(total, "Cost (").value == approx(whole, rel=1e-12, abs=0)
 
 
 def test_a_sweep_has_its_map_and_words_for_never():
     sweep = gearbox(sweep={"shape": [0.9, 2.3], "corrective_cost": [10_000, 25_000, 50_000]})
     lines = list(workbook(sweep)["Maps"].values)
     assert lines[2][:4] == (0.9, "never", "never", "never")
-    assert lines[3][1:4] == pytest.approx([row["age"] for row in plain_rows(sweep)[3:]], rel=1e-12, abs=0)
+    assert lines[3][1:4] == approx([row["age"] for row in plain_rows(sweep)[3:]], rel=1e-12, abs=0)
 
 
 def test_a_flag_is_a_word():
@@ -102,7 +103,7 @@ def test_costs_per_period_are_summed_only_where_the_periods_are_alike():
     assert "Total" not in texts(sheet)
     alike = fleet("3 months", "3 months")
     total = starting(table_of(workbook(alike).active, "Asset")[-1], "Cost").value
-    assert total == pytest.approx(4 * sum(row["cost"] for row in plain_rows(alike)), rel=1e-12, abs=0)
+    assert total == approx(4 * sum(row["cost"] for row in plain_rows(alike)), rel=1e-12, abs=0)
 
 
 def test_assets_with_one_id_keep_their_own_inputs():

@@ -10,6 +10,7 @@ from optimisers.sweeps.presenting.summary import summarise
 from optimisers.sweeps.presenting.table import select_rows
 from optimisers.sweeps.thinning import View
 from tests.presenting.solved import HOURS_A_YEAR, gearbox, gearboxes, plain_rows, solved
+from tests.tolerance import approx
 
 SWEEP = gearbox(sweep={"shape": [0.9, 3, 1.5, 2.3], "corrective_cost": {"start": 3000, "stop": 60_000, "count": 2000}})
 
@@ -60,7 +61,7 @@ def test_zooming_reaches_every_value(sweep):
     part = slice_of(solution, layout, View([0, 1], zoom=[1, 2, 1000, 1099]))
     assert part.rows.tolist() == [*range(3000, 3100), *range(5000, 5100)]
     yearly = [rows[n]["cost_rate"] * HOURS_A_YEAR for n in part.rows]
-    assert part.columns["cost_rate"] == pytest.approx(yearly, rel=1e-12, abs=0)
+    assert part.columns["cost_rate"] == approx(yearly, rel=1e-12, abs=0)
     with pytest.raises(InputError, match="zoom"):
         slice_of(solution, layout, View([0, 1], zoom=[0, 4, 0, 9]))
 
@@ -70,7 +71,7 @@ def test_a_fleet_is_summed_and_starts_with_the_dearest():
     yearly = [row["cost_rate"] * HOURS_A_YEAR for row in plain_rows(gearboxes(20))]
     selection = select_rows(solution, layout, 0, 5)
     assert selection.rows.tolist() == sorted(range(20), key=yearly.__getitem__, reverse=True)[:5]
-    assert selection.totals["cost_rate"] == pytest.approx(sum(yearly), rel=1e-12, abs=0)
+    assert selection.totals["cost_rate"] == approx(sum(yearly), rel=1e-12, abs=0)
     assert "saving" not in selection.totals
     summary = summarise(solution, layout)
     assert f"{round(sum(yearly), -3):,.0f} a year in all" in summary.sentence
@@ -86,5 +87,5 @@ def test_what_is_shown_does_not_depend_on_the_jobs_unit(unit):
     assert age.spell(row["age"]) == ("946 hours" if unit == "hours" else "39.4 days")
     curve = solution.explain(0)[2].figures[0]
     [best] = [series for series in curve.series if series.style == "best"]
-    assert (best.x[0], best.y[0]) == pytest.approx((row["age"], row["cost_rate"]), rel=1e-12, abs=0)
+    assert (best.x[0], best.y[0]) == approx((row["age"], row["cost_rate"]), rel=1e-12, abs=0)
     assert age.unit in curve.x_label and "per year" in curve.y_label

@@ -12,6 +12,7 @@ from pyarrow import parquet
 import wearplan
 from tests.jobs import changed, grid
 from tests.processes import WEARPLAN, command_line, environment, free_port
+from tests.tolerance import approx
 
 
 @pytest.fixture
@@ -24,7 +25,7 @@ def test_an_example_piped_to_run():
     assert "relay" in command_line("examples").stdout.split()
     solved = command_line("run", "-", input=command_line("examples", "relay").stdout)
     (row,) = csv.DictReader(solved.stdout.splitlines())
-    assert float(row["cost_rate"]) == pytest.approx(404.2297991)
+    assert float(row["cost_rate"]) == approx(404.2297991)
     assert solved.stderr.startswith("Inspect every 34.1;")
 
 

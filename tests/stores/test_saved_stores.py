@@ -11,6 +11,7 @@ from tasks.database import FORMAT
 from tests.jobs import grid
 from tests.processes import Service
 from tests.stores.save import HISTORY, what_is_said_of
+from tests.tolerance import approx
 
 
 def holds(found, expected):
@@ -20,7 +21,7 @@ def holds(found, expected):
     if isinstance(expected, list):
         return len(found) == len(expected) and all(map(holds, found, expected))
     # A range's values are worked out afresh, and another processor may round them differently.
-    return found == (pytest.approx(expected, rel=1e-13, abs=0) if isinstance(expected, float) else expected)
+    return found == (approx(expected, rel=1e-13, abs=0) if isinstance(expected, float) else expected)
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))

@@ -11,6 +11,7 @@ from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
 from tests.jobs import grid, inspection
 from tests.models.inspection.three_state.units import BASE, solve
+from tests.tolerance import approx
 
 ANSWERS = ["regime", "policy", "period", "cost_rate", "availability", "error"]
 
@@ -40,13 +41,13 @@ def test_axes(axis, values):
 
 def test_a_log_step_across_the_whole_range_of_floats():
     values = axis_values({"start": 1e-300, "stop": 1e100, "step": 7, "scale": "log"})
-    assert np.diff(np.log(values)) == pytest.approx(np.log(7))
+    assert np.diff(np.log(values)) == approx(np.log(7))
     assert 1e100 / 7 < values[-1] < 1e100
 
 
 def test_a_long_log_axis_is_numpys():
     values = axis_values({"start": 25, "stop": 5000, "count": 200, "scale": "log"})
-    assert values == pytest.approx(np.geomspace(25, 5000, 200), rel=1e-14)
+    assert values == approx(np.geomspace(25, 5000, 200), rel=1e-14)
 
 
 def test_scenarios_are_slowest_and_the_last_axis_is_fastest():
@@ -79,8 +80,8 @@ def test_options_can_be_swept_and_an_echoed_input_stands_once():
     ).table
     assert table.column_names == ["policy", "period", "regime", "cost_rate", "availability", "error"]
     assert table["policy"].to_pylist() == [1, 1, 2, 2, 3, 3, 4, 4, 5, 5]
-    assert table["period"].to_pylist()[4:6] == pytest.approx([34.099, 5], abs=0.001)
-    assert table["cost_rate"].to_pylist()[4:6] == pytest.approx([404.2298, 710.77], abs=0.005)
+    assert table["period"].to_pylist()[4:6] == approx([34.099, 5], abs=0.001)
+    assert table["cost_rate"].to_pylist()[4:6] == approx([404.2298, 710.77], abs=0.005)
 
 
 def replace_costs(**document):
