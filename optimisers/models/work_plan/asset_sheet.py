@@ -48,6 +48,9 @@ _HEADINGS = {
 }
 """For each use of a column, its headings, the likeliest first."""
 _IN_WORDS = {"last_done": "last date", "age": "present age", "hours": "hours of work", "use_per_day": "use per day"}
+_LATER_WORK = re.compile(r"\b(last|latest|previous|replaced|changed|renewed|inspected|serviced|overhauled)\b")
+_MULTIPLE = re.compile(r"000|thousand|million", re.IGNORECASE)
+_COUNTED = ("km", "miles", "cycles")
 
 
 def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
@@ -67,9 +70,8 @@ def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
     if len(rows) > MOST_ASSETS:
         raise InputError("file", f"has {len(rows):,} assets; the most is {MOST_ASSETS:,}")
     assets = []
-    for row in rows:
-        parameters = {path: cells[row] for path, cells in overrides.items() if cells[row] is not None}
-        asset = {use: cells[row] for use, cells in values.items() if cells[row] is not None}
+    for history in rows:
+        parameters, asset = _latest(overrides, history), _latest(values, history)
         assets.append(asset | ({"parameters": parameters} if parameters else {}))
 
     uses = {at: f"the {_IN_WORDS.get(use, use)}" for use, at in columns.items()} | {
@@ -81,6 +83,12 @@ def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
     if any(isinstance(age, float) for age in values.get("age", ())):
         notes.append("An age with no unit counts in its kind's unit of time. For years, head the column 'age (years)'.")
     return SheetInputs({"assets": assets}, [*notes, *table.notes])
+
+
+def _latest(columns: Mapping[str, list[Any]], history: list[int]) -> dict[str, Any]:
+    """A log often names an asset's site or kind only once."""
+    latest = {name: cells[row] for row in history for name, cells in columns.items() if cells[row] is not None}
+    return {name: latest[name] for name in columns if name in latest}
 
 
 def _words(heading: str) -> str:
@@ -106,6 +114,12 @@ def _columns(table: Table) -> dict[str, int]:
             columns[use] = found[0]
     # The date when an asset was installed is its last date only where nothing else tells.
     if (installed := columns.pop("installed", None)) is not None and columns.keys().isdisjoint({"last_done", "age"}):
+        if later := [table.names[at] for at, own in enumerate(words) if _LATER_WORK.search(own)]:
+            raise InputError(
+                "file",
+                f"{quoted([table.names[installed], *later])} could each give the last date; "
+                "head the right one 'last done'",
+            )
         columns["last_done"] = installed
     if "id" not in columns:
         raise InputError("file", f"no column names the assets; head it 'id'. The columns are {quoted(table.names, 20)}")
@@ -137,9 +151,12 @@ def _values(table: Table, use: str, column: int) -> list[Any]:
     if use == "last_done":
         days = np.floor(dates(table, column) / DAY).tolist()
         return [None if math.isnan(day) else str(date(1970, 1, 1) + timedelta(day)) for day in days]
+    words = plain_words(heading).split()
+    if use in ("age", "use_per_day") and (counted := next((word for word in words if word in _COUNTED), None)):
+        return _amounts(table, column, f"{{}} {counted}")
     if use == "use_per_day":
-        in_hours = not {"hours", "h", "hrs"}.isdisjoint(plain_words(heading).split())
-        return _amounts(table, column, "{} hours" if in_hours else "{}")
+        unit = next((own for own in map(calendar_unit, words) if own in ("hours", "minutes", "seconds")), None)
+        return _amounts(table, column, f"{{}} {unit}" if unit else "{}")
     if use in ("age", "hours"):
         return _amounts(table, column, _form(heading, TIME))
     return [text or None for text in table.columns[column].to_pylist()]
@@ -147,6 +164,8 @@ def _values(table: Table, use: str, column: int) -> list[Any]:
 
 def _amounts(table: Table, column: int, form: str) -> list[float | str | None]:
     """A cell that is no bare number stays text, for the job to read with its unit."""
+    if _MULTIPLE.search(heading := table.names[column]):
+        raise InputError("file", f"the column {quoted([heading])} counts in multiples; write its numbers out in full")
     cells = zip(
         numbers_or_nan(table, column).tolist(), table.columns[column].to_pylist(), table.blank(column), strict=True
     )
@@ -156,16 +175,17 @@ def _amounts(table: Table, column: int, form: str) -> list[float | str | None]:
     ]
 
 
-def _rows(table: Table, columns: Mapping[str, int], values: Mapping[str, list[Any]]) -> tuple[list[int], list[str]]:
-    """Each asset's row. In a log, which has a plain date and many rows for an asset, that is its latest."""
+def _rows(
+    table: Table, columns: Mapping[str, int], values: Mapping[str, list[Any]]
+) -> tuple[list[list[int]], list[str]]:
+    """Each asset's rows, the latest last. Only a log, which has a plain date, may have several for an asset."""
     ids, rows = values["id"], dict[str, int]()
     is_dated = "last_done" in columns and _words(table.names[columns["last_done"]]) in _LOG_DATES
     if is_dated and len(ids) >= 2 * len(set(ids)):
+        histories: dict[str, list[int]] = {name: [] for name in ids}
         for row in sorted(range(len(ids)), key=lambda row: values["last_done"][row] or ""):
-            rows[ids[row]] = row
-        return [rows[name] for name in dict.fromkeys(ids)], [
-            "Read as a log: each asset has the date of its latest row."
-        ]
+            histories[ids[row]].append(row)
+        return list(histories.values()), ["Read as a log: each asset has the date of its latest row."]
     repeats = np.array([rows.setdefault(name, row) != row for row, name in enumerate(ids)])
     table.reject(repeats, columns["id"], "is already the id of an earlier row")
-    return list(rows.values()), []
+    return [[row] for row in rows.values()], []

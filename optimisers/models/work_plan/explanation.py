@@ -1,5 +1,6 @@
 """The plan in words and figures. A plan's first row tells the whole of it; any other row tells only its own part."""
 
+import re
 from collections.abc import Iterator
 from datetime import date
 
@@ -7,10 +8,11 @@ from optimisers.core.cell import Cell, Row, Shown
 from optimisers.core.extensions import Sheet
 from optimisers.core.figures import Explanation, Fact, Figure, Lines, Map, Series, Table
 from optimisers.core.numbers import grouped
+from optimisers.core.timescales import calendar_unit
 from optimisers.core.units import TimeUnit
 from optimisers.models.work_plan import tables
 from optimisers.models.work_plan.findings import Findings
-from optimisers.models.work_plan.inputs import Options, Parameters
+from optimisers.models.work_plan.inputs import Asset, Options, Parameters
 from optimisers.models.work_plan.recipes import RECIPES
 from optimisers.models.work_plan.tables import counted
 
@@ -37,12 +39,24 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     if bare := [a.id for a in given.assets if a.hours is None and given.kinds[given.kind_name(a)].hours is None]:
         some = f"{counted(len(bare), 'asset')}, such as '{bare[0]}'"
         yield f"No hours of work are given for {some}. Those tasks take no time of the crew."
+    if doubtful := [asset for asset in given.assets if _may_be_a_calendar_age(given, asset)]:
+        yield (
+            f"The age of '{doubtful[0].id}', {doubtful[0].age}, counts as running time, not as time on the calendar. "
+            f"If it is the time since the last task, give that date instead ({counted(len(doubtful), 'asset')})."
+        )
     sites: dict[str, str] = {}
     for site in dict.fromkeys(asset.site for asset in given.assets):
         if (other := sites.setdefault("".join(site.casefold().split()), site)) != site:
             yield f"'{other}' and '{site}' count as two sites. Spell them alike if they are one."
     if len(currencies := sorted({kind.currency for kind in given.kinds.values()} - {""})) > 1:
         yield f"The kinds have costs in {' and '.join(currencies)}. Money is not converted."
+
+
+def _may_be_a_calendar_age(given: Parameters, asset: Asset) -> bool:
+    """Three years at 8 hours a day is only one year of use."""
+    if not isinstance(asset.age, str) or not (asset.use_per_day or given.kinds[given.kind_name(asset)].use_per_day):
+        return False
+    return any(calendar_unit(word) in ("weeks", "months", "years") for word in re.findall(r"[a-zA-Z]+", asset.age))
 
 
 def _one_row(row: Row, units: TimeUnit) -> str:

@@ -2,8 +2,10 @@
 
 import pytest
 
+import wearplan
 from optimisers.core.errors import InputError
 from optimisers.models.work_plan.asset_sheet import read_assets
+from tests.models.work_plan.fleets import KINDS, job, one_kind
 
 
 def assets_in(text, **options):
@@ -27,6 +29,26 @@ def test_a_log_gives_each_asset_its_latest_date():
     assert assets_in(text) == [{"id": "B", "last_done": "2026-05-01"}, {"id": "A", "last_done": "2026-04-13"}]
 
 
+def test_a_log_keeps_a_site_that_it_names_only_once():
+    text = "pump,date,site\nA,2026-01-01,North\nA,2026-05-01,\nB,2026-03-01,East\nB,2026-01-01,South\n"
+    assert [asset["site"] for asset in assets_in(text)] == ["North", "East"]
+
+
+def test_the_unit_of_a_heading_is_not_dropped():
+    assert assets_in("id,age,Use per day (min)\nA,3,20\n")[0]["use_per_day"] == "20 minutes"
+    assert assets_in("id,age,Hours a day\nA,3,20\n")[0]["use_per_day"] == "20 hours"
+    assets = assets_in("id,Age (km),km per day\nA,3000,20\n")
+    assert wearplan.solve(job(one_kind(KINDS["seal"] | {"time_unit": "km"}, assets))).rows()[0]["asset"] == "A"
+    with pytest.raises(InputError, match="20 km"):
+        wearplan.solve(job(one_kind(KINDS["seal"] | {"time_unit": "hours"}, assets)))
+
+
+@pytest.mark.parametrize(("age", "is_doubtful"), [("2 months", True), ("900 h", False)])
+def test_an_age_that_may_be_on_the_calendar_gets_a_warning(age, is_doubtful):
+    given = one_kind(KINDS["seal"], [{"age": age, "use_per_day": "8 h"}])
+    assert ("counts as running time" in wearplan.solve(job(given)).summary()) == is_doubtful
+
+
 def test_an_unclear_date_is_asked_about():
     text = "id,last done\nA,03/04/2026\nB,05/06/2026\n"
     with pytest.raises(InputError, match="date_order"):
@@ -39,6 +61,8 @@ def test_an_unclear_date_is_asked_about():
     [
         ("id,last done\nA,2026-01-01\nA,2026-02-01\n", "line 3, column 'id': 'A' is already"),
         ("id,last done\nA,2026-01-01\nB,soon\nC,2026-01-02\n", "line 3, column 'last done'"),
+        ("id,Installed,Last overhaul\nA,2015-01-01,2026-01-01\n", "head the right one 'last done'"),
+        ("id,Age (1000 h)\nA,3\n", "write its numbers out in full"),
         ("id,site\nA,North\n", "when each asset was last done"),
         ("id,last inspection,last replacement\nA,2026-01-01,2025-01-01\n", "could each give the last date"),
     ],
