@@ -16,6 +16,7 @@ FEW = 8
 _NEGLIGIBLE_WORTH = 1e-4
 _LIVES_SIMULATED = 16
 _FEWEST_PERIODS = 80
+_SETTLED = 1e-12
 
 
 class Dynamics(NamedTuple):
@@ -120,7 +121,7 @@ class System:
     def lives(self) -> Floats:
         """For each kind, roughly how many periods its wear takes."""
         kinds = np.unique(self.entry, return_index=True)[1]
-        return np.array([_settling_time(self.wear_of(kind)) for kind in kinds])[self.entry]
+        return np.array([_settling_time(self.wear_of(kind), self.start[kind]) for kind in kinds])[self.entry]
 
     @cached_property
     def periods(self) -> int:
@@ -238,17 +239,25 @@ def _stacked(arrays: list[Floats]) -> Floats:
     return stack
 
 
-def _settling_time(wear: Floats) -> float:
-    """The periods until a new component that is left alone has gone two thirds of the way to where it ends up."""
-    powers = [(wear[-1] + np.eye(wear.shape[1])) / 2]  # Half steps, so that a chain that cycles settles too.
+def _settling_time(wear: Floats, start: Floats) -> float:
+    """The periods until a component that is left alone has gone two thirds of the way to where it ends up.
+
+    A new one may never wear where a flawed one does, so this is the longer of the times from new and from `start`.
+    """
+    grades = wear.shape[1]
+    powers = [(wear[-1] + np.eye(grades)) / 2]  # Half steps, so that a chain that cycles settles too.
     for _ in range(60):
         powers.append(_whole(powers[-1] @ powers[-1]))
-    belief, end = np.eye(wear.shape[1])[0], powers[-1][0]
-    near, steps = np.abs(belief - end).sum() / 3, 0
-    for doublings in reversed(range(60)):
-        if np.abs((later := belief @ powers[doublings]) - end).sum() > near:
-            belief, steps = later, steps + 2**doublings
-    return len(wear) + steps / 2
+
+    def half_steps(belief: Floats) -> int:
+        end, steps = belief @ powers[-1], 0
+        near = max(np.abs(belief - end).sum() / 3, _SETTLED)
+        for doublings in reversed(range(60)):
+            if np.abs((later := belief @ powers[doublings]) - end).sum() > near:
+                belief, steps = later, steps + 2**doublings
+        return steps
+
+    return len(wear) + max(half_steps(np.eye(grades)[0]), half_steps(start[:grades])) / 2
 
 
 def grade_names(grades: int) -> list[str]:

@@ -116,3 +116,10 @@ def test_a_very_reliable_system_keeps_its_digits():
     row, _ = solved({"components": [parts], "needed": 1, "downtime_cost": 1, "horizon": 2})
     assert row["cost"] == approx(1e-21, rel=1e-6)
     assert row["cost_on_failure"] == approx(1e-21, rel=1e-6)
+
+
+def test_a_slow_flaw_is_followed_to_its_end_though_a_sound_component_never_wears():
+    wear = [[1, 0, 0], [0, 0.98, 0.02], [0, 0, 1]]
+    parts = {"count": 9, "transitions": wear, "start": [0.5, 0.5, 0], "operating_cost": [0, 0, 1]}
+    row, _ = solved({"components": [parts], "needed": 1}, method="rollout")
+    assert row["cost"] == approx(4.5, rel=0.005)
