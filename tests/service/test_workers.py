@@ -1,7 +1,9 @@
 """A worker's processes, forked as on Linux and spawned as on macOS: health, and room for short work."""
 
 import signal
+from contextlib import suppress
 
+import psutil
 import pytest
 
 import wearplan
@@ -25,11 +27,16 @@ def running(request, tmp_path_factory):
         yield service
 
 
+def solvers(running):
+    """The worker's pool and its spare. Under spawn it has one more child, which only tracks semaphores."""
+    return [process for process in running.role("worker")[1] if "semaphore_tracker" not in " ".join(process.cmdline())]
+
+
 def test_jobs_run_and_a_killed_process_is_replaced(running):
     first = running.client.submit(grid(3, 4))
     assert first.wait().table == wearplan.solve(grid(3, 4)).table
     running.await_output(f"DEBUG job={first.id} unit=0 chunk_done")
-    kill(*(process for process in running.role("worker")[1] if "tracker" not in " ".join(process.cmdline())))
+    kill(*solvers(running))
     assert len(running.client.submit(grid(3, 4)).wait()) == 12
 
 
@@ -50,10 +57,16 @@ def test_health_means_that_work_gets_done(running):
 
 def test_a_small_job_passes_a_cell_that_holds_every_process(running):
     """The long cell is one whose process is frozen, so it takes no processor time. Its lease is prolonged by hand."""
+
+    def pool_alone():
+        with suppress(psutil.NoSuchProcess):
+            return found if len(found := solvers(running)) == 1 else None
+
+    # A spare from an earlier test may linger. Frozen with the pool, it would never be replaced.
+    main, pool = running.role("worker")[0], eventually(pool_alone)
     redis, long = running.database.redis, running.client.submit(grid(2000, 1000))
     redis.hset(job_key(long.id), "estimate", 1e6)
     eventually(lambda: long.status()["cells_done"])
-    main, pool = running.role("worker")
 
     def caught():
         kill(*pool, with_signal=signal.SIGSTOP)
@@ -64,7 +77,8 @@ def test_a_small_job_passes_a_cell_that_holds_every_process(running):
     try:
         assert len(running.client.submit(grid(3, 4)).wait()) == 12
         assert long.status()["cells_done"] == done
-        spares = set(running.role("worker")[1]) - set(pool)
+        spares = set(solvers(running)) - set(pool)
+        assert spares
     finally:
         long.delete()
         kill(*pool, with_signal=signal.SIGCONT)
