@@ -74,7 +74,7 @@ class Result:
 
     def summary(self, row: int = 0) -> str:
         """One row's answer as a sentence, followed by any warnings about its inputs."""
-        row, job = self._row(row), Job(MODELS[self.job["model"]], self.job)
+        row, job = self._row(row), self._checked_job
         # Where a case has several rows, a row does not tell its case.
         warnings = cell_warnings(job, [row]) if len(self) == job.grid.size else self.warnings
         return ". Warning: ".join([self._sentence(row), *(text.removesuffix(".") for text in warnings)])
@@ -82,7 +82,11 @@ class Result:
     @cached_property
     def warnings(self) -> list[str]:
         """About inputs that could be solved, but probably do not mean what was intended."""
-        return job_warnings(Job(MODELS[self.job["model"]], self.job))
+        return job_warnings(self._checked_job)
+
+    @cached_property
+    def _checked_job(self) -> Job[Any, Any]:
+        return Job(MODELS[self.job["model"]], self.job)
 
     def policy(self, row: int = 0) -> Any:
         """The policy of one row, for a model that gives policies."""
