@@ -20,12 +20,13 @@ class Spare:
         self._settings = settings
         self._process: billiard.Process | None = None
         self._needed_at = 0.0
+        self._is_dismissed = False
 
     def keep(self, needed: bool) -> None:
         """Start the process, or let it go once it has not been needed for a while."""
         if self._process and not self._process.is_alive():
             self._process = None
-        if needed:
+        if needed and not self._is_dismissed:
             self._needed_at = time.monotonic()
             if not self._process:
                 self._process = billiard.Process(target=_take_short_work, args=(self._settings, os.getpid()))
@@ -33,10 +34,15 @@ class Spare:
         elif self._process and time.monotonic() - self._needed_at > _LINGERING_SECONDS:
             self._process.terminate()
 
-    def stop(self) -> None:
-        """It finishes the unit that it has in hand."""
+    def dismiss(self) -> None:
+        """For good. It finishes the unit that it has in hand."""
+        self._is_dismissed = True
         if self._process:
             self._process.terminate()
+
+    def stop(self) -> None:
+        self.dismiss()
+        if self._process:
             self._process.join()
 
 

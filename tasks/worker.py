@@ -10,7 +10,7 @@ import warnings
 from contextlib import suppress
 from typing import Any
 
-from celery import bootsteps
+from celery import bootsteps, signals
 from celery.exceptions import SecurityWarning
 from celery.worker.state import active_requests
 
@@ -58,6 +58,7 @@ class Worker:
         )
         celery.amqp.Connection = Connection
         celery.steps["consumer"].add(self._heartbeat_step())
+        signals.worker_shutting_down.connect(self._take_no_more_work)
         worker = celery.Worker(
             hostname=f"wearplan@{self._name}",
             pool="prefork",
@@ -74,6 +75,11 @@ class Worker:
         with suppress(*UNAVAILABLE):
             self._database.redis.hdel(PREFIX + "workers", self._name)
         return int(worker.exitcode or 0)
+
+    def _take_no_more_work(self, **_: object) -> None:
+        """Or the spare would go on claiming units for as long as the pool takes to finish its own."""
+        self._spare.dismiss()
+        log.info("worker %s takes no more work", self._name)
 
     def _beat(self) -> None:
         retention = int(self._settings.retention_days * 86_400_000)

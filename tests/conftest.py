@@ -3,7 +3,7 @@ import shutil
 
 import pytest
 
-from tests.processes import PATIENCE, Service
+from tests.processes import PATIENCE, Service, release_all
 
 # The headless shell is Chromium without its window, and takes half the time.
 _BROWSERS = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome", "google-chrome-stable")
@@ -29,6 +29,13 @@ def pytest_collection_modifyitems(items):
         return not shares, first.index(folder) if folder in first else len(first)
 
     items.sort(key=turn)
+
+
+@pytest.fixture(autouse=True)
+def _no_job_stays_held():
+    """Or one failed test would block the shared service for all that follow."""
+    yield
+    release_all()
 
 
 @pytest.fixture(scope="session")

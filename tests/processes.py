@@ -7,6 +7,7 @@ import signal
 import socket
 import subprocess
 import sys
+import tempfile
 import time
 from contextlib import suppress
 from pathlib import Path
@@ -29,6 +30,8 @@ WEARPLAN = (sys.executable, "-m", "wearplan")
 PATIENCE = 240
 """Seconds. Generous, because a fresh checkout compiles its kernels first."""
 
+_GATE = tempfile.TemporaryDirectory(prefix="wearplan-gate-")
+
 
 def eventually(condition, patience=PATIENCE):
     """The first truthy value of `condition()`."""
@@ -46,9 +49,39 @@ def free_port():
 
 def environment(**settings):
     inherited = {name: value for name, value in os.environ.items() if not name.startswith("WEARPLAN_")}
-    return inherited | {
-        f"WEARPLAN_{name.upper()}": str(value) for name, value in ({"precompile": 0} | settings).items()
-    }
+    own = {f"WEARPLAN_{name.upper()}": str(value) for name, value in ({"precompile": 0} | settings).items()}
+    return inherited | own | {"PYTHONPATH": str(Path(__file__).parent / "gate"), "TEST_GATE": _GATE.name}
+
+
+def hold(client, document):
+    """Submit a job, and return once it is under way and can go no further. See `gate/sitecustomize.py`."""
+    job = client.submit(held(document))
+    eventually(lambda: holders(job) and job.status()["progress"])
+    return job
+
+
+def held(document):
+    return document | {"name": "held"}
+
+
+def holders(job):
+    """The live processes that have reached the gate with a unit of this job."""
+    numbers = (int(path.name.split(".")[1]) for path in Path(_GATE.name).glob(f"{job.id}.*.waiting"))
+    found = []
+    for number in numbers:
+        with suppress(psutil.NoSuchProcess):
+            found.append(psutil.Process(number))
+    return list(filter(is_running, found))
+
+
+def release(job):
+    Path(_GATE.name, f"{job.id}.released").touch()
+    return job
+
+
+def release_all():
+    for path in Path(_GATE.name).glob("*.waiting"):
+        path.with_name(f"{path.name.split('.')[0]}.released").touch()
 
 
 def command_line(*arguments, cwd=None, input=None, **settings):

@@ -5,14 +5,15 @@ from playwright.sync_api import expect
 
 import wearplan
 from tests.jobs import grid, inspection
+from tests.processes import hold
 
 HOSTILE = '<img src=x onerror="alert(1)"><a href="https://other.example">x</a></script>'
 
 
 def test_progress_cancel_and_delete(service, page):
-    job = service.client.submit(grid(4000, 5000))
+    job = hold(service.client, grid(800, 1000))
     page.goto(job.url)
-    expect(page.locator("#progress")).to_contain_text(re.compile(r"[1-9][\d,]* of 20,000,000 cases; .* left"))
+    expect(page.locator("#progress")).to_contain_text(re.compile(r"100,000 of 800,000 cases; .* left"))
     expect(page.locator("#downloads")).to_be_hidden()
     page.get_by_role("button", name="Cancel").click()
     expect(page.locator("#status")).to_have_text("cancelled")

@@ -4,7 +4,7 @@ import wearplan
 from optimisers.files.documents import example_file
 from optimisers.registry import MODELS
 from tests.jobs import changed, grid, inspection
-from tests.processes import eventually
+from tests.processes import eventually, hold
 
 JOBS = "/api/v1/jobs"
 
@@ -54,10 +54,11 @@ def test_every_download_of_many_chunks_equals_the_local_result(service, tmp_path
 
 
 def test_progress_then_cancel(service):
-    job = service.client.submit(grid(4000, 5000))
-    status = eventually(lambda: (now := job.status())["cells_done"] and now)
+    job = hold(service.client, grid(800, 1000))
+    status = job.status()
     assert status["status"] == "running"
-    assert 0 < status["progress"] < 1 < status["seconds_left"]
+    assert status["progress"] == 1 / 8
+    assert status["seconds_left"] > 0
     assert service.http("GET", f"{JOBS}/{job.id}/result.csv").status == 409
     with pytest.raises(TimeoutError):
         job.wait(timeout=0)

@@ -18,7 +18,7 @@ from tasks.store import Store
 from tasks.work import work_on
 from tests.conftest import program
 from tests.jobs import grid
-from tests.processes import EmbeddedRedis, RedisServer, command_line, eventually
+from tests.processes import EmbeddedRedis, RedisServer, command_line, hold, release
 
 RELEASED = Path(__file__).parents[1] / "stores" / "format-1" / "appendonlydir"
 
@@ -54,10 +54,9 @@ def saved(store):
 
 
 def test_a_live_service_moves_to_redis_7_and_its_running_job_carries_on(service, redis_7, tmp_path):
-    running = service.client.submit(grid(500, 1000))
-    eventually(lambda: running.status()["cells_done"])
+    running = hold(service.client, grid(8, 100))
     midway = saved(Store(Settings(service.redis_url)))
-    table = running.wait().table
+    table = release(running).wait().table
 
     target = redis_7(1)
     backups.restore(target, io.BytesIO(midway))

@@ -9,7 +9,7 @@ import wearplan
 from tasks.settings import Settings
 from tasks.store import Store
 from tests.jobs import grid
-from tests.processes import EmbeddedRedis, Service, command_line, eventually, submit_without_web
+from tests.processes import EmbeddedRedis, Service, command_line, eventually, hold, release, submit_without_web
 from tests.surroundings import SmallDisk
 from wearplan.launcher.embedded import locked_folder
 from wearplan.launcher.supervisor import embedded_store
@@ -32,13 +32,13 @@ def says_disk_is_full(service):
 
 
 def test_another_program_fills_the_disk(disk, tmp_path):
-    expected = wearplan.solve(grid(300, 1000)).table
+    expected = wearplan.solve(grid(30, 1000)).table
     with Service(tmp_path, workers=1, lease_seconds=2) as first:
         (old := first.client.submit(grid(3, 4))).wait()
-        running = first.client.submit(grid(300, 1000))
-        eventually(lambda: running.status()["cells_done"])
+        running = hold(first.client, grid(30, 1000))
         disk.fill()
         eventually(lambda: says_disk_is_full(first))
+        release(running)
         first.await_output(r"the disk that holds \S+ is full")
         assert first.http("GET", "/healthz").status == 503
         assert len(old.wait()) == 12

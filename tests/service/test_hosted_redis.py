@@ -21,7 +21,7 @@ from tasks.store import Store
 from tasks.work import work_on
 from tests.conftest import program
 from tests.jobs import grid
-from tests.processes import WEARPLAN, Process, RedisServer, command_line, eventually, http
+from tests.processes import WEARPLAN, Process, RedisServer, command_line, eventually, hold, http, release
 from tests.surroundings import Relay
 
 USER = ("--user", "plant", "on", ">p@ss/word", "~wearplan:*", "+@all", "-@dangerous")
@@ -76,10 +76,10 @@ def test_a_restricted_user_with_every_url_option_runs_a_job(hosted):
 def test_a_failover_is_waited_out(hosted):
     old = hosted.primary()
     eventually(lambda: old.info("replication").get("slave0", {}).get("state") == "online")
-    job = hosted.client.submit(grid(500, 1000))
-    eventually(lambda: job.status()["cells_done"])
+    job = hold(hosted.client, grid(8, 100))
     old.execute_command("FAILOVER")
     eventually(lambda: old.info("replication")["master_failover_state"] == "no-failover")
+    release(job)
     until = time.monotonic() + 8
     while time.monotonic() < until:
         refused = http("POST", f"{hosted.url}/api/v1/jobs", grid(3, 4))
@@ -88,7 +88,7 @@ def test_a_failover_is_waited_out(hosted):
         assert job.status()["status"] == "running"
         time.sleep(0.5)
     (hosted.address.target,) = hosted.admins.keys() - {hosted.address.target}
-    assert job.wait().table == wearplan.solve(grid(500, 1000)).table
+    assert job.wait().table == wearplan.solve(grid(8, 100)).table
     assert len(hosted.client.submit(grid(3, 4)).wait()) == 12
     assert hosted.worker.process.poll() is None
     assert "Traceback" not in hosted.worker.output()

@@ -6,7 +6,20 @@ import wearplan
 from tasks.database import Database
 from tests.conftest import program
 from tests.jobs import grid
-from tests.processes import WEARPLAN, Process, RedisServer, command_line, eventually, free_port, http
+from tests.processes import (
+    PATIENCE,
+    WEARPLAN,
+    Process,
+    RedisServer,
+    command_line,
+    eventually,
+    free_port,
+    held,
+    hold,
+    holders,
+    http,
+    release,
+)
 from tests.surroundings import certificate
 
 PASSWORD = "open-sesame"
@@ -55,25 +68,28 @@ def worker(redis, folder):
 
 
 def test_workers_join_and_leave_in_the_middle_of_a_job(redis, url, tmp_path):
-    document = grid(700, 1000)
-    job = wearplan.Client(url).submit(document)
+    document = grid(8, 100)
+    job = wearplan.Client(url).submit(held(document))
     assert (http("GET", f"{url}/healthz").status, job.status()["seconds_left"]) == (503, None)
     with worker(redis, tmp_path / "first") as first:
-        first.await_output(f"job={job.id} unit=0 chunk_done")
+        eventually(lambda: holders(job))
         first.process.terminate()
-        assert first.process.wait(120) == 0
-        assert 0 < job.status()["progress"] < 1
+        first.await_output("takes no more work")
+        release(job)
+        assert first.process.wait(PATIENCE) == 0
+        assert 0 < job.status()["progress"] <= 3 / 8  # The first chunk, the one in hand, and perhaps the spare's.
     with worker(redis, tmp_path / "second") as second:
-        second.await_output(f"job={job.id} unit=\\d+ chunk_done")
+        assert job.wait().table == wearplan.solve(document).table
+        job = hold(wearplan.Client(url), document)
         redis.server.kill_all()
         redis.start()
-        assert job.wait().table == wearplan.solve(document).table
+        assert release(job).wait().table == wearplan.solve(document).table
         assert second.process.poll() is None
     assert PASSWORD not in first.output() + second.output()
 
 
 def test_with_redis_down_requests_get_503_and_the_page_recovers(redis, url, page):
-    job = wearplan.Client(url).submit(grid(3, 4))
+    job = wearplan.Client(url).submit(held(grid(3, 4)))
     page.goto(job.url)
     page.locator("#cancel").wait_for()
     redis.server.kill_all()

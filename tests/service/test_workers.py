@@ -9,19 +9,14 @@ import pytest
 import wearplan
 from tasks.database import job_key
 from tests.jobs import grid
-from tests.processes import Service, command_line, eventually, is_running, kill
+from tests.processes import Service, command_line, eventually, held, holders, is_running, kill
 
 
 @pytest.fixture(scope="module", params=["fork", "spawn"])
 def running(request, tmp_path_factory):
     """One worker process. macOS is simulated by giving billiard the default that it has there."""
-    folder = tmp_path_factory.mktemp(request.param)
-    (folder / "sitecustomize.py").write_text(
-        f"from billiard import context\n"
-        f"context._default_context._default_context = context._concrete_contexts['{request.param}']"
-    )
-    settings = {"lease_seconds": 3, "log_level": "debug"}
-    with Service(folder, workers=1, env={"PYTHONPATH": str(folder)}, **settings) as service:
+    folder, env = tmp_path_factory.mktemp(request.param), {"TEST_START_METHOD": request.param}
+    with Service(folder, workers=1, env=env, lease_seconds=3, log_level="debug") as service:
         commands = [" ".join(process.cmdline()) for process in service.role("worker")[1]]
         assert any("spawn_main" in command for command in commands) == (request.param == "spawn")
         yield service
@@ -56,31 +51,17 @@ def test_health_means_that_work_gets_done(running):
 
 
 def test_a_small_job_passes_a_cell_that_holds_every_process(running):
-    """The long cell is one whose process is frozen, so it takes no processor time. Its lease is prolonged by hand."""
-
-    def pool_alone():
+    def has_no_spare():
         with suppress(psutil.NoSuchProcess):
-            return found if len(found := solvers(running)) == 1 else None
+            return len(solvers(running)) == 1
 
-    # A spare from an earlier test may linger. Frozen with the pool, it would never be replaced.
-    main, pool = running.role("worker")[0], eventually(pool_alone)
-    redis, long = running.database.redis, running.client.submit(grid(2000, 1000))
-    redis.hset(job_key(long.id), "estimate", 1e6)
-    eventually(lambda: long.status()["cells_done"])
-
-    def caught():
-        kill(*pool, with_signal=signal.SIGSTOP)
-        return redis.zrange("wearplan:leases", 0, -1) or kill(*pool, with_signal=signal.SIGCONT)
-
-    redis.zadd("wearplan:leases", dict.fromkeys(eventually(caught), 2**50), xx=True)
-    done = long.status()["cells_done"]
-    try:
-        assert len(running.client.submit(grid(3, 4)).wait()) == 12
-        assert long.status()["cells_done"] == done
-        spares = set(solvers(running)) - set(pool)
-        assert spares
-    finally:
-        long.delete()
-        kill(*pool, with_signal=signal.SIGCONT)
-    eventually(lambda: not any(map(is_running, spares)))
+    eventually(has_no_spare)
+    main, long = running.role("worker")[0], running.client.submit(held(grid(2, 2)))
+    running.database.redis.hset(job_key(long.id), "estimate", 1e6)  # A spare keeps away from long chunks.
+    holding = eventually(lambda: holders(long))
+    assert len(running.client.submit(grid(3, 4)).wait()) == 12
+    assert long.status()["status"] == "running"
+    assert set(solvers(running)) > set(holding)
+    long.delete()
+    eventually(has_no_spare)
     assert is_running(main)
