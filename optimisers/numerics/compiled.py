@@ -15,6 +15,7 @@ import numba
 import numba.extending
 
 from optimisers.numerics.kernel_cache import keep_on_disk
+from optimisers.numerics.linking import KernelCompiler
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -30,7 +31,9 @@ def kernel(function: Function) -> Function:
     # numba names the cache after the function, and by itself would miss a change in a file that this one imports.
     function.__qualname__ += f"_{_sources_digest(function.__module__)}"
     # nogil lets a worker renew its lease meanwhile. Never `parallel`: it does not survive the workers' fork.
-    dispatcher = _compile(nogil=True, error_model="numpy", no_cfunc_wrapper=True)(function)
+    dispatcher = _compile(nogil=True, error_model="numpy", no_cfunc_wrapper=True, pipeline_class=KernelCompiler)(
+        function
+    )
     keep_on_disk(dispatcher, function)
     return cast(Function, dispatcher)
 
