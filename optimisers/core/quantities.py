@@ -9,7 +9,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from optimisers.core import currencies
-from optimisers.core.fields import AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MONEY_RATE, RATE, TIME
+from optimisers.core.fields import AMOUNT, AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MONEY_RATE, RATE, TIME
 from optimisers.core.numbers import parse_number
 from optimisers.core.timescales import SECONDS_IN, calendar_unit
 from optimisers.core.units import TimeUnit
@@ -25,6 +25,7 @@ _NUMBER_FIRST = re.compile(rf"({_NUMBER}(?: ?/ ?{_NUMBER})? ?%?)? ?(.*)")
 _PER = re.compile(r"(.*)(?:/|(?<![a-z])(?:per|every|each|in|an?) )(.+)")
 _INVERSE = re.compile(r"(.*?) ?([a-z]+)(?:\^?[-−]1|⁻¹)")
 _EVENTS = re.compile(r" ?(?:failures?|faults?|repairs?|demands?|events?|times|x)$")
+_MEASURE = re.compile(r"(°?[^\W\d]+[²³23]?(/[^\W\d]+[²³23]?)?)?")
 _NEXT_PART = re.compile(r"(?<=[a-df-z]) ?(?=\d)|(?<=[a-z]e) ?(?=\d)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
 _POINTED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d\d0")
@@ -35,8 +36,9 @@ _WANTED = {
     RATE: "a rate, such as '2 per year', or the mean time between, such as '6 months'",
     MONEY: "an amount of money, such as '4000' or '25k'",
     MONEY_RATE: "a cost per unit of time, such as '40 per hour'",
-    AMOUNT_RATE: "a change per unit of time, such as '0.2 per year', without the reading's own unit",
-    AMOUNT_SPREAD: "the spread that builds up in a given time, such as '0.1 per year', without the reading's own unit",
+    AMOUNT: "a reading, such as '12' or '12 mm'",
+    AMOUNT_RATE: "a change per unit of time, such as '0.2 mm per year'",
+    AMOUNT_SPREAD: "the spread that builds up in a given time, such as '0.1 mm per year'",
 }
 
 
@@ -47,6 +49,8 @@ class Quantity(NamedTuple):
     """As it was written, if it was."""
     is_mean_time: bool = False
     """Whether a rate was written as the mean time between events."""
+    measure: str = ""
+    """The unit of a measured amount, such as mm, if it was written."""
 
 
 class _Misfit(Exception):
@@ -76,7 +80,7 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
         raise ValueError(f"'{text.strip()}' divides by zero: a time here must be above 0{never}") from None
     except OverflowError:
         raise ValueError(f"'{text.strip()}' is too large") from None
-    return Quantity(value, reader.currency, reader.is_mean_time)
+    return Quantity(value, reader.currency, reader.is_mean_time, reader.measure)
 
 
 def _is_bare(words: str) -> bool:
@@ -86,13 +90,15 @@ def _is_bare(words: str) -> bool:
 class _Reader:
     def __init__(self, typed: str, job: TimeUnit) -> None:
         self.typed, self.job = typed, job
-        self.currency, self.is_mean_time = "", False
+        self.currency, self.is_mean_time, self.measure = "", False, ""
 
     def read(self, words: str, unit: str) -> Fraction | float:
         if unit == TIME:
             return self._duration(words)
         if unit == RATE:
             return self._rate(words)
+        if unit == AMOUNT:
+            return self._measured(words)
         if unit not in (MONEY_RATE, AMOUNT_RATE, AMOUNT_SPREAD):
             return self._money(words)
         amount, time = self._ratio(words)
@@ -105,9 +111,17 @@ class _Reader:
             return bare
         if unit == MONEY_RATE:
             return self._money(amount) / time
-        if time < 0:
+        change = self._measured(amount)
+        if time < 0 or (self.measure and words.endswith("/s")):  # mm/s is itself a reading, of vibration.
             raise _Misfit
-        return self._count(amount) / (time if unit == AMOUNT_RATE else math.sqrt(time))
+        return change / (time if unit == AMOUNT_RATE else math.sqrt(time))
+
+    def _measured(self, words: str) -> Fraction:
+        number, self.measure = _split(words, MULTIPLES)
+        is_time = self.measure != "m" and calendar_unit(self.measure.rpartition("/")[2]) not in (None, "seconds")
+        if number is None or is_time or not _MEASURE.fullmatch(self.measure):
+            raise _Misfit
+        return number
 
     def _rate(self, words: str) -> Fraction:
         if words == "never":

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 from typing import Any, TypeVar
 
 from optimisers.core.currencies import with_currency
-from optimisers.core.fields import MONEY, RATE, TIME
+from optimisers.core.fields import AMOUNT, MONEY, RATE, TIME
 from optimisers.core.figures import Explanation, Figure
 from optimisers.core.numbers import grouped, rounded
 from optimisers.core.timescales import SECONDS_IN, calendar_unit
@@ -91,7 +91,7 @@ class TimeUnit:
 
     def label(self, unit: str) -> str:
         """A declared unit in the job's words: "€ per day" for "money per unit time"."""
-        return self.named_in(unit).replace(MONEY, self.currency or MONEY)
+        return "" if unit == AMOUNT else self.named_in(unit).replace(MONEY, self.currency or MONEY)
 
     def span(self, length: float, digits: int = 3) -> str:
         """40.4 days, or only 40.4."""

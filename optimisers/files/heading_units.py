@@ -6,7 +6,7 @@ from fractions import Fraction
 from typing import NamedTuple
 
 from optimisers.core.currencies import SPELLINGS
-from optimisers.core.fields import MONEY, TIME
+from optimisers.core.fields import AMOUNT, MONEY, TIME
 from optimisers.core.quantities import HOURS_PER_EVENT, MONEY_MULTIPLES, MULTIPLES
 from optimisers.core.timescales import SECONDS_IN, calendar_unit
 
@@ -32,7 +32,7 @@ def heading_unit(heading: str, declared: str, is_known: bool) -> HeadingUnit:
     text = (" ".join(brackets) if is_known else heading).lower().replace("−", "-")
     top, *below = (_words(part) for part in _PER.split(text, maxsplit=1))
     factor = _factor(top, declared.startswith(MONEY) and bool(brackets))
-    if declared == MONEY:
+    if declared in (MONEY, AMOUNT):
         return HeadingUnit(factor, "", False)
     if declared == TIME:
         return HeadingUnit(factor, _time(top, bool(brackets)), False)

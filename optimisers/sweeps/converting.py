@@ -28,6 +28,7 @@ class Converter:
     def __init__(self, model: InputTypes, units: TimeUnit) -> None:
         self._model, self._units = model, units
         self._known: dict[tuple[str, str], Quantity] = {}
+        self._measure = ""
         self._declared: dict[tuple[str, ...], str] = {}
 
     @property
@@ -61,13 +62,14 @@ class Converter:
         keys = [key for key in ("start", "stop", "step")[: 2 if given.get("scale") == "log" else 3] if key in given]
         axis = given | {key: self.value(path, given[key], f"{field}.{key}") for key in keys}
         mean_times = {key for key in keys if self._is_mean_time(path.split("."), given[key])}
-        if "step" not in mean_times:
-            return axis
-        if mean_times != {"start", "stop", "step"}:
+        if "step" in mean_times and mean_times != {"start", "stop", "step"}:
             raise InputError(f"{field}.step", "is a mean time, so start and stop must be mean times too")
+        # On a log scale, even steps in the rate are even steps in the mean time too.
+        if not keys or mean_times != set(keys) or given.get("scale") == "log":
+            return axis
         times = read_axis(path, axis | {key: 1 / axis[key] for key in keys})
         if len(times) > MOST_LISTED or min(times.item(0), times.item(len(times) - 1)) <= 0:
-            raise InputError(f"{field}.step", f"must give at most {MOST_LISTED:,} mean times, all above 0")
+            raise InputError(field, f"must give at most {MOST_LISTED:,} mean times, all above 0")
         return (1 / times.values(np.arange(len(times)))).tolist()
 
     def _converted(self, steps: Steps, given: Any, field: str, problems: list[Problem]) -> Any:
@@ -88,11 +90,20 @@ class Converter:
             return given
         try:
             if (given, unit) not in self._known:
-                self._known[given, unit] = read_quantity(given, unit, self._units)
+                self._known[given, unit] = self._in_one_measure(read_quantity(given, unit, self._units))
         except ValueError as error:
             problems.append(Problem(field, str(error)))
             return given
         return self._known[given, unit].value
+
+    def _in_one_measure(self, quantity: Quantity) -> Quantity:
+        self._measure = self._measure or quantity.measure
+        if quantity.measure not in ("", self._measure):
+            raise ValueError(
+                f"is in {quantity.measure}, but another reading is in {self._measure}. "
+                "Readings are not converted, so give them all in one unit"
+            )
+        return quantity
 
     def _is_mean_time(self, steps: Steps, given: Any) -> bool:
         quantity = self._known.get((given, self._unit(steps))) if isinstance(given, str) else None

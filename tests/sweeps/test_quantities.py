@@ -7,7 +7,7 @@ import random
 import pytest
 
 from optimisers.core.errors import InputError
-from optimisers.core.fields import AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MONEY_RATE, RATE, TIME
+from optimisers.core.fields import AMOUNT, AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MONEY_RATE, RATE, TIME
 from optimisers.core.quantities import read_quantity
 from optimisers.core.units import TimeUnit
 from optimisers.registry import MODELS
@@ -64,8 +64,9 @@ READINGS = {
     },
     MONEY_RATE: {"40 per hour": 40, "€960/day": 40, "960 EUR a day": 40, "$2.4k/d": 100, "80 per 2 h": 40},
     MONEY: {"25k": 25e3, "$4000": 4e3, "2 million": 2e6, "€1.5M": 1.5e6, "25 k€": 25e3, "$4,250": 4250, "90 kr": 90},
-    AMOUNT_RATE: {"-4.8 per day": -0.2},
-    AMOUNT_SPREAD: {"3 per 9 hours": 1},
+    AMOUNT: {"12 mm": 12, "0.5 in": 0.5, "4.5 mm/s": 4.5, "80 °C": 80, "3 m": 3, "2k": 2000, "30 µm": 30},
+    AMOUNT_RATE: {"-4.8 per day": -0.2, "4.8 mm/day": 0.2, "4.8 in a day": 0.2, "4.8 mm/s per day": 0.2},
+    AMOUNT_SPREAD: {"3 per 9 hours": 1, "3 mm in 9 hours": 1},
     "days": {"36 h": 1.5},
 }
 
@@ -131,6 +132,7 @@ def test_units_reach_axes_scenarios_and_intervals():
             "replace_time": {"start": "6 h", "stop": "1 day", "step": "6 h"},
             "downtime_cost": {"start": "1/h", "stop": "100/h", "step": 10, "scale": "log"},
             "shock_rate": {"start": "10 days", "stop": "30 days", "step": "10 days"},
+            "poor_failure_rate": {"start": "1 week", "stop": "3 weeks", "count": 3},
         },
     }
     document = check_job(job, MODELS).document
@@ -141,6 +143,7 @@ def test_units_reach_axes_scenarios_and_intervals():
         "replace_time": {"start": 0.25, "stop": 1, "count": 4, "scale": "linear"},
         "downtime_cost": {"start": 24, "stop": 2400, "count": 3, "scale": "log"},
         "shock_rate": approx([1 / 10, 1 / 20, 1 / 30], rel=1e-15),
+        "poor_failure_rate": approx([1 / 7, 1 / 14, 1 / 21], rel=1e-15),
     }
     assert check_job(document, MODELS).document == document
 

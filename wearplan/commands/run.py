@@ -126,6 +126,7 @@ def _solved_there(document: dict[str, Any], ending: str, server: str, report: Pa
 
     client = Client(server)
     job = client.submit(document)
+    warnings = client._warnings(document)  # Asked first, so that a failure here costs no finished download.
     print(f"Running at {job.url}", file=sys.stderr)
     with ProgressBar("Solving") as bar:
         job._await_success(None, bar.show)
@@ -133,7 +134,7 @@ def _solved_there(document: dict[str, Any], ending: str, server: str, report: Pa
     if report:
         _write_report(report, job._report())
     status = job.status()
-    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], client._warnings(document))
+    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], warnings)
 
 
 def _write_report(path: Path, content: Iterable[bytes]) -> None:

@@ -1,7 +1,6 @@
 """What the user says about the wear and its measurement."""
 
 import datetime
-import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field
@@ -17,6 +16,7 @@ from optimisers.analyses.inputs import (
 from optimisers.core.cell import Cell
 from optimisers.core.errors import InputError, Problem
 from optimisers.core.fields import (
+    AMOUNT,
     AMOUNT_RATE,
     AMOUNT_SPREAD,
     MONEY_RATE,
@@ -29,7 +29,6 @@ from optimisers.core.fields import (
     field,
 )
 from optimisers.core.numbers import parse_number
-from optimisers.core.quantities import MULTIPLES
 from optimisers.lifetimes.upkeep import FAILING, Upkeep, corrective_cost_field, preventive_cost_field
 
 REGIMES = {
@@ -54,49 +53,43 @@ def _read_moment(value: Any) -> Any:
         raise ValueError("must be a date, such as 2026-03-04, or a number") from None
 
 
-def _without_a_unit(value: object) -> object:
-    found = re.fullmatch(r"([-+−]?[\d.,]{0,20}\d) ?([^\W\d_]+)", value.strip()) if isinstance(value, str) else None
-    if found and found[2].lower() not in MULTIPLES:
-        raise ValueError(f"type the number alone, as {found[1]}. Give all the readings in the same unit")
-    return value
-
-
-_BARE = BeforeValidator(_without_a_unit)
-Reading = Annotated[Number, _BARE]
-
-
 class Unit(Inputs):
     name: Name = field("Name", "Of this unit.")
-    level: Reading = field("Last reading", "In the unit of the failure level.")
+    level: Number = field("Last reading", "In the unit of the failure level.", unit=AMOUNT)
     time: Annotated[str, BeforeValidator(_read_moment)] | None = field(
         "Read on", "A date, such as 2026-03-04; or a number, such as the unit's running hours.", default=None
     )
 
 
 class _Wear(Inputs):
-    new_level: Reading = field(
+    new_level: Number = field(
         "Reading when new",
-        "The number alone: 12 for 12 mm. Keep to one unit for all the readings.",
+        "Such as 12 mm. Keep to one unit for all the readings.",
         default=0.0,
+        unit=AMOUNT,
         group=_WEAR,
     )
-    failure_level: Reading = field(
-        "Reading at which it fails", "The number alone. It may be above or below the reading when new.", group=_WEAR
+    failure_level: Number = field(
+        "Reading at which it fails", "It may be above or below the reading when new.", unit=AMOUNT, group=_WEAR
     )
     drift: Number = field(
         "Mean change of the reading",
-        "For 0.4 mm a year, type 0.4 per year. Negative if the reading falls.",
+        "Such as 0.4 mm a year. Negative if the reading falls.",
         unit=AMOUNT_RATE,
         group=_WEAR,
     )
     volatility: NonNegative = field(
         "Scatter of the wear",
-        "The standard deviation of the change over a time, such as 0.1 per year. A fit of your readings gives it.",
+        "The standard deviation of the change over a time, such as 0.1 mm a year. A fit of your readings gives it.",
         unit=AMOUNT_SPREAD,
         group=_WEAR,
     )
-    reading_error: Annotated[NonNegative, _BARE] = field(
-        "Error of a reading", "Its standard deviation, in the unit of the readings.", default=0.0, group=_WEAR
+    reading_error: NonNegative = field(
+        "Error of a reading",
+        "Its standard deviation, in the unit of the readings.",
+        default=0.0,
+        unit=AMOUNT,
+        group=_WEAR,
     )
 
 
@@ -121,14 +114,19 @@ class _Plans(Inputs):
     period: Positive | None = field(
         "Inspection period", "Leave empty to find the best one.", default=None, unit=TIME, group=GIVEN, advanced=True
     )
-    threshold: Reading | None = field(
-        "Threshold", "Replace at or past this reading.", default=None, group=GIVEN, advanced=True
+    threshold: Number | None = field(
+        "Threshold", "Replace at or past this reading.", default=None, unit=AMOUNT, group=GIVEN, advanced=True
     )
     current_period: Positive | None = field(
         "Today's period", "The result then states the saving.", default=None, unit=TIME, group=TODAY, advanced=True
     )
-    current_threshold: Reading | None = field(
-        "Today's threshold", "The reading at which you replace it.", default=None, group=TODAY, advanced=True
+    current_threshold: Number | None = field(
+        "Today's threshold",
+        "The reading at which you replace it.",
+        default=None,
+        unit=AMOUNT,
+        group=TODAY,
+        advanced=True,
     )
 
 

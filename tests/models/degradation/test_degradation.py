@@ -216,10 +216,10 @@ def test_a_young_unit_is_not_condemned_by_a_threshold_meant_for_the_end_of_a_per
     assert explanation.figures[0].rows[0][-1] == action
 
 
-@pytest.mark.parametrize(
-    ("name", "text", "words"),
-    [("new_level", "12 mm", "the number alone, as 12"), ("drift", "-0.4 mm/year", "without the reading's own unit")],
-)
-def test_a_reading_with_its_unit_is_told_what_to_type(name, text, words):
-    with pytest.raises(InputError, match=f"{name}.*{words}"):
-        best(PIPE | {name: text}, time_unit="years")
+def test_readings_may_name_one_unit_but_not_two():
+    named = PIPE | {"failure_level": f"{PIPE['failure_level']} mm", "drift": f"{PIPE['drift']} mm a year"}
+    assert best(named, time_unit="years") == best(PIPE, time_unit="years")
+    with pytest.raises(InputError, match="is in µm, but another reading is in mm"):
+        best(named | {"units": [{"name": "A", "level": "7 µm"}]}, time_unit="years")
+    with pytest.raises(InputError, match=r"drift.*a change per unit of time"):
+        best(PIPE | {"drift": "0.2 mm/s"}, time_unit="years")
