@@ -20,9 +20,11 @@ _REFERENCES = {"gate": "define-gate", "basic-event": "define-basic-event", "hous
 _CONNECTIVES = ("and", "or", "atleast", "not", "xor")
 _UNITS = ("bool", "int", "float", "hours", "hours-1", "demands")
 _LAWS = {
-    "GLM": "its chance at the start, failure rate, repair rate and <system-mission-time/>",
-    "periodic-test": "its failure rate, test interval, time of the first test and <system-mission-time/>",
+    "exponential": ("failure rate",),
+    "GLM": ("chance at the start", "failure rate", "repair rate"),
+    "periodic-test": ("failure rate", "test interval", "time of the first test"),
 }
+"""Each law's arguments, before the last, which is the time."""
 _NAMED, _LONGEST_NAME = 6, 80
 
 
@@ -77,6 +79,8 @@ class _Reader:
         if any(group.keys() - {"name", "probability"} for group in used):
             parameters["mission_time"] = MISSION_HOURS
             description += f" The file gives no mission time, so the average is over {MISSION_HOURS:,} hours."
+        if any(group.get("test_coverage") == 0 for group in used):
+            description += " Some events are never repaired, so the chance grows: read the highest chance too."
         if unused := [group["name"] for group in groups if group["name"] not in inputs]:
             description += f" No gate uses these events: {_some(unused, ', ')}."
         words = {"name": (self._trees or [top["name"]])[0][:200], "description": description, "time_unit": "hours"}
@@ -159,9 +163,13 @@ class _Reader:
     def _group(self, law: Element, name: str) -> dict[str, float]:
         if law.tag not in _LAWS:
             return {"probability": self._number(law, name, 1.0)}
-        if len(law.children) != 4 or law.children[-1].tag != "system-mission-time":
-            given = f"with {len(law.children)} arguments" if len(law.children) != 4 else "at a time of its own"
-            raise law.refusal(f"<{law.tag}> {given}, in '{name}', is not supported. Give {_LAWS[law.tag]}")
+        is_whole = len(law.children) == len(_LAWS[law.tag]) + 1
+        if not is_whole or law.children[-1].tag != "system-mission-time":
+            given = "at a time of its own" if is_whole else f"with {len(law.children)} arguments"
+            wanted = f"its {', '.join(_LAWS[law.tag])} and <system-mission-time/>"
+            raise law.refusal(f"<{law.tag}> {given}, in '{name}', is not supported. Give {wanted}")
+        if law.tag == "exponential":
+            return {"undetected_rate": self._number(law.children[0], name), "test_coverage": 0.0}
         first, second, third, _ = law.children
         if law.tag == "periodic-test":
             rate, interval, first_test = (self._number(each, name) for each in (first, second, third))
@@ -210,7 +218,9 @@ def _constant(element: Element, owner: str) -> float:
     if element.tag not in ("float", "int", "bool", "constant") or element.children:
         stranger = element if element.tag not in ("float", "int", "bool", "constant") else element.children[0]
         raise _unsupported(
-            stranger, owner, "An event may be a constant, a <GLM> or a <periodic-test>, of plain numbers"
+            stranger,
+            owner,
+            "An event may be a constant, an <exponential>, a <GLM> or a <periodic-test>, of plain numbers",
         )
     text = element.attribute("value")
     try:

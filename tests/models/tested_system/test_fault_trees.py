@@ -62,6 +62,7 @@ def test_each_gate(formula, expected):
     [
         (f"<GLM>{floats(0.3, 1e-4, 5e-4)}{NOW}</GLM>", lambda t: 1 / 6 + (0.3 - 1 / 6) * math.exp(-6e-4 * t)),
         (f"<GLM>{floats(0, 1e-3, 0.5)}{NOW}</GLM>", lambda t: -math.expm1(-0.501 * t) / 501),
+        (f"<exponential>{floats(1e-5)}{NOW}</exponential>", lambda t: -math.expm1(-1e-5 * t)),
         (f"<GLM>{floats(0.3, 1e-4, 0)}{NOW}</GLM>", lambda t: 1 - 0.7 * math.exp(-1e-4 * t)),
         (
             f"<periodic-test>{floats(1e-4, 3000, 5000)}{NOW}</periodic-test>",
