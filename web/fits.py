@@ -11,6 +11,7 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.core.packing import State, unpack
 from optimisers.files import fleet
+from optimisers.files.fleet_headings import inputs_of
 from optimisers.files.fleet_template import template
 from optimisers.files.questions import Question
 from optimisers.files.reading import MOST_BYTES
@@ -201,7 +202,7 @@ def fleet_view(model: str) -> Response:
     view |= {
         "preview": sheet.table and sheet.table.preview(),
         "uses": sheet.uses,
-        "inputs": fleet.inputs_of(sheet.model),
+        "inputs": inputs_of(sheet.model),
     }
     return json_response(view | {"questions": [asdict(doubt) for doubt in sheet.doubts]})
 

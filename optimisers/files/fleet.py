@@ -7,7 +7,6 @@ import re
 from collections import Counter
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
-from difflib import get_close_matches
 from typing import Any
 
 import numpy as np
@@ -22,6 +21,7 @@ from optimisers.core.messages import checked
 from optimisers.core.numbers import rounded
 from optimisers.core.paths import fields_along, hint, unit_at
 from optimisers.core.quantities import takes_units
+from optimisers.files.fleet_headings import Headings
 from optimisers.files.heading_units import heading_unit
 from optimisers.files.options import Pairs, as_one_text
 from optimisers.files.questions import Choice, Doubt, question, quoted
@@ -58,6 +58,7 @@ class FleetSheet:
     def __init__(self, model: AnyModel, reading: FleetReading, *, convert: bool = False) -> None:
         """With `convert`, a heading's unit goes with each of its numbers, for the job to convert."""
         self.model, self.reading, self._convert = model, reading, convert
+        self._headings = Headings(model)
         self.table: Table | None = None
         self.uses: dict[str, str] = {}
         """For each column that is read: its input's path, or `id`."""
@@ -66,14 +67,13 @@ class FleetSheet:
 
     def read(self, content: bytes) -> Fleet:
         """An empty cell keeps the job's own value. Raises InputError, naming the line of each bad one."""
-        names = _names(self.model)
         table = self.table = read_table(
-            content, self.reading, lambda name: bool(_path(name, names)) or _is_id(name), MOST_BYTES
+            content, self.reading, lambda name: self._is_known(name) or _is_id(name), MOST_BYTES
         )
         if len(table) > MOST_SCENARIOS:
             raise InputError("file", f"has {len(table):,} rows; a job takes at most {MOST_SCENARIOS:,} assets")
-        given = self._given(table, names)
-        label, paths = self._assign(table, names, given)
+        given = self._given(table)
+        label, paths = self._assign(table, given)
         table.require_values([*paths, *([] if label is None else [label])])
         scenarios: list[dict[str, Any]] = [{SCENARIO_COLUMN: name} for name in _ids(table, label)]
         problems: list[Problem] = []
@@ -82,7 +82,7 @@ class FleetSheet:
             heading = table.names[column]
             declared = _declaration(self.model, path, heading)
             unit = unit_at(getattr(self.model, section_of(self.model, path)), path.split("."))
-            form = self._form(heading, unit, _path(heading, names) is not None, notes)
+            form = self._form(heading, unit, self._is_known(heading), notes)
             for row, value in _values(table, column, declared, takes_units(unit), problems):
                 scenarios[row][path] = form(value) if form and isinstance(value, int | float) else value
             if column in given or table.blank(column).all():
@@ -94,6 +94,13 @@ class FleetSheet:
         if problems:
             raise InputError.of(problems)
         notes += filter(None, (_spelt_blanks(table, column) for column in paths))
+        if loose := [
+            name
+            for at, name in enumerate(table.names)
+            if at in paths.keys() - given.keys()
+            if not self._headings.path(name)
+        ]:
+            notes.append(f"{'; '.join(f'{name!r} is read as {self.uses[name]}' for name in loose)}.")
         if label is None:
             notes.append(f"No column names the assets, so each has its {table.place} as its id.")
         if unread := [name for name in table.names if name not in self.uses]:
@@ -102,21 +109,26 @@ class FleetSheet:
             scenarios, [*(f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts), *notes]
         )
 
-    def _given(self, table: Table, names: dict[str, str]) -> dict[int, str]:
+    def _is_known(self, heading: str) -> bool:
+        return bool(self._headings.path(heading) or self._headings.loose_path(heading))
+
+    def _given(self, table: Table) -> dict[int, str]:
         given = {}
         for item in self.reading.columns or ():
             heading, _, use = (part.strip() for part in item.rpartition("="))
-            if not heading or not (path := use if use in (IGNORED, SCENARIO_COLUMN) else _path(use, names)):
+            if not heading or not (path := use if use in (IGNORED, SCENARIO_COLUMN) else self._headings.path(use)):
                 raise InputError(
                     "columns", f"'{item}' should be a column and a parameter of {self.model.name}, id or {IGNORED}"
                 )
             given[table.index(heading, "columns")] = path
         return given
 
-    def _assign(self, table: Table, names: dict[str, str], given: dict[int, str]) -> tuple[int | None, dict[int, str]]:
+    def _assign(self, table: Table, given: dict[int, str]) -> tuple[int | None, dict[int, str]]:
         """The column of ids, and the path that each other column gives."""
-        uses = {at: path for at, name in enumerate(table.names) if (path := _path(name, names))}
+        uses = {at: path for at, name in enumerate(table.names) if (path := self._headings.path(name))}
         uses = {at: path for at, path in uses.items() if path not in given.values()} | given
+        unused = {at: name for at, name in enumerate(table.names) if at not in uses}
+        uses = self._headings.with_loose_paths(uses, unused, given)
         others = [at for at in range(len(table.names)) if at not in uses]
         labels = [at for at in others if _is_id(table.names[at])]
         labels.sort(key=lambda at: plain_words(table.names[at]) != "id")
@@ -126,14 +138,12 @@ class FleetSheet:
         self.uses = {table.names[at]: path for at, path in paths.items()}
         self.uses |= {} if label is None else {table.names[label]: SCENARIO_COLUMN}
         for heading in (table.names[at] for at in others if at not in labels):
-            if near := get_close_matches(heading_words(heading), names, 1, 0.8):
-                found = (
-                    f"the column '{heading}' is no parameter; did you mean '{names[near[0]]}'? Rename it or remove it."
-                )
+            if near := self._headings.nearest(heading):
+                found = f"the column '{heading}' is no parameter; did you mean '{near}'? Rename it or remove it."
                 raise question(
                     "file",
                     found,
-                    self._choice(f"it is {names[near[0]]}", heading, names[near[0]]),
+                    self._choice(f"it is {near}", heading, near),
                     self._choice("it is not needed", heading, IGNORED),
                 )
         if not paths:
@@ -171,7 +181,7 @@ class FleetSheet:
     def _form(self, heading: str, unit: str, is_known: bool, notes: list[str]) -> Callable[[float], Any] | None:
         """How a bare number of this column goes into the job, if not as it is."""
         words = heading_words(heading)
-        is_mean_time = unit == RATE and (words in _mean_times(self.model) or words.startswith(_MEAN_TIMES))
+        is_mean_time = unit == RATE and (words in self._headings.mean_times or words.startswith(_MEAN_TIMES))
         own = heading_unit(heading, TIME if is_mean_time else unit, is_known)
         if is_mean_time:
             return lambda number: f"every {own.scaled(number)} {own.time}".strip()
@@ -195,33 +205,6 @@ def _spelt_blanks(table: Table, column: int) -> str:
         return ""
     more = f", like {len(rows) - 1:,} more in that column" * (len(rows) > 1)
     return f"At {table.cell(rows[0], column)} counts as empty{more}, and keeps the job's value."
-
-
-def _names(model: AnyModel) -> dict[str, str]:
-    """Each input by its name, and by its label in the form where that is its alone."""
-    fields = {**model.parameters.model_fields, **model.options.model_fields}
-    labels = Counter(heading_words(each.title or "") for each in fields.values())
-    by_label = {words: name for name, each in fields.items() if labels[words := heading_words(each.title or "")] == 1}
-    return _mean_times(model) | by_label | {plain_words(name): name for name in fields}
-
-
-def _mean_times(model: AnyModel) -> dict[str, str]:
-    """The rates that a column may give as a mean time, by headings such as `mean time to repair` and `mttr`."""
-    found: dict[str, str] = {}
-    for name, each in model.parameters.model_fields.items():
-        if title := (hint(each, "x-mean-time") or {}).get("title"):
-            found |= dict.fromkeys([heading_words(title), *map(str.lower, re.findall(r"\((\w+)\)", title))], name)
-    return found | ({"mttf": found["mtbf"]} if "mtbf" in found else {})
-
-
-def _path(heading: str, names: dict[str, str]) -> str | None:
-    if whole := names.get(heading_words(heading)):
-        return whole
-    first, *steps = (
-        re.sub(r"\(.*\)", "", heading).lower().removeprefix("parameters.").removeprefix("options.").split(".")
-    )
-    name = names.get(plain_words(first))
-    return name and ".".join([name, *(step.strip().replace(" ", "_") for step in steps)])
 
 
 def _is_id(heading: str) -> bool:
@@ -293,9 +276,3 @@ def _meanings(text: str, number: float) -> Iterator[Any]:
     yield text.lower()
     if (word := plain_words(text)) in YES | NO:
         yield word in YES
-
-
-def inputs_of(model: AnyModel) -> list[tuple[str, str]]:
-    """The inputs that a column may give, each with its label."""
-    fields = {**model.parameters.model_fields, **model.options.model_fields}
-    return [(name, each.title or name) for name, each in fields.items() if not hint(each, "x-fixed")]

@@ -129,3 +129,28 @@ def test_a_formula_with_no_stored_value_is_an_error(value):
     assert wearplan.load_fleet("inspection", workbook(fleet, 0.25)) == [{"id": "A", "wear_rate": 0.25}]
     with pytest.raises(ValueError, match="row 4, column 'entry': a formula has no stored value"):
         wearplan.fit(None, workbook([("hours", "entry"), (5, 1), (7, 2), (9, "=1+2")], value))
+
+
+@pytest.mark.parametrize(
+    ("model", "headings", "paths"),
+    [
+        ("age_replacement", "Beta,Eta,PM cost,Cost of failure", "shape scale preventive_cost corrective_cost"),
+        (
+            "age_replacement",
+            "Beta,MTBF,Planned cost,Failure cost",
+            "life.shape life.mean preventive_cost corrective_cost",
+        ),
+        ("age_replacement", "shape,scale,Beta,MTBF", "shape scale"),
+        ("delay_time", "Beta,MTBF,P-F interval,Cost per test", "life.shape life.mean delay.mean inspection_cost"),
+    ],
+)
+def test_headings_as_engineers_write_them(model, headings, paths):
+    [asset] = wearplan.load_fleet(model, f"Tag,{headings}\nP-1,2,3,4,5\n".encode())
+    assert asset == {"id": "P-1"} | dict(zip(paths.split(), (2, 3, 4, 5), strict=False))
+
+
+def test_each_asset_may_bring_its_own_mtbf():
+    assets = wearplan.load_fleet("age_replacement", b"Tag,Beta,MTBF\nA,2,100\nB,2,200\n")
+    costs = {"preventive_cost": 1, "corrective_cost": 9}
+    short, long = wearplan.solve({"model": "age_replacement", "parameters": costs, "scenarios": assets}).rows()
+    assert long["age"] == approx(2 * short["age"], rel=1e-9)
