@@ -12,7 +12,7 @@ import wearplan
 from benchmarks.report import figure
 from benchmarks.timing import in_own_process, own_peak_megabytes
 from optimisers.models.multi_component.machine import machine_from_state
-from optimisers.models.multi_component.search.actor_critic import Learner
+from optimisers.models.multi_component.search.actor_critic import learner_for
 from optimisers.models.multi_component.search.operators import review
 from optimisers.models.multi_component.search_options import SearchOptions
 from optimisers.models.multi_component.simulation.wear import Wear
@@ -126,7 +126,7 @@ def growth(whole):
     print("Time per simulated period, with a network deciding")
     sizes, random = (10, 20, 30, 60, 120), np.random.default_rng(0)
     wears = [Wear(machine_from_state(two_kinds(size))) for size in sizes]
-    policies = [Learner(wear, SearchOptions(), [0], None).policy() for wear in wears]
+    policies = [learner_for(wear, SearchOptions(), [0], None).policy() for wear in wears]
 
     def one_period(size, wear, policy):
         started = time.process_time()

@@ -1,1 +1,1 @@
-"""What the models that search for a policy share: networks, Adam, the training loop and a genetic step."""
+"""What the models that search for a policy share: the learner, its networks, the training loop and a genetic step."""

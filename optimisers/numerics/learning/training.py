@@ -13,7 +13,9 @@ Curve = Sequence[Sequence[float]]
 _CURVE_POINTS = 40
 
 
-class Learner(Protocol):
+class Trainee(Protocol):
+    """The learner, or any other search that goes round by round."""
+
     state: State
     """All that changes, with the number of finished rounds in `round`."""
 
@@ -21,12 +23,12 @@ class Learner(Protocol):
         """One round. Returns two sums, whose ratio estimates the policy's cost."""
 
 
-SomeLearner = TypeVar("SomeLearner", bound=Learner)
+SomeTrainee = TypeVar("SomeTrainee", bound=Trainee)
 
 
 def train(
-    start: Callable[[State | None], SomeLearner], rounds: int, run: Run, draw: Callable[[Curve], Lines | None]
-) -> tuple[SomeLearner, Curve]:
+    start: Callable[[State | None], SomeTrainee], rounds: int, run: Run, draw: Callable[[Curve], Lines | None]
+) -> tuple[SomeTrainee, Curve]:
     """`start` makes the learner, afresh or from its saved state. The run may stop and resume after any round."""
     saved = run.resumed or {"curve": [], "window": [0.0, 0.0], "learner": None}
     learner = start(saved["learner"])

@@ -6,19 +6,19 @@ held equal: visiting now against carrying on, shipping or replacing this one com
 climb those advantages, and the critic learns by temporal differences from visit to visit.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.core.errors import Unsolvable
 from optimisers.core.packing import State
 from optimisers.models.multi_component.machine import Machine
 from optimisers.models.multi_component.search.networks import (
     DEPOT_OUTPUTS,
     FLAGS,
     PATIENCE,
-    depot_gradient,
+    by_depot_outputs,
     depot_logits,
 )
 from optimisers.models.multi_component.search.operators import review, rule_operator
@@ -28,7 +28,7 @@ from optimisers.models.multi_component.search_options import SearchOptions
 from optimisers.models.multi_component.simulation.lives import cost_of_rate, discounting, remaining_life, typical_phases
 from optimisers.models.multi_component.simulation.simulator import Visits, first_of_each
 from optimisers.models.multi_component.simulation.wear import Moments, Wear
-from optimisers.numerics.learning.adam import adam_step
+from optimisers.numerics.learning.learner import Experience, Learner, Lessons, Network
 from optimisers.numerics.learning.networks import Array, Weights, actor_shapes, critic_shapes, run_critic
 
 _FIRST_REGRET, _LAST_REGRET = 1.0, 0.01
@@ -49,26 +49,32 @@ _DIVERGED = 1e4
 """Values that differ by the cost of this many visits are no estimate of anything."""
 
 
-class Learner:
-    """All that changes is in `state`, and round n draws its random numbers from (seed, n): it resumes exactly."""
+class MachineProblem:
+    """The remote machine, as the learner sees it."""
 
-    def __init__(self, wear: Wear, options: SearchOptions, seed: list[int], resumed: State | None) -> None:
-        self._wear, self._options, self._seed = wear, options, seed
-        self._unit = resumed["unit"] if resumed else _cost_of_a_visit(wear, seed)
-        self._machine = _in_units_of(wear.machine, self._unit)
-        self._traits, self._phases = _traits(self._machine), typical_phases(wear.machine)
-        self.state: State = resumed or self._start()
+    remedy = "try a lower learning_rate"
 
-    def policy(self) -> NetworkPolicy:
-        return NetworkPolicy(self._wear.machine, self._network("depot"), self._network("site"), self._phases)
+    def __init__(self, wear: Wear, options: SearchOptions, unit: float) -> None:
+        """`unit` is the unit of money in training."""
+        self._wear, self._batch_size, self._unit = wear, options.batch_size, unit
+        self._machine, self._phases = _in_units_of(wear.machine, unit), typical_phases(wear.machine)
+        self.traits, self.learning_rate = _traits(self._machine), options.learning_rate
+        kinds, inputs, _ = self.traits.shape
+        self.networks = _networks(kinds, inputs, options.hidden_units)
 
-    def learn(self) -> tuple[float, float]:
-        """One round. Returns what the greedy policy spent in it and in how long, whose ratio estimates its cost."""
-        state, machine = self.state, self._machine
-        random = np.random.default_rng([*self._seed, state["round"] + 1])
-        done = state["round"] / self._options.training_rounds
+    def start(self, random: np.random.Generator) -> State:
+        left = random.integers(self._machine.defect_level, size=(self._batch_size, self._machine.size))
+        return {"unit": self._unit, "spent": 0.0, "periods": 0.0, "left": left}
+
+    def policy(self, networks: Mapping[str, Weights]) -> NetworkPolicy:
+        return NetworkPolicy(self._wear.machine, networks["depot"], networks["site"], self._phases)
+
+    def experience(
+        self, networks: Mapping[str, Weights], state: State, done: float, random: np.random.Generator
+    ) -> Experience:
+        machine = self._machine
         regret = _FIRST_REGRET * (_LAST_REGRET / _FIRST_REGRET) ** done
-        policy, critic = self.policy(), self._network("critic")
+        policy, critic = self.policy(networks), networks["critic"]
 
         # What a visit would come to at every moment, and where the greedy policy makes it. A new machine is worth 0.
         now, depot = review(self._wear, policy, self._wear.draw(state["left"], random))
@@ -104,16 +110,14 @@ class Learner:
         np.add.at(by_ship, tried, _ascent(ship_logits[tried], ship_gains, regret))
         by_replace = _ascent(replace_logits, replace_gains, regret) * ~failed
 
-        gradients = {
-            "depot": depot_gradient(depot, by_visit, by_ship),
-            "site": site.gradient(np.ascontiguousarray(by_replace.T[..., None], np.float32)),
-            "critic": starts.gradient(errors.astype(np.float32)),
+        lessons: Lessons = {
+            "depot": (depot, by_depot_outputs(depot, by_visit, by_ship)),
+            "site": (site, np.ascontiguousarray(by_replace.T[..., None], np.float32)),
+            "critic": (starts, errors.astype(np.float32)),
         }
-        self._adam_step(gradients, done)
-        self._check(starts.values)
         state["left"] = self._next_starts((found * ~replaced)[: len(chosen)], worth, done, random)
-        state["round"] += 1
-        return cost_of_rate(machine, float(spent.sum())) * self._unit, float(periods.sum())
+        cost = cost_of_rate(machine, float(spent.sum())) * self._unit
+        return Experience(lessons, cost, float(periods.sum()), bool(np.ptp(starts.values) < _DIVERGED))
 
     def _outcomes(self, policy: NetworkPolicy, critic: Weights, now: Moments, shipped: Flags) -> Floats:
         """A visit's cost plus the value of what it leaves. Most moments are like the one before, and are skipped."""
@@ -152,51 +156,22 @@ class Learner:
         afresh = random.random(left.shape) < fresh_levels / self._machine.size
         return np.where(afresh, random.integers(self._machine.failure_level, size=left.shape), left)
 
-    def _network(self, name: str) -> Weights:
-        """A kind's table is a part of its own plus a part that all kinds share through their traits."""
-        weights = dict(self.state["weights"][name])
-        weights["table"] = weights["table"] + self._traits @ weights.pop("traits")
-        return weights
 
-    def _adam_step(self, gradients: dict[str, Weights], done: float) -> None:
-        """Adam, with steps that shrink to nothing."""
-        state = self.state
-        for name, network in gradients.items():
-            pace = _CRITIC_PACE if name == "critic" else min(1.0, done / _WARM_UP) ** 2
-            network["traits"] = np.tensordot(self._traits, network["table"], ([0, 1], [0, 1]))
-            moments = state["means"][name], state["squares"][name]
-            rate = self._options.learning_rate * (1 - done) * pace
-            adam_step(state["weights"][name], network, *moments, state["round"] + 1, rate)
+def learner_for(wear: Wear, options: SearchOptions, seed: list[int], resumed: State | None) -> Learner[NetworkPolicy]:
+    unit = resumed["unit"] if resumed else _cost_of_a_visit(wear, seed)
+    return Learner(MachineProblem(wear, options, unit), options.training_rounds, seed, resumed)
 
-    def _check(self, values: Array) -> None:
-        arrays = [array for network in self.state["weights"].values() for array in network.values()]
-        if not (all(np.isfinite(array).all() for array in arrays) and np.ptp(values) < _DIVERGED):
-            raise Unsolvable(f"training diverged in round {self.state['round'] + 1}; try a lower learning_rate")
 
-    def _start(self) -> State:
-        random, units = np.random.default_rng([*self._seed, 0]), self._options.hidden_units
-        kinds, inputs, traits = self._traits.shape
-        shapes = {
-            "depot": actor_shapes(kinds, inputs, units, DEPOT_OUTPUTS),
-            "site": actor_shapes(kinds, inputs, units, 1),
-            "critic": critic_shapes(kinds, inputs, units),
-        }
-        hidden = units**-0.5
-
-        def drawn(**scales: float) -> dict[str, Weights]:
-            return {
-                name: {
-                    key: scales.get(key, 0) * random.standard_normal(shape, np.float32)
-                    for key, shape in (network | {"traits": (traits, units)}).items()
-                }
-                for name, network in shapes.items()
-            }
-
-        weights = drawn(table=0.1, traits=0.5, own=hidden, pooled=hidden, out=0.01)
-        weights["critic"]["traits"][:, 0] = weights["critic"]["table"][..., 0] = 0
-        left = random.integers(self._machine.defect_level, size=(self._options.batch_size, self._machine.size))
-        totals = {"unit": self._unit, "round": 0, "spent": 0.0, "periods": 0.0}
-        return totals | {"weights": weights, "means": drawn(), "squares": drawn(), "left": left}
+def _networks(kinds: int, inputs: int, units: int) -> Mapping[str, Network]:
+    spreads = {"table": 0.1, "traits": 0.5, "own": units**-0.5, "pooled": units**-0.5, "out": 0.01}
+    # The critic's first unit goes straight to its output, so that one starts at 0.
+    hidden = (np.arange(units) > 0).astype(np.float32)
+    first_layer = {key: spreads[key] * hidden for key in ("table", "traits")}
+    return {
+        "depot": Network(actor_shapes(kinds, inputs, units, DEPOT_OUTPUTS), spreads, warm_up=_WARM_UP),
+        "site": Network(actor_shapes(kinds, inputs, units, 1), spreads, warm_up=_WARM_UP),
+        "critic": Network(critic_shapes(kinds, inputs, units), {**spreads, **first_layer}, _CRITIC_PACE),
+    }
 
 
 def _ascent(logits: Array, gains: Floats, regret: float) -> Floats:

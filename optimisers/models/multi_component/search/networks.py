@@ -6,7 +6,7 @@ Their inputs are a component's levels (a belief, or a 1 at the known level), fol
 import numpy as np
 
 from optimisers.core.arrays import Flags, Integers
-from optimisers.numerics.learning.networks import ActorPass, Array, Weights
+from optimisers.numerics.learning.networks import ActorPass, Array
 
 FLAGS = 4
 """At the depot: the green time, the yellow time, red and yellow. On site: not shipped and shipped, and two unused."""
@@ -27,12 +27,12 @@ def depot_logits(depot: ActorPass) -> tuple[Array, Array]:
     return np.where(depot.inputs[0, :, -1:], on_yellow, on_green), depot.outputs[..., 0].T
 
 
-def depot_gradient(depot: ActorPass, by_visit: Array, by_ship: Array) -> Weights:
-    """From the gradients by the two results of `depot_logits`."""
+def by_depot_outputs(depot: ActorPass, by_visit: Array, by_ship: Array) -> Array:
+    """The gradient by the network's outputs, from those by the two results of `depot_logits`."""
     yellow, by_outputs = depot.inputs[0, :, -1:], np.empty_like(depot.outputs)
     by_outputs[..., 0] = by_ship.T
     by_outputs[..., 1:] = np.hstack([by_visit * (1 - yellow), by_visit * yellow]) * (_VISIT_GAIN / len(depot.kind))
-    return depot.gradient(by_outputs)
+    return by_outputs
 
 
 def site_inputs(found: Integers, shipped: Flags, levels: int) -> Array:

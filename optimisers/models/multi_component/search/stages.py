@@ -15,7 +15,7 @@ from optimisers.models.multi_component.columns import BASELINES, PURPOSES
 from optimisers.models.multi_component.inputs import Options
 from optimisers.models.multi_component.machine import Machine
 from optimisers.models.multi_component.policy import Policy, policy_from_state, policy_state
-from optimisers.models.multi_component.search.actor_critic import Learner
+from optimisers.models.multi_component.search.actor_critic import learner_for
 from optimisers.models.multi_component.search.bound import lower_bound
 from optimisers.models.multi_component.search.effort import copies_for, methods_of, seconds_by_task
 from optimisers.models.multi_component.search.operators import quick_operator
@@ -109,7 +109,7 @@ class Search:
 
     def _train(self, name: str, restart: int, references: Row, run: Run) -> State:
         options = self._options
-        start = partial(Learner, self._wear, options, [options.seed, _TRAINING, restart])
+        start = partial(learner_for, self._wear, options, [options.seed, _TRAINING, restart])
         draw = partial(self._drawn, name, references)
         learner, curve = train(start, options.training_rounds, run, draw)
         return {"policy": policy_state(learner.policy()), "curve": curve}
