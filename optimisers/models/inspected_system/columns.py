@@ -6,6 +6,7 @@ from optimisers.core.fields import MONEY
 FOUND_BY = {
     "exact": "Exact",
     "grid": "Belief grids",
+    "point_based": "Sampled beliefs",
     "rollout": "Rollout",
     "actor_critic": "Reinforcement learning",
     "rule_search": "Tuned rule",

@@ -18,6 +18,11 @@ _GRID_WORK = 2e9
 """How many values the last value iteration may compute."""
 _GRID_SECONDS = 6.0
 _MOST_POINTS_EACH = 100
+_FINE_GROWTH = 4
+_FEWEST_POINTS_EACH = 16
+_LONGEST_POINT_BASED = 200
+_POINT_WORK = 1.6e8
+_POINT_SECONDS = 6.0
 _PRICING_WORK = 8e8
 _PRICING_SECONDS = 3.0
 _TRAINING_SECONDS = 3.0
@@ -70,6 +75,28 @@ def fits_grids(system: System, effort: float, growth: float = 1.0) -> bool:
     return math.prod(count * growth for count in corners(system)) <= grid_points(system, effort)
 
 
+def points_each(system: System, effort: float) -> int:
+    """For each component and period of point-based value iteration. 0 if they would be too few to be of use."""
+    if not (horizon := system.parameters.horizon) or horizon > _LONGEST_POINT_BASED or system.size > FEW:
+        return 0
+    # Memory bounds it too: with a `failure_cost`, each joint action has a charge for every point of a period.
+    values = min(MOST_STORED_VALUES, min(effort * _POINT_WORK, 1e7 * horizon) / _products(system))
+    count = int(min((values / horizon) ** (1 / system.size), _MOST_POINTS_EACH))
+    return count * (count >= _FEWEST_POINTS_EACH)
+
+
+def uses_points(system: System, options: Options) -> bool:
+    """`auto` leaves it out where the grids are fine enough."""
+    if options.method != "auto" or system.size == 1 or fits_grids(system, options.effort, _FINE_GROWTH):
+        return options.method == "point_based"
+    return points_each(system, options.effort) > 0
+
+
+def point_values(system: System, options: Options) -> int:
+    """How many values point-based value iteration keeps."""
+    return system.periods * int(points_each(system, options.effort) ** system.size) * uses_points(system, options)
+
+
 def graph_nodes(system: System, effort: float) -> int:
     """For each entry of the job. Long simulations and many kinds get fewer, to bound time and memory."""
     wanted = (300 + 80 * int(system.dynamics.ages.max())) * min(effort, 4) ** 0.5
@@ -87,6 +114,7 @@ def _batches(system: System, method: str, seconds: float, counts: tuple[int, int
     overhead, each = {
         "rule_search": (30, system.size * (0.15 + 0.005 * limit)),
         "grid": (150, min(80, 3.0**system.size)),
+        "point_based": (400, min(80, 3.0**system.size)),
     }.get(method, (250, system.size * (2 + 0.4 * limit)))
     budget = seconds * 1e6 / system.periods
     count = int(np.clip(budget / (overhead + lives[0] * each), *counts))
@@ -114,9 +142,9 @@ def judging(system: System, method: str, effort: float, baseline: bool = False) 
     """The most that a reported cost may take."""
     seconds, fewest = _REPORTING_SECONDS * effort, _fewest_lives(system)
     if method == "rule_search":
-        seconds = min(0.8, 0.1 * system.size) * effort if baseline else seconds
+        seconds = min(0.8, 0.1 * system.size - 0.05) * effort if baseline else seconds
         return _batches(system, method, seconds, (4, 4 if baseline else 32), (fewest, 10_000))
-    return _batches(system, method, seconds, (4, 32), (fewest, 200))
+    return _batches(system, method, seconds, (4, 32), (fewest, 100 if is_simple(system) else 200))
 
 
 def baseline_lives(system: System) -> int:
@@ -137,6 +165,7 @@ def seconds_by_stage(system: System, options: Options) -> dict[str, float]:
     return {
         "start": grid + _batches(system, "rule_search", 0, (50, 50), (lives, lives)).seconds,
         "search": rollout + bred * options.restarts,
+        "points": _POINT_SECONDS * point_values(system, options) * _products(system) / _POINT_WORK,
         "train": trained * options.restarts,
         "choose": report * searches,
         "report": report + options.information_value * (report + (grid + rollout) / 4),

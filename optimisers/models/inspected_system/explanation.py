@@ -12,6 +12,7 @@ from optimisers.numerics.learning.training import curve_figure
 _SUBJECTS = {
     "exact": "The best policy",
     "grid": "The policy found",
+    "point_based": "The policy found",
     "rollout": "The policy found",
     "actor_critic": "The learned policy",
     "rule_search": "The tuned rule",
@@ -63,6 +64,10 @@ def _certainty(row: Row, money: Money) -> Fact:
     detail = f"A fresh simulation puts the cost {said}."
     if not (bound := row["lower_bound"]):
         return Fact("How sure", "Not proved best", f"{detail} This policy is not proved to be the best.")
+    if row["cost"] < bound:
+        proved = f"Yet it is proved that no policy costs less than {money(bound, 4)}"
+        advice = "The simulation has missed rare or late costs. Raise the effort, or give a horizon."
+        return Fact("How sure", "The cost is too low", f"{detail} {proved}. {advice}")
     within = f"Within {max(0.001, row['cost_high'] / bound - 1):.1%} of the best"
     return Fact("How sure", within, f"{detail} It is proved that no policy costs less than {money(bound, 4)}.")
 
@@ -76,7 +81,15 @@ def _notes(shown: Shown[Parameters, Options], money: Money) -> Iterator[str]:
                 yield f"{words} would save about {money(saving, 2)}, or {saving / row['cost']:.0%} of the cost."
             else:
                 yield f"{words} showed no clear saving."
-    if row["cost_high"] - row["cost"] > 1.001 * shown.cell.options.precision * row["cost"]:
+    simulated = shown.attachment["search"].get("simulated") if shown.attachment and row["method"] != "exact" else None
+    if simulated and simulated["cost"] < row["cost"] * (1 - 1e-9):
+        yield f"By luck the simulation gave {money(simulated['cost'], 4)}, just below the bound. The bound is shown."
+    if simulated and simulated["drift"]:
+        yield (
+            "The cost per period was still changing at the end of the simulation, so the long-run cost may lie "
+            "outside the interval. Give a horizon for a cost that you can rely on."
+        )
+    elif row["cost_high"] - row["cost"] > 1.001 * shown.cell.options.precision * row["cost"]:
         yield "The interval is wider than was asked for. A higher effort allows a longer simulation."
     if (plain := row.get("cost_plain_risk")) is not None and abs(plain - row["cost"]) > 0.005 * row["cost"]:
         yield (

@@ -28,6 +28,7 @@ MOST_PERIODS = 20_000
 METHODS = {
     "auto": "Automatic",
     "grid": "Belief grids, with a proved bound",
+    "point_based": "Few components together, on sampled beliefs",
     "rollout": "Each component's own solution, improved by rollout",
     "actor_critic": "Reinforcement learning",
     "rule_search": "A short rule, tuned",
@@ -225,7 +226,7 @@ class Parameters(Inputs):
 
 
 class Options(Inputs):
-    method: Literal["auto", "grid", "rollout", "actor_critic", "rule_search"] = field(
+    method: Literal["auto", "grid", "point_based", "rollout", "actor_critic", "rule_search"] = field(
         "Method",
         "Automatic is exact for a tiny system. Otherwise it tries those that suit, and keeps the cheapest policy.",
         default="auto",

@@ -15,13 +15,12 @@ from optimisers.core.run import Run
 from optimisers.models.inspected_system import effort
 from optimisers.models.inspected_system.columns import COSTS, PLAIN_RISK, RULE, SAVINGS
 from optimisers.models.inspected_system.explanation import explain
-from optimisers.models.inspected_system.inputs import MOST_PERIODS, Options, Parameters
+from optimisers.models.inspected_system.inputs import Options, Parameters
 from optimisers.models.inspected_system.policy import KIND, policy_from_state
 from optimisers.models.inspected_system.routes import ROUTES
 from optimisers.models.inspected_system.system import FEW, system_of
 
 _MOST_SECONDS = 3600
-_MOST_COMPONENT_PERIODS = 500_000
 
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
@@ -44,20 +43,25 @@ def _check(cell: Cell[Parameters, Options]) -> None:
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
     system, options = system_of(cell.parameters), cell.options
-    if system.periods > (most := min(MOST_PERIODS, _MOST_COMPONENT_PERIODS // system.size)):
+    if system.periods > (most := system.most_periods):
         long = f"{grouped(system.periods)} periods would have to be simulated, and the most here is {grouped(most)}"
         if cell.parameters.horizon:
             raise InputError("parameters.horizon", f"this system is too large: {long}. Use fewer, longer periods")
-        raise InputError("parameters.period_length", f"wear is too slow for this period: {long}. Use a longer period")
+        advice = "Use a longer period, or give a horizon"
+        raise InputError("parameters.period_length", f"wear is too slow for this period: {long}. {advice}")
     if options.method == "grid" and not effort.fits_grids(system, options.effort):
         advice = "Raise the effort, or choose" if system.size <= FEW else f"They take at most {FEW} components. Choose"
         raise InputError("options.method", f"this system is too large for belief grids. {advice} the method 'auto'")
+    if options.method == "point_based" and not effort.points_each(system, options.effort):
+        needs = "a horizon of at most 200 periods, about 4 components at most, and enough effort"
+        raise InputError("options.method", f"the method 'point_based' needs {needs}. Choose the method 'auto'")
     if (seconds := sum(effort.seconds_by_stage(system, options).values())) > _MOST_SECONDS:
         advice = "Lower the effort or the restarts, or use fewer, longer periods"
         raise InputError("options.effort", f"this search is too large: it would take over an hour. {advice}")
     gridded = options.method in ("auto", "grid") and effort.fits_grids(system, options.effort)
     points = min(effort.grid_points(system, options.effort), effort.useful_points(system, options.effort)) * gridded
     values = min(effort.MOST_STORED_VALUES, points * (cell.parameters.horizon or 1))
+    values = max(values, effort.point_values(system, options))
     return Estimate(
         seconds, 1, 4 * values + 16 * system.dynamics.wear.size + 24 * system.kinds * system.periods + 50_000
     )
@@ -74,6 +78,8 @@ def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
             yield f"{name} can be neither repaired nor replaced. Give its replace_cost if it can."
         if each.mean_times and sum(each.mean_times) < parameters.period_length:
             yield f"{name} usually fails within one period. Check period_length and the units of mean_times."
+    if any(each.actions for each in parameters.components) and system_of(parameters).cut_short:
+        yield "An action can slow the wear for longer than a simulation runs, so the cost may be wrong. Give a horizon."
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:

@@ -9,12 +9,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
+from pydantic import ValidationError
 
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.core.packing import State, pack
 from optimisers.models.inspected_system.inputs import Parameters
-from optimisers.models.inspected_system.system import System, system_of
+from optimisers.models.inspected_system.system import FEW, System, system_of
 
 if TYPE_CHECKING:
     from optimisers.models.inspected_system.beliefs import Chooser
@@ -24,6 +25,7 @@ KIND = "inspected_system"
 
 _CHOOSERS = {
     "grid": ("grids.lookahead", "GridChooser"),
+    "point_based": ("grids.point_based", "PointChooser"),
     "rollout": ("rollout.chooser", "RolloutChooser"),
     "actor_critic": ("rollout.actor_critic", "NetworkChooser"),
     "rule_search": ("rules.rule", "RuleChooser"),
@@ -50,8 +52,12 @@ class SystemPolicy:
 
     def __init__(self, state: State) -> None:
         self._state, self._system = state, system_of(Parameters.model_validate(state["parameters"]))
+        if self._system.parameters.needed > self._system.size or self._system.periods > self._system.most_periods:
+            raise ValueError("its system is not one that can be solved")
+        self._table = [dict(row) for row in state["picture"]["table"]]
         self._chooser = chooser_of(self._system, state["policy"])
-        self._rows = np.arange(self._system.size)[None]
+        self._each = np.arange(self._system.size)
+        self._action_names = [self._system.action_names[kind] for kind in self._system.kind]
         self._grades = self._system.dynamics.grades[self._system.kind].tolist()
 
     def __repr__(self) -> str:
@@ -70,9 +76,11 @@ class SystemPolicy:
         if not isinstance(period, Integral) or not 0 <= int(period) < (horizon or np.inf):
             limit = f" to {horizon - 1}, the last of the horizon" if horizon else ""
             raise InputError("period", f"must be a whole number from 0{limit}, not {period!r}")
-        known = Beliefs.of(system, system.kind, self._read_ages(ages), self._read_beliefs(beliefs))
-        actions = self._chooser.choose(known, self._rows, int(period)).actions[0]
-        return [system.action_names[kind][at] for kind, at in zip(system.kind.tolist(), actions.tolist(), strict=True)]
+        capped, chances = self._read_ages(ages), self._read_beliefs(beliefs)
+        firsts, rows = _distinct(system.kind, capped, chances) if system.size > FEW else (self._each, self._each)
+        known = Beliefs.of(system, system.kind[firsts], capped[firsts], chances[firsts])
+        actions = self._chooser.choose(known, rows[None], int(period)).actions[0]
+        return [names[at] for names, at in zip(self._action_names, actions.tolist(), strict=True)]
 
     def advise(self, history: Sequence[Any]) -> TodaysActions:
         """What to do today. `history` has an entry for each period so far, as `{"actions": ..., "results": ...}`.
@@ -88,7 +96,7 @@ class SystemPolicy:
 
     def table(self) -> list[dict[str, str]]:
         """The policy in short: what to do with a component, by the grade last known and the periods since."""
-        return [dict(row) for row in self._state["picture"]["table"]]
+        return [dict(row) for row in self._table]
 
     def save(self, path: str | os.PathLike[str]) -> None:
         """Write the policy as data that `load_policy` reads back."""
@@ -100,17 +108,29 @@ class SystemPolicy:
             raise InputError("ages", f"must be {system.size} whole numbers from 0, one for each component")
         return np.asarray(np.minimum(given, system.dynamics.ages[system.kind] - 1), np.int64)
 
+    def _padded(self, beliefs: Sequence[Sequence[float]]) -> Floats:
+        system, lengths = self._system, [len(row) if hasattr(row, "__len__") else 0 for row in beliefs]
+        if lengths != self._grades:
+            at = int(np.not_equal(lengths, self._grades).argmax())
+            wanted = f"{system.names[at]}'s {self._grades[at]} grades"
+            raise InputError(f"beliefs.{at}", f"must have a chance for each of {wanted}")
+        if min(lengths) == max(lengths):
+            return np.array(beliefs, float, order="C").reshape(system.size, lengths[0])
+        chances = np.zeros((system.size, max(lengths)))
+        for at, row in enumerate(beliefs):
+            chances[at, : lengths[at]] = row
+        return chances
+
     def _read_beliefs(self, beliefs: Sequence[Sequence[float]]) -> Floats:
         system = self._system
         if len(beliefs) != system.size:
             raise InputError("beliefs", f"must have {system.size} rows, one for each component, not {len(beliefs)}")
-        chances = np.zeros((system.size, system.start.shape[1]))
-        for at, (row, grades) in enumerate(zip(beliefs, self._grades, strict=True)):
-            if not hasattr(row, "__len__") or len(row) != grades:
-                raise InputError(
-                    f"beliefs.{at}", f"must have a chance for each of {system.names[at]}'s {grades} grades"
-                )
-            chances[at, :grades] = row
+        try:
+            chances = self._padded(beliefs)
+        except InputError:
+            raise
+        except (ValueError, TypeError):
+            raise InputError("beliefs", "must hold only numbers") from None
         fine = (np.abs(chances.sum(axis=1) - 1) <= _ROUNDING) & (chances.min(axis=1) >= -1e-9)
         if not fine.all():
             at = int(fine.argmin())
@@ -119,7 +139,16 @@ class SystemPolicy:
         return np.asarray(chances / chances.sum(axis=1, keepdims=True))
 
 
+def _distinct(kind: Integers, age: Integers, chances: Floats) -> tuple[Integers, Integers]:
+    """Many components often share a belief. Returns one component for each belief, and each component's belief."""
+    table = np.column_stack([kind, age, chances])
+    _, firsts, rows = np.unique(table.view(f"V{table[0].nbytes}").ravel(), return_index=True, return_inverse=True)
+    return firsts, rows
+
+
 def chooser_of(system: System, state: State) -> "Chooser":
+    if state["method"] not in _CHOOSERS:
+        raise ValueError(f"its method, {state['method']!r:.40}, is unknown: it may need a newer version of wearplan")
     module, name = _CHOOSERS[state["method"]]
     chooser: Chooser = getattr(import_module(f"{__package__}.{module}"), name).from_state(system, state)
     return chooser
@@ -136,5 +165,10 @@ def policy_from_state(state: State) -> SystemPolicy:
         raise ValueError(f"this policy (format {state['format']}, kind {KIND}) needs a newer version of wearplan")
     try:
         return SystemPolicy(state)
+    except KeyError as error:
+        raise ValueError(f"a damaged policy file ({error} is missing)") from error
+    except ValidationError as error:
+        where, first = error.errors()[0]["loc"], error.errors()[0]["msg"]
+        raise ValueError(f"a damaged policy file ({'.'.join(map(str, ('parameters', *where)))}: {first})") from error
     except (ValueError, LookupError, TypeError, AttributeError) as error:
         raise ValueError(f"a damaged policy file ({error})") from error

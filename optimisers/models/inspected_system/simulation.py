@@ -5,6 +5,7 @@ the same mean as a simulation of the hidden grades, and far less variance. Equal
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -28,7 +29,9 @@ from optimisers.numerics.intervals import ratio_error
 
 _PURPOSES = 5
 """Actions, mobilisation, operating, downtime and failure. One more row has the plain charge for failure."""
+_DRIFT, _CONTROL, _ROWS = range(_PURPOSES + 1, _PURPOSES + 4)
 _FEWEST_BATCHES = 4
+_NOTABLE_DRIFT = 0.02
 
 
 class Step(NamedTuple):
@@ -60,49 +63,61 @@ def steps(system: System, chooser: Chooser, cases: int, random: np.random.Genera
 
 
 def lives(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> Floats:
-    """[row, case]: each life's costs by purpose, its plain charge for failure, and a control variate of mean 0."""
-    totals = np.zeros((_PURPOSES + 2, cases))
+    """[row, case]: each life's costs by purpose, its plain charge for failure, its drift, and a control variate."""
+    totals, drifts = np.zeros((_ROWS, cases)), system.drift_weights.any()
     expected: Floats | float = 0.0
     for step, weight in zip(steps(system, chooser, cases, np.random.default_rng(seed)), system.weights, strict=True):
-        totals[:-1] += weight * step.costs
+        totals[:_DRIFT] += weight * step.costs
+        if drifts:
+            totals[_DRIFT] += system.drift_weights[step.period] * step.cost
         if step.period:
-            totals[-1] += weight * (step.choice.value - expected)
+            totals[_CONTROL] += weight * (step.choice.value - expected)
         expected = step.choice.next_value
     return totals
 
 
 def rough_cost(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> float:
     totals = lives(system, chooser, cases, seed)
-    return float(totals[:_PURPOSES].sum(axis=0).mean() - totals[-1].mean())
+    return float(totals[:_PURPOSES].sum(axis=0).mean() - totals[_CONTROL].mean())
 
 
 def estimate(
     system: System, chooser: Chooser, seed: Sequence[int], precision: float, cases: int, batches: int, run: Run
 ) -> State:
-    """The cost in the job's money, with its 95% interval. It stops at `precision`, or after so many batches."""
-    saved = run.resumed or {"lives": np.zeros((_PURPOSES + 2, 0))}
+    """The cost in the job's money, with its 95% half-width. It stops at `precision`, or after so many batches.
+
+    If the cost is clearly still changing at the end of the lives, it starts again with longer ones. Where they cannot
+    be longer, `drift` says by how much it changed.
+    """
+    saved = run.resumed or {"lives": np.zeros((_ROWS, 0)), "stretch": 1}
+    system = replace(system, stretch=saved["stretch"]) if saved["stretch"] > 1 else system
     while True:
-        done = saved["lives"].shape[1] // cases
+        done, most = saved["lives"].shape[1] // cases, max(2, batches // system.stretch)
         saved["lives"] = np.hstack([saved["lives"], lives(system, chooser, cases, [*seed, done])])
-        if done + 1 >= min(batches, _FEWEST_BATCHES):
+        if done + 1 >= min(most, _FEWEST_BATCHES):
             result = _summary(saved["lives"] * system.unit)
-            if done + 1 >= batches or result["high"] - result["cost"] <= precision * result["cost"]:
-                return result
-        run.progress((done + 1) / batches)
-        run.checkpoint(lambda: saved)
+            if done + 1 >= most or result["half_width"] <= precision * result["cost"]:
+                longer = replace(system, stretch=4 * system.stretch)
+                if not result["drift"] or longer.periods == system.periods:
+                    return result
+                system, saved = longer, {"lives": np.zeros((_ROWS, 0)), "stretch": longer.stretch}
+        run.progress((done + 1) / most if system.stretch == 1 else 1.0)
+        run.checkpoint(saved.copy)
 
 
 def _summary(totals: Floats) -> State:
-    costs, control = totals[:_PURPOSES].sum(axis=0), totals[-1]
+    costs, control = totals[:_PURPOSES].sum(axis=0), totals[_CONTROL]
     mean, correction, width = float(costs.mean()), 0.0, 0.0
     if np.ptp(costs) > 1e-12 * mean:
         # A control that hardly varies is rounding, or a surprise too rare to have come up: it explains nothing.
         varies = control.std() > max(1e-3 * costs.std(), abs(control.mean()))
         correction, width = ratio_error(costs, np.ones(len(costs)), (control / mean)[None] if varies else None)
     scale = max(0.0, 1 + correction)
-    *split, plain = (scale * totals[:-1].mean(axis=1)).tolist()
-    low, high = max(0.0, mean * (scale - width)), mean * (scale + width)
-    return {"cost": mean * scale, "low": low, "high": high, "split": split, "plain": sum(split[:-1]) + plain}
+    *split, plain = (scale * totals[:_DRIFT].mean(axis=1)).tolist()
+    drift, error = abs(float(totals[_DRIFT].mean())), float(totals[_DRIFT].std()) / len(costs) ** 0.5
+    drift *= drift > 4 * error + _NOTABLE_DRIFT * mean
+    result = {"cost": mean * scale, "half_width": mean * width, "drift": drift}
+    return result | {"split": split, "plain": sum(split[:-1]) + plain}
 
 
 @kernel

@@ -14,22 +14,27 @@ from optimisers.core.packing import State
 from optimisers.core.run import Part, Run
 from optimisers.models.inspected_system import effort
 from optimisers.models.inspected_system.columns import BASELINES, FOUND_BY, INFORMATION
+from optimisers.models.inspected_system.grids.point_based import solve_on_points
 from optimisers.models.inspected_system.grids.refinement import solve_on_grids
 from optimisers.models.inspected_system.inputs import Options, Parameters
 from optimisers.models.inspected_system.picture import picture_of
 from optimisers.models.inspected_system.policy import chooser_of, policy_state
-from optimisers.models.inspected_system.rollout.actor_critic import Learner
+from optimisers.models.inspected_system.rollout.actor_critic import NudgingProblem
 from optimisers.models.inspected_system.rollout.chooser import RolloutChooser, solve_by_rollout
 from optimisers.models.inspected_system.rules.rule import Rule, RuleChooser, in_words
 from optimisers.models.inspected_system.rules.search import RuleSearch, best_periodic, on_failure
 from optimisers.models.inspected_system.simulation import estimate
 from optimisers.models.inspected_system.system import System, system_of
+from optimisers.numerics.learning.learner import Learner
 from optimisers.numerics.learning.training import Curve, curve_figure, train
 
-_GRIDS, _PERIODIC, _ROLLOUT, _BREEDING, _TRAINING, _CHOOSING, _REPORTING, _BASELINES = range(1, 9)
+_GRIDS, _PERIODIC, _ROLLOUT, _BREEDING, _TRAINING, _CHOOSING, _REPORTING, _BASELINES, _POINTS = range(1, 10)
 _WORTH_TRAINING = 1.01
-"""Beside the grids' policy, the learner starts only from a rollout that costs at most this much as that."""
+"""Beside a policy from value iteration, the learner starts only from a rollout that costs at most this much as that."""
 _EFFORT_FOR_INFORMATION = 0.1
+_LUCK = 2.0
+"""In half-widths: about four standard errors."""
+_CUT_OFF_ERROR = 1e-3
 
 
 class Search:
@@ -69,6 +74,7 @@ class Search:
         search = {
             "curves": {name: each["curve"] for name, each in found.items() if "curve" in each},
             "compared": compared,
+            "simulated": {key: reported["cost"][key] for key in ("cost", "half_width", "drift")},
             "splits": {name: started[name]["result"]["split"] for name in BASELINES}
             | {"own": reported["cost"]["split"]},
             "periodic": in_words(system, Rule(**started["periodic"]["rule"])),
@@ -102,9 +108,12 @@ class Search:
         if method in ("auto", "rule_search"):
             parts |= {name: partial(self._breed, name, at, periodic) for name, at in restarts("rule_search")}
         found = found | self._stage(run, "search", parts)
-        start = found.pop(FOUND_BY["rollout"]) if method == "actor_critic" else found.get(FOUND_BY["rollout"], {})
+        only_a_start = method in ("point_based", "actor_critic")
+        start = found.pop(FOUND_BY["rollout"]) if only_a_start else found.get(FOUND_BY["rollout"], {})
+        if effort.uses_points(system, options):
+            found |= self._stage(run, "points", {FOUND_BY["point_based"]: partial(self._on_points, start["policy"])})
         compared = costs("compare", list(found)) if len(found) > 1 else {}
-        rival = compared.get(FOUND_BY["grid"], float("inf"))
+        rival = min(compared.get(FOUND_BY[name], float("inf")) for name in ("grid", "point_based"))
         if method == "actor_critic" or (method == "auto" and compared[FOUND_BY["rollout"]] <= _WORTH_TRAINING * rival):
             parts = {name: partial(self._train, name, at, start["policy"]) for name, at in restarts("actor_critic")}
             found |= self._stage(run, "train", parts)
@@ -113,10 +122,7 @@ class Search:
 
     def _row(self, winner: State, grid: State, reported: Mapping[str, State]) -> Row:
         result, bound, exact = reported["cost"], grid.get("bound"), grid.get("exact")
-        # A simulation that comes out below what is proved was lucky: the bound is nearer the truth.
-        cost, low, high = (
-            max(result[key], bound or 0.0) if exact is None else exact for key in ("cost", "low", "high")
-        )
+        cost, low, high = interval(result, bound) if exact is None else (exact,) * 3
         row = {"method": winner["method"] if exact is None else "exact", "lower_bound": bound}
         row |= {"cost": cost, "cost_low": low, "cost_high": high}
         if self._system.failure_cost:
@@ -128,6 +134,10 @@ class Search:
 
     def _on_grids(self, system: System, work: float, run: Run) -> State:
         return solve_on_grids(system, work, [self._options.seed, _GRIDS], self._options.method == "grid", run)
+
+    def _on_points(self, rollout: State, run: Run) -> State:
+        start = RolloutChooser.from_state(self._system, rollout)
+        return solve_on_points(self._system, start, self._options.effort, [self._options.seed, _POINTS], run)
 
     def _baseline(self, name: str, run: Run) -> State:
         system, seed = self._system, [self._options.seed, _PERIODIC]
@@ -145,8 +155,8 @@ class Search:
     def _train(self, name: str, restart: int, rollout: State, run: Run) -> State:
         rounds, lives, _ = effort.training(self._system, self._options.effort)
         seed = [self._options.seed, _TRAINING, restart]
-        start = partial(Learner, RolloutChooser.from_state(self._system, rollout), rounds, lives, seed)
-        learner, curve = train(start, rounds, run, partial(self._drawn, name))
+        problem = NudgingProblem(RolloutChooser.from_state(self._system, rollout), lives)
+        learner, curve = train(partial(Learner, problem, rounds, seed), rounds, run, partial(self._drawn, name))
         return {"policy": learner.policy().state(), "curve": curve}
 
     def _drawn(self, name: str, curve: Curve) -> Lines:
@@ -171,6 +181,15 @@ class Search:
         if purpose == _CHOOSING and policy["method"] == "rule_search":
             share *= 4  # A rule has no control variate, but is quick.
         return estimate(system, chooser_of(system, policy), seed, precision, lives, max(2, int(share * batches)), run)
+
+
+def interval(simulated: State, bound: float | None) -> tuple[float, float, float]:
+    """The cost and its two ends. A cost that luck put below the bound is raised to it; a lower one is left in view."""
+    cost, width, floor = simulated["cost"], simulated["half_width"] + simulated["drift"], bound or 0.0
+    if cost + _LUCK * simulated["half_width"] < floor * (1 - _CUT_OFF_ERROR):
+        floor = 0.0
+    cost = max(cost, floor)
+    return cost, max(floor, cost - width), cost + width
 
 
 def _solve_cell(cell: Cell[Parameters, Options], run: Run) -> Answer:

@@ -8,7 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspected_system.inputs import Component, Parameters
+from optimisers.models.inspected_system.inputs import MOST_PERIODS, Component, Parameters
+from optimisers.models.inspected_system.settling import Deed, Pace, hann_window, pace_of
 
 FEW = 8
 """Up to this many components, each is a kind of its own, so that a policy may treat alike ones differently."""
@@ -16,7 +17,7 @@ FEW = 8
 _NEGLIGIBLE_WORTH = 1e-4
 _LIVES_SIMULATED = 16
 _FEWEST_PERIODS = 80
-_SETTLED = 1e-12
+_MOST_COMPONENT_PERIODS = 500_000
 
 
 class Dynamics(NamedTuple):
@@ -34,16 +35,6 @@ class Dynamics(NamedTuple):
     pauses: Flags
 
 
-class Deed(NamedTuple):
-    """An action, or doing nothing, with every default filled in."""
-
-    cost: float
-    outcome: Floats
-    reading: Floats
-    renews: bool = False
-    pauses: bool = False
-
-
 @dataclass(frozen=True)
 class System:
     """Money is in units of `unit`, the largest price, so that the currency changes nothing."""
@@ -59,6 +50,8 @@ class System:
     operating_cost: Floats
     action_cost: Floats
     """[kind, action]; infinite where a kind has no such action."""
+    stretch: int = 1
+    """Without a horizon, simulations are this many times as long as the wear suggests."""
 
     @property
     def size(self) -> int:
@@ -118,27 +111,67 @@ class System:
         return chances
 
     @cached_property
+    def _paces(self) -> list[Pace]:
+        """By entry."""
+        kinds = np.unique(self.entry, return_index=True)[1]
+        return [
+            pace_of(self.wear_of(kind), _deeds(component), self.start[kind, : component.grades])
+            for kind, component in zip(kinds, self.parameters.components, strict=True)
+        ]
+
+    @cached_property
     def lives(self) -> Floats:
         """For each kind, roughly how many periods its wear takes."""
-        kinds = np.unique(self.entry, return_index=True)[1]
-        return np.array([_settling_time(self.wear_of(kind), self.start[kind]) for kind in kinds])[self.entry]
+        return np.array([pace.life for pace in self._paces])[self.entry]
 
     @cached_property
     def periods(self) -> int:
         """How many periods a simulation runs for."""
+        if self.parameters.horizon:
+            return self.parameters.horizon
+        needed = max(_FEWEST_PERIODS, _LIVES_SIMULATED * max(pace.memory for pace in self._paces))
+        wanted = self.stretch * max(needed, _LIVES_SIMULATED * max(pace.held_back for pace in self._paces))
+        return int(min(self._fading, max(needed, min(wanted, self.most_periods))))
+
+    @property
+    def most_periods(self) -> int:
+        return min(MOST_PERIODS, _MOST_COMPONENT_PERIODS // self.size)
+
+    @property
+    def cut_short(self) -> bool:
+        """Whether some policy could draw the wear out for longer than a simulation may run."""
+        if self.parameters.horizon:
+            return False
+        return self.periods < int(min(self._fading, _LIVES_SIMULATED * max(pace.held_back for pace in self._paces)))
+
+    @property
+    def _fading(self) -> float:
+        """The periods until discounting leaves nothing that counts."""
         discount = self.parameters.discount
-        fading = math.inf if discount == 1 else math.ceil(math.log(_NEGLIGIBLE_WORTH) / math.log(discount)) + 1
-        return self.parameters.horizon or int(min(fading, max(_FEWEST_PERIODS, _LIVES_SIMULATED * self.lives.max())))
+        return math.inf if discount == 1 else math.ceil(math.log(_NEGLIGIBLE_WORTH) / math.log(discount)) + 1
 
     @cached_property
     def weights(self) -> Floats:
         """What each simulated period's cost counts for. Without a horizon, the later ones stand for all that follow."""
         discount, periods = self.parameters.discount, self.periods
         weights = discount ** np.arange(periods, dtype=float)
-        if self.parameters.horizon is None:
-            settled = (np.arange(periods) >= periods // 4) / (periods - periods // 4)
-            return settled if discount == 1 else weights + settled * discount**periods / (1 - discount)
-        return weights
+        if self.parameters.horizon:
+            return weights
+        settled = hann_window(periods, periods // 5, periods)
+        if discount == 1:
+            return settled
+        if periods < self._fading:
+            weights *= (1 - np.cumsum(settled)).clip(0)
+        return np.asarray(weights + settled * (1 / (1 - discount) - weights.sum()))
+
+    @cached_property
+    def drift_weights(self) -> Floats:
+        """How much more the periods beyond the simulation would cost by its last part than by an earlier one."""
+        discount, periods = self.parameters.discount, self.periods
+        if self.parameters.horizon or periods >= self._fading:
+            return np.zeros(periods)
+        change = hann_window(periods, periods // 2, periods) - hann_window(periods, periods // 5, periods * 7 // 10)
+        return change if discount == 1 else change * discount**periods / (1 - discount)
 
     def with_faultless(self, sensors: bool) -> "System | None":
         """The same with faultless sensors everywhere, or else faultless inspections. None if it has them already."""
@@ -237,27 +270,6 @@ def _stacked(arrays: list[Floats]) -> Floats:
     for at, array in enumerate(arrays):
         stack[at, ...][tuple(slice(size) for size in array.shape)] = array
     return stack
-
-
-def _settling_time(wear: Floats, start: Floats) -> float:
-    """The periods until a component that is left alone has gone two thirds of the way to where it ends up.
-
-    A new one may never wear where a flawed one does, so this is the longer of the times from new and from `start`.
-    """
-    grades = wear.shape[1]
-    powers = [(wear[-1] + np.eye(grades)) / 2]  # Half steps, so that a chain that cycles settles too.
-    for _ in range(60):
-        powers.append(_whole(powers[-1] @ powers[-1]))
-
-    def half_steps(belief: Floats) -> int:
-        end, steps = belief @ powers[-1], 0
-        near = max(np.abs(belief - end).sum() / 3, _SETTLED)
-        for doublings in reversed(range(60)):
-            if np.abs((later := belief @ powers[doublings]) - end).sum() > near:
-                belief, steps = later, steps + 2**doublings
-        return steps
-
-    return len(wear) + max(half_steps(np.eye(grades)[0]), half_steps(start[:grades])) / 2
 
 
 def grade_names(grades: int) -> list[str]:

@@ -7,7 +7,7 @@ import numpy as np
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.packing import State
 from optimisers.models.inspected_system.beliefs import Beliefs, Choice, Chooser
-from optimisers.models.inspected_system.simulation import steps
+from optimisers.models.inspected_system.simulation import Step, steps
 from optimisers.models.inspected_system.system import System
 
 _WEIGHT_OF_OTHER_ACTIONS = 0.15
@@ -39,18 +39,22 @@ def merged(*parts: Visits) -> Visits:
     return whole.where(order[firsts])._replace(weight=np.add.reduceat(whole.weight[order], firsts))
 
 
+def following_visits(step: Step, worth: float) -> Visits:
+    """All that can follow one period of a simulation, each case counting for `worth`."""
+    most = step.beliefs.next_age.shape[1]
+    taken = np.bincount((step.rows * most + step.choice.actions).ravel(), minlength=step.beliefs.next_age.size)
+    weight = taken + _WEIGHT_OF_OTHER_ACTIONS * np.repeat(taken.reshape(-1, most).sum(axis=1), most)
+    source, chance, kind, age, chances = step.beliefs.successors()
+    return merged(Visits(kind, age, chances, worth * chance * weight[source]))
+
+
 def visits_of(system: System, chooser: Chooser, cases: int, random: np.random.Generator) -> Visits:
     start = Beliefs.at_start(system)
     parts = [Visits(start.kind, start.age, start.chances, np.ones(system.kinds))]
     share = min(1.0, _MOST_PERIODS_SAMPLED / system.periods)
     for step in steps(system, chooser, cases, random):
         if random.random() < share:
-            most = system.action_cost.shape[1]
-            taken = np.bincount((step.rows * most + step.choice.actions).ravel(), minlength=step.beliefs.next_age.size)
-            weight = taken + _WEIGHT_OF_OTHER_ACTIONS * np.repeat(taken.reshape(-1, most).sum(axis=1), most)
-            source, chance, kind, age, chances = step.beliefs.successors()
-            worth = system.parameters.discount**step.period / cases
-            parts.append(merged(Visits(kind, age, chances, worth * chance * weight[source])))
+            parts.append(following_visits(step, system.parameters.discount**step.period / cases))
     return merged(*parts)
 
 

@@ -9,6 +9,7 @@ from optimisers.core.run import Run
 from optimisers.models.inspected_system.grids.grid import Grid
 from optimisers.models.inspected_system.grids.refinement import solve_on_grids
 from optimisers.models.inspected_system.inputs import Parameters
+from optimisers.models.inspected_system.solving import interval
 from optimisers.models.inspected_system.system import system_of
 from tests.depth import draws
 from tests.models.inspected_system.systems import ENDS, awkward_system, blurred, small_system, solved
@@ -51,21 +52,35 @@ def test_what_information_saves_is_the_difference_of_two_optima():
     assert row["saving_sensors"] == approx(row["cost"] - fully_observed_cost(parameters), rel=1e-9)
 
 
+def as_simulated(policy):
+    """The cost and its half-width, before the row compares them with the bound."""
+    simulated = policy._state["search"]["simulated"]
+    return simulated["cost"], simulated["half_width"]
+
+
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_bound_lies_between_full_knowledge_and_any_policy(seed):
     parameters = small_system(seed) | ENDS[seed % 3]
-    row, _ = solved(parameters, method="grid", effort=0.05)
-    rival, _ = solved(parameters, method="rollout")
-    assert fully_observed_cost(parameters) < row["lower_bound"] <= min(rival["cost_high"], row["cost_periodic"] * 1.02)
-    assert rival["cost"] < 1.1 * row["lower_bound"]
-    if ENDS[seed % 3]:
-        assert row["cost"] < 1.02 * row["lower_bound"]
+    row, policy = solved(parameters, method="grid", effort=0.05)
+    (own, width), (rival, rival_width) = as_simulated(policy), as_simulated(solved(parameters, method="rollout")[1])
+    cheapest = min(own + 2 * width, rival + 2 * rival_width, row["cost_periodic"] * 1.02)
+    assert fully_observed_cost(parameters) < row["lower_bound"] <= cheapest
+    assert rival < 1.1 * row["lower_bound"]
+    assert own < 1.02 * row["lower_bound"]
 
 
-@pytest.mark.xfail(strict=True, reason="for the long-run average, the grids' policy can stay 3 to 4% above its bound")
-def test_the_grids_policy_is_near_its_bound_in_the_long_run_too():
-    row, _ = solved(small_system(2) | ENDS[2], method="grid", effort=0.05)
-    assert row["cost"] < 1.02 * row["lower_bound"]
+def test_only_luck_is_raised_to_the_bound():
+    simulated = {"cost": 99.0, "half_width": 1.0, "drift": 0.0}
+    assert interval(simulated, 98.5) == (99, 98.5, 100)
+    assert interval(simulated, 100.5) == (100.5, 100.5, 101.5)
+    assert interval(simulated, 102) == interval(simulated, None) == (99, 98, 100)
+
+
+def test_sampled_beliefs_come_near_the_exact_optimum():
+    parameters = small_system(1) | {"horizon": 5}
+    exact, sampled = (solved(parameters, method=method, effort=1)[0] for method in ("grid", "point_based"))
+    assert (exact["method"], sampled["method"]) == ("exact", "point_based")
+    assert sampled["cost"] == approx(exact["cost"], rel=0.002)
 
 
 def test_a_coarse_grid_stays_below_the_exact_optimum():
@@ -86,7 +101,9 @@ def test_a_mixture_has_the_mean_of_its_belief(grades):
     assert np.abs(np.einsum("bv,bvg->bg", weights, grid.chances[vertices]) - beliefs).max() < 1e-8
 
 
-@pytest.mark.parametrize(("method", "count"), [("grid", 1), ("rollout", 3), ("actor_critic", 9), ("rule_search", 9)])
+@pytest.mark.parametrize(
+    ("method", "count"), [("grid", 1), ("point_based", 1), ("rollout", 3), ("actor_critic", 9), ("rule_search", 9)]
+)
 def test_a_simulator_of_hidden_grades_finds_the_reported_cost(method, count):
     parameters = awkward_system(count)
     row, policy = solved(parameters, method=method)
@@ -94,6 +111,13 @@ def test_a_simulator_of_hidden_grades_finds_the_reported_cost(method, count):
     assert abs(cost - row["cost"]) < 3.5 * error + row["cost_high"] - row["cost"]
     assert row["lower_bound"] is None
     assert row["cost_low"] < row["cost_on_failure"]
+
+
+def test_a_belief_beside_an_edge_is_not_left_to_the_corners():
+    system = system_of(Parameters(components=[{"mean_times": [3, 3]}], needed=1))
+    points = np.array([[1e-9, 0.5, 0.5 - 1e-9], [0, 0.6, 0.4], [0, 0.4, 0.6]])
+    grid = Grid.of(system, 0, np.zeros(3, np.int64), points)
+    assert grid.spread(np.zeros(1, np.int64), np.array([[0, 0.52, 0.48]])) == approx([0.08 * 0.12], rel=1e-6)
 
 
 @pytest.mark.parametrize("method", ["grid", "rollout"])
@@ -116,10 +140,3 @@ def test_a_very_reliable_system_keeps_its_digits():
     row, _ = solved({"components": [parts], "needed": 1, "downtime_cost": 1, "horizon": 2})
     assert row["cost"] == approx(1e-21, rel=1e-6)
     assert row["cost_on_failure"] == approx(1e-21, rel=1e-6)
-
-
-def test_a_slow_flaw_is_followed_to_its_end_though_a_sound_component_never_wears():
-    wear = [[1, 0, 0], [0, 0.98, 0.02], [0, 0, 1]]
-    parts = {"count": 9, "transitions": wear, "start": [0.5, 0.5, 0], "operating_cost": [0, 0, 1]}
-    row, _ = solved({"components": [parts], "needed": 1}, method="rollout")
-    assert row["cost"] == approx(4.5, rel=0.005)

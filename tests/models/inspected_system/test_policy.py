@@ -5,6 +5,7 @@ import wearplan
 from optimisers.core.packing import pack, unpack
 from optimisers.core.run import Run
 from optimisers.models.inspected_system.inputs import Options, Parameters
+from optimisers.models.inspected_system.policy import policy_from_state
 from optimisers.models.inspected_system.solving import Search
 from optimisers.models.inspected_system.system import system_of
 from tests.models.inspected_system.systems import BRIEF, awkward_system, job, small_system, solved
@@ -21,10 +22,13 @@ def pump():
     return solved(ONE)[1]
 
 
-@pytest.mark.parametrize("method", ["grid", "rollout", "actor_critic", "rule_search"])
-def test_a_saved_policy_advises_from_the_history_as_it_decides_from_beliefs(method, tmp_path):
+@pytest.fixture(scope="module", params=["grid", "point_based", "rollout", "actor_critic", "rule_search"])
+def policy(request):
+    return solved(awkward_system(1), method=request.param)[1]
+
+
+def test_a_saved_policy_advises_from_the_history_as_it_decides_from_beliefs(policy, tmp_path):
     parameters = awkward_system(1)
-    _, policy = solved(parameters, method=method)
     policy.save(tmp_path / "saved")
     loaded = wearplan.load_policy(tmp_path / "saved")
     _, history, beliefs = live(parameters, policy, 9, np.random.default_rng(0))
@@ -32,11 +36,31 @@ def test_a_saved_policy_advises_from_the_history_as_it_decides_from_beliefs(meth
     assert np.concatenate(loaded.advise(history).beliefs) == approx(np.concatenate(beliefs), rel=1e-9)
 
 
-def test_a_damaged_file_is_refused(pump, tmp_path):
-    state = unpack(pack(pump._state))
-    state["policy"]["tables"] = state["policy"]["tables"][:, 1:]
-    (tmp_path / "damaged").write_bytes(pack(state))
-    with pytest.raises(ValueError, match="damaged"):
+def damaged_copies(node):
+    """Each with one value missing or spoilt."""
+    for key, value in node.items() if isinstance(node, dict) else enumerate(node[:1]):
+        if isinstance(value, dict) or (isinstance(value, list) and isinstance(value[0], dict)):
+            spoilt = list(damaged_copies(value))
+        elif isinstance(value, str):
+            spoilt = ["other"]
+        else:
+            array = np.asarray(value)
+            spoilt = [array[None], array * np.nan, *([array - 10**6] if array.dtype.kind == "i" else [])]
+            spoilt += [array[..., 1:]] if array.ndim else []
+        for each in [*spoilt, None]:
+            yield node | {key: each} if isinstance(node, dict) else [each, *node[1:]]
+        yield {name: node[name] for name in node.keys() - {key}} if isinstance(node, dict) else node[1:]
+
+
+def test_a_damaged_file_is_refused(policy, tmp_path):
+    state = unpack(pack(policy._state))
+    copies = [state | {"policy": each} for each in damaged_copies(state["policy"])]
+    copies += [state | {"parameters": state["parameters"] | {"needed": needed}} for needed in (0, 9)]
+    for copy in [*copies, state | {"picture": {}}]:
+        with pytest.raises(ValueError, match=r"^a damaged policy file \(.*\)$"):
+            policy_from_state(copy)
+    (tmp_path / "damaged").write_bytes(pack(copies[0]))
+    with pytest.raises(ValueError, match="'other', is unknown"):
         wearplan.load_policy(tmp_path / "damaged")
 
 
@@ -65,6 +89,7 @@ def test_impossible_histories_are_refused(pump, history, said):
     [
         (([[0.5, 0.2, 0]], [0], 0), "sum to 1"),
         (([[np.nan, 0, 1]], [0], 0), "sum to 1"),
+        (([[1, "x", 0]], [0], 0), "only numbers"),
         (([[1, 0]], [0], 0), "3 grades"),
         (([[1, 0, 0]], [-1], 0), "ages"),
         (([[1, 0, 0]], [0], 6), "period"),
@@ -84,6 +109,7 @@ def test_bad_beliefs_are_refused(pump, arguments, said):
         ({"components": [PUMP | {"start": [1, 0]}]}, {}, "start: must have 3"),
         ({"components": [PUMP | {"count": 150}] * 2}, {}, "300 in all"),
         ({"components": [PUMP | {"count": 12}]}, {"method": "grid"}, "too large for belief grids"),
+        ({"horizon": None}, {"method": "point_based"}, "needs a horizon"),
         ({"needed": 2}, {}, "needed: must be at most"),
         ({"horizon": None, "period_length": 1e-4}, {}, "period_length: wear is too slow"),
     ],
@@ -110,12 +136,12 @@ class AlwaysSlicing(Slicing):
         raise Paused(pack(state()))
 
 
-@pytest.mark.parametrize("method", ["auto", "actor_critic"])
-def test_pausing_at_every_checkpoint_changes_no_bit(method):
+@pytest.mark.parametrize(("method", "pauses"), [("auto", 10), ("point_based", 4), ("actor_critic", 10)])
+def test_pausing_at_every_checkpoint_changes_no_bit(method, pauses):
     system = system_of(Parameters(**small_system(0), horizon=12))
     options, run = Options(**BRIEF, method=method, restarts=2), AlwaysSlicing()
     whole, sliced = (Search(system, options).answer(each) for each in (Run(), run))
-    assert run.pauses > 10
+    assert run.pauses > pauses
     assert (sliced.rows, pack(sliced.attachments[0])) == (whole.rows, pack(whole.attachments[0]))
 
 

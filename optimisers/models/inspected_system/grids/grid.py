@@ -5,6 +5,7 @@ programme finds the one with the least spread, which is the Delaunay triangulati
 """
 
 from dataclasses import dataclass
+from typing import Protocol
 
 import numpy as np
 
@@ -12,7 +13,7 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.models.inspected_system.beliefs import Beliefs
 from optimisers.models.inspected_system.system import System
 from optimisers.models.inspected_system.visits import Visits, keys_of, merged
-from optimisers.numerics.compiled import kernel, routine
+from optimisers.numerics.compiled import fused, kernel
 
 _SAME = 1e-11
 
@@ -20,6 +21,19 @@ _SAME = 1e-11
 def places(chances: Floats) -> Floats:
     """Distances are between cumulative chances, so that neighbouring grades are near each other."""
     return np.cumsum(chances, axis=1)
+
+
+class Points(Protocol):
+    """Some beliefs of one component, of which any other belief counts as a mixture."""
+
+    @property
+    def kind(self) -> int: ...
+
+    def __len__(self) -> int: ...
+
+    def beliefs(self, system: System) -> Beliefs: ...
+
+    def mixtures(self, age: Integers, chances: Floats, tight: bool = True) -> tuple[Integers, Floats]: ...
 
 
 @dataclass(frozen=True)
@@ -80,7 +94,8 @@ def _mixtures(
 ) -> tuple[Integers, Floats]:
     grades = corners.shape[1]
     vertices, weights = np.zeros(chances.shape, np.int64), np.zeros(chances.shape)
-    inverse, work = np.zeros((grades, grades)), np.zeros(grades)
+    inverse, work, reduced = np.zeros((grades, grades)), np.zeros(grades), np.zeros(len(points))
+    by_grade = np.ascontiguousarray(points.T)
     for row in range(len(ages)):
         low, high = firsts[ages[row]], firsts[ages[row] + 1] - 1
         while low < high:
@@ -97,49 +112,57 @@ def _mixtures(
                 vertices[row, grade], weights[row, grade] = corners[ages[row], grade], chances[row, grade]
             if tight:
                 first, last = firsts[ages[row]], firsts[ages[row] + 1]
-                _simplex_method(points, heights, first, last, vertices[row], weights[row], inverse, work)
+                _simplex_method(
+                    by_grade, heights, first, vertices[row], weights[row], inverse, work, reduced[first:last]
+                )
     return vertices, weights
 
 
-@routine
+@fused
 def _simplex_method(
-    points: Floats,
+    by_grade: Floats,
     heights: Floats,
     first: int,
-    last: int,
     basis: Integers,
     weights: Floats,
     inverse: Floats,
     work: Floats,
+    reduced: Floats,
 ) -> None:
-    """Lowers the mixture's mean height, from the corners. Every step keeps its mean, so it may stop anywhere."""
-    size = len(work)
+    """Lowers the mixture's mean height, from the corners. Every step keeps its mean, so it may stop anywhere.
+
+    It may use as many points, from `first` on, as `reduced` has room for.
+    """
+    size, count, own_heights = len(work), len(reduced), heights[first:]
     for row in range(size):
         for column in range(size):
             inverse[row, column] = 1.0 if row == column else 0.0
     for _ in range(10 * size):
+        for point in range(count):
+            reduced[point] = own_heights[point]
         for column in range(size):
-            work[column] = 0.0
+            price, chances = 0.0, by_grade[column, first:]
             for row in range(size):
-                work[column] += heights[basis[row]] * inverse[row, column]
-        entering, lowest = -1, -1e-11
-        for point in range(first, last):
-            reduced = heights[point]
-            for column in range(size):
-                reduced -= work[column] * points[point, column]
-            if reduced < lowest:
-                entering, lowest = point, reduced
-        if entering < 0:
-            return
-        leaving, step = -1, np.inf
-        for row in range(size):
-            work[row] = 0.0
-            for column in range(size):
-                work[row] += inverse[row, column] * points[entering, column]
-            if work[row] > 1e-12 and weights[row] / work[row] < step:
-                leaving, step = row, weights[row] / work[row]
-        if leaving < 0 or work[leaving] < 1e-7:  # So small a pivot would cost the digits that the bound needs.
-            return
+                price += heights[basis[row]] * inverse[row, column]
+            for point in range(count):
+                reduced[point] -= price * chances[point]
+        while True:
+            best, lowest = -1, -1e-11
+            for point in range(count):
+                if reduced[point] < lowest:
+                    best, lowest = point, reduced[point]
+            if best < 0:
+                return
+            entering, leaving, step = first + best, -1, np.inf
+            for row in range(size):
+                work[row] = 0.0
+                for column in range(size):
+                    work[row] += inverse[row, column] * by_grade[column, entering]
+                if work[row] > 1e-12 and weights[row] / work[row] < step:
+                    leaving, step = row, weights[row] / work[row]
+            if leaving >= 0 and work[leaving] >= 1e-7:
+                break
+            reduced[best] = 0.0  # So small a pivot would cost the digits that the bound needs. Try the next point.
         for column in range(size):
             inverse[leaving, column] /= work[leaving]
         for row in range(size):

@@ -15,9 +15,9 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 from optimisers.core.arrays import Floats, Integers
-from optimisers.models.inspected_system.beliefs import chance_down, counting, risk_charge
+from optimisers.models.inspected_system.beliefs import Beliefs, chance_down, counting, risk_charge
 from optimisers.models.inspected_system.effort import MOST_STORED_VALUES
-from optimisers.models.inspected_system.grids.grid import Grid
+from optimisers.models.inspected_system.grids.grid import Grid, Points
 from optimisers.models.inspected_system.stages import kept_periods
 from optimisers.models.inspected_system.system import System
 
@@ -39,12 +39,15 @@ class Solution:
 class Backup:
     """One period of dynamic programming. The expectation is taken one component at a time."""
 
-    def __init__(self, system: System, grids: Sequence[Grid], tight: bool) -> None:
+    def __init__(self, system: System, grids: Sequence[Points], following: Sequence[Points], tight: bool) -> None:
+        """`following` are the next period's grids, of the same sizes."""
         self._system, beliefs = system, [grid.beliefs(system) for grid in grids]
-        self._moves = [_moves(system, grid, tight) for grid in grids]
+        self._moves = [_moves(system, own, grid, tight) for own, grid in zip(beliefs, following, strict=True)]
+        corners = np.indices([2] * system.size).reshape(system.size, -1).astype(float)
+        self._down_at_corners = chance_down(corners, *counting(system))
         self._worn = [own.failed_worn for own in beliefs]
         self._down = self._chance_down([own.failed for own in beliefs])
-        operating = reduce(np.add.outer, [grid.chances @ system.operating_cost[grid.kind] for grid in grids])
+        operating = reduce(np.add.outer, [own.chances @ system.operating_cost[own.kind[0]] for own in beliefs])
         self.cost = operating.ravel() + system.downtime_cost * self._down
         self._buffers = np.empty((system.size, len(self.cost)))
         self._charges: dict[tuple[int, ...], Floats] = {}
@@ -79,13 +82,16 @@ class Backup:
         return self._charges[actions]
 
     def _chance_down(self, failed: Sequence[Floats]) -> Floats:
-        product = np.array([axis.ravel() for axis in np.meshgrid(*failed, indexing="ij")])
-        return chance_down(product, *counting(self._system))
+        """It is linear in each component's chance of being failed."""
+        down = self._down_at_corners
+        for own in failed:
+            down = down.reshape(2, -1).T @ np.array([1 - own, own])
+        return down.ravel()
 
 
-def _moves(system: System, grid: Grid, tight: bool) -> list[Any]:
-    """For each action, the chances from point to point."""
-    source, chance, _, age, chances = grid.beliefs(system).successors()
+def _moves(system: System, beliefs: Beliefs, grid: Points, tight: bool) -> list[Any]:
+    """For each action, the chances from each of the beliefs to each point."""
+    source, chance, _, age, chances = beliefs.successors()
     points, weights = grid.mixtures(age, chances, tight)
     most, size = system.action_cost.shape[1], len(grid)
     entries = (chance[:, None] * weights).ravel(), (np.repeat(source, points.shape[1]), points.ravel())
@@ -99,7 +105,7 @@ def iterate(
     system: System, grids: Sequence[Grid], exact: bool, most_sweeps: int, progress: Callable[[float], None]
 ) -> Solution:
     """`exact` says that the grids hold every belief that can be reached."""
-    backup = Backup(system, grids, tight=not exact)
+    backup = Backup(system, grids, grids, tight=not exact)
     values, horizon, discount = np.zeros(len(backup.cost)), system.parameters.horizon, system.parameters.discount
     start = _start(system, grids)
     if horizon is not None:

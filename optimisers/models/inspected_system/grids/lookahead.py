@@ -10,48 +10,52 @@ from numpy.typing import NDArray
 from optimisers.core.arrays import Floats, Integers
 from optimisers.core.packing import State
 from optimisers.models.inspected_system.beliefs import Beliefs, Choice, chance_down, counting, risk_charge
-from optimisers.models.inspected_system.grids.grid import Grid
+from optimisers.models.inspected_system.grids.grid import Grid, Points
 from optimisers.models.inspected_system.stages import nearest
+from optimisers.models.inspected_system.stored import beliefs_in, numbers, whole_numbers
 from optimisers.models.inspected_system.system import System
 from optimisers.numerics.compiled import fused, kernel
 
 Singles = NDArray[np.float32]
 
 
-class GridChooser:
-    def __init__(self, system: System, grids: Sequence[Grid], periods: Integers, tables: Singles) -> None:
+class Lookahead:
+    def __init__(self, system: System, grids: Sequence[Points], periods: Integers, tables: Singles) -> None:
         self._system, self._grids, self._periods, self._tables = system, grids, periods, tables
         self._sizes = np.array([len(grid) for grid in grids])
-        if tables.shape != (len(periods), math.prod(self._sizes)) or len(grids) != system.size:
+        if tables.shape != (len(periods), math.prod(self._sizes)):
             raise ValueError("the values do not fit the grids")
         self._joint = np.array(list(product(*map(range, system.dynamics.actions))))
         taken = np.count_nonzero(self._joint, axis=1)
         cost = system.action_cost[system.kind, self._joint].sum(axis=1) + system.mobilisation_cost * (taken > 0)
         self._cost = np.where(taken > system.max_actions, np.inf, cost)
 
+    def _grids_at(self, period: int) -> Sequence[Points]:
+        return self._grids
+
+    def _expected(
+        self, period: int, kind: Integers, ages: Integers, chances: Floats, shares: Floats, rows: Integers
+    ) -> Floats:
+        """[case, joint action]: that period's value. `shares[row, action, result]` are the chances of the beliefs."""
+        count, most, _ = shares.shape
+        owners = [(grid, kind == grid.kind) for grid in self._grids_at(period)]
+        found = [grid.mixtures(ages[own].ravel(), chances[own].reshape(-1, chances.shape[-1])) for grid, own in owners]
+        shape = (*shares.shape, found[0][0].shape[1])
+        points, weights = np.zeros(shape, np.int64), np.zeros(shape)
+        for (_, own), arrays in zip(owners, found, strict=True):
+            points[own], weights[own] = (array.reshape(-1, *shape[1:]) for array in arrays)
+        weights *= shares[..., None]
+        table, actions = self._tables[nearest(self._periods, period)], np.minimum(self._system.dynamics.actions, most)
+        mixtures = points.reshape(count, most, -1), weights.reshape(count, most, -1)
+        return _expectations(table, self._sizes, actions, *mixtures, rows)
+
     def choose(self, beliefs: Beliefs, rows: Integers, period: int) -> Choice:
-        system, (count, most, results, width) = self._system, beliefs.posterior.shape
-        # The belief itself goes along as one more result of action 0.
-        chances = np.concatenate([beliefs.posterior.reshape(count, -1, width), beliefs.chances[:, None]], axis=1)
-        ages = np.column_stack([np.repeat(beliefs.next_age, results, axis=1), beliefs.age])
-        points, weights = np.zeros(chances.shape, np.int64), np.zeros(chances.shape)
-        last = period + 1 == system.parameters.horizon
-        if last:
-            chances[:, :-1] = 0
-        for grid in self._grids:
-            own = beliefs.kind == grid.kind
-            found = grid.mixtures(ages[own].ravel(), chances[own].reshape(-1, width))
-            points[own], weights[own] = (array.reshape(-1, *chances.shape[1:]) for array in found)
-        weights[:, :-1] *= beliefs.result_chance.reshape(count, -1, 1)
-
-        def expected(period: int, part: slice, actions: Integers, each: int) -> Floats:
-            vertices = np.ascontiguousarray(points[:, part]).reshape(count, each, -1)
-            shares = np.ascontiguousarray(weights[:, part]).reshape(count, each, -1)
-            return _expectations(
-                self._tables[nearest(self._periods, period)], self._sizes, actions, vertices, shares, rows
-            )
-
-        following = expected(period + 1, slice(-1), system.dynamics.actions, most)
+        system, shares = self._system, beliefs.result_chance
+        ages = np.repeat(beliefs.next_age, shares.shape[2], axis=1)
+        if period + 1 == system.parameters.horizon:
+            following = np.zeros((len(rows), len(self._joint)))
+        else:
+            following = self._expected(period + 1, beliefs.kind, ages, beliefs.posterior, shares, rows)
         costs = self._cost + system.parameters.discount * following
         if system.failure_cost:
             before = chance_down(np.ascontiguousarray(beliefs.failed[rows.T]), *counting(system))
@@ -59,8 +63,14 @@ class GridChooser:
             after = chance_down(np.ascontiguousarray(worn), *counting(system)).reshape(costs.shape)
             costs += system.failure_cost * risk_charge(before[:, None], after)  # type: ignore[arg-type]
         best = costs.argmin(axis=1)
-        value = expected(period, slice(-1, None), np.ones_like(self._sizes), 1)[:, 0] if len(rows) > 1 else 0.0
-        return Choice(self._joint[best], value, following[np.arange(len(rows)), best])
+        if len(rows) == 1:  # One case is a question, and needs no control variate.
+            return Choice(self._joint[best])
+        value = self._expected(period, beliefs.kind, beliefs.age, beliefs.chances, np.ones((len(ages), 1, 1)), rows)
+        return Choice(self._joint[best], value[:, 0], following[np.arange(len(rows)), best])
+
+
+class GridChooser(Lookahead):
+    _grids: Sequence[Grid]
 
     def state(self) -> State:
         points = [{"age": grid.age, "chances": grid.chances} for grid in self._grids]
@@ -68,8 +78,17 @@ class GridChooser:
 
     @classmethod
     def from_state(cls, system: System, state: State) -> "GridChooser":
-        grids = [Grid.of(system, kind, own["age"], own["chances"]) for kind, own in enumerate(state["grids"])]
-        return cls(system, grids, state["periods"], state["tables"])
+        if len(state["grids"]) != system.size:
+            raise ValueError("there must be a grid for each component")
+        grids = []
+        for kind, own in enumerate(state["grids"]):
+            age = whole_numbers(own, "age", [None], system.dynamics.ages[kind])
+            grids.append(Grid.of(system, kind, age, beliefs_in(own, [len(age), system.start.shape[1]])))
+        return cls(system, grids, whole_numbers(state, "periods", [None]), tables_in(state))
+
+
+def tables_in(state: State) -> Singles:
+    return np.asarray(numbers(state, "tables", [None, None], np.float32), np.float32)
 
 
 @kernel

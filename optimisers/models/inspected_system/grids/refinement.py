@@ -21,6 +21,7 @@ _ROUNDS = (0.01, 0.04, 0.15, 1.0)
 _LEAST_GROWTH = 1.5
 _CANDIDATES = 500
 _LIVES = 100
+_RULED_OUT = 1e-3
 _MOST_REACHABLE = 60_000
 _DEEPEST = 400
 
@@ -117,7 +118,17 @@ def _grids_for(system: System, visits: Visits, stakes: Floats, most_points: floa
             return [each.grid for each in growing]
         chosen = int(gains.argmax())
         room = int(most_points / sizes.prod() * sizes[chosen] - sizes[chosen])
-        growing[chosen].grow(max(1, min(room, int(sizes[chosen]) // 16)))
+        growing[chosen].grow(max(1, min(room, int(sizes[chosen]) // (16 if system.size > 1 else 4))))
+
+
+def _on_faces(chances: Floats) -> Floats:
+    """Without the best grades, where they are all but ruled out.
+
+    Readings push such a chance ever nearer to 0. A point that kept it would be of no use to the beliefs that follow it,
+    and those would fall back on the corners.
+    """
+    kept = chances * (places(chances) >= _RULED_OUT)
+    return np.asarray(kept / kept.sum(axis=1, keepdims=True))
 
 
 class _Growing:
@@ -125,6 +136,7 @@ class _Growing:
 
     def __init__(self, system: System, kind: int, visits: Visits) -> None:
         self._system, self.grid = system, Grid.of(system, kind)
+        visits = merged(visits._replace(chances=_on_faces(visits.chances)))
         # Systematic sampling: frequent beliefs all stay, and each rare one that stays stands for its neighbours.
         order = np.argsort(keys_of(visits.age, visits.chances))
         marks = np.cumsum(visits.weight[order] ** 0.75)

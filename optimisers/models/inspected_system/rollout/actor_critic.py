@@ -5,18 +5,18 @@ of the forecast risk. It starts with no nudge at all. Training adds normal noise
 gradient with generalised advantage estimation. The critic is the rollout's own cost to go, plus a learned correction.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping
 
 import numpy as np
 
 from optimisers.core.arrays import Floats, Integers
-from optimisers.core.errors import Unsolvable
 from optimisers.core.packing import State
 from optimisers.models.inspected_system.beliefs import Beliefs, Choice
 from optimisers.models.inspected_system.rollout.chooser import Nudges, Outlook, RolloutChooser
 from optimisers.models.inspected_system.simulation import steps
+from optimisers.models.inspected_system.stored import numbers
 from optimisers.models.inspected_system.system import System
-from optimisers.numerics.learning.adam import adam_step
+from optimisers.numerics.learning.learner import Experience, Network
 from optimisers.numerics.learning.networks import Array, Weights, actor_shapes, run_actor
 
 _UNITS = 16
@@ -78,9 +78,10 @@ class NetworkChooser:
 
     @classmethod
     def from_state(cls, system: System, state: State) -> "NetworkChooser":
-        if {key: array.shape for key, array in state["weights"].items()} != _shapes(system):
-            raise ValueError("the network does not fit the system")
-        return cls(RolloutChooser.from_state(system, state), state["weights"])
+        weights: Weights = {
+            key: numbers(state["weights"], key, shape, np.float32) for key, shape in _shapes(system).items()
+        }
+        return cls(RolloutChooser.from_state(system, state), weights)
 
 
 def _shapes(system: System) -> dict[str, tuple[int, ...]]:
@@ -88,22 +89,31 @@ def _shapes(system: System) -> dict[str, tuple[int, ...]]:
     return actor_shapes(system.kinds, _FEATURES + actions, _UNITS, actions + _SHARED_OUTPUTS)
 
 
-class Learner:
-    """All that changes is in `state`, and round n draws its random numbers from (seed, n): it resumes exactly."""
+class NudgingProblem:
+    """The rollout's nudges, as the learner sees them."""
 
-    def __init__(
-        self, rollout: RolloutChooser, rounds: int, cases: int, seed: Sequence[int], resumed: State | None
-    ) -> None:
-        self._rollout, self._rounds, self._cases, self._seed = rollout, rounds, cases, seed
-        self.state: State = resumed or self._start()
+    remedy = "choose the method 'rollout'"
 
-    def policy(self) -> NetworkChooser:
-        return NetworkChooser(self._rollout, self.state["weights"])
+    def __init__(self, rollout: RolloutChooser, cases: int) -> None:
+        self._rollout, self._cases, self.learning_rate = rollout, cases, _LEARNING_RATE
+        shapes, hidden = _shapes(rollout.system), 0.5 * _UNITS**-0.5
+        self.networks: Mapping[str, Network] = {
+            "nudges": Network(shapes, {"traits": 0.4, "own": hidden, "pooled": hidden})
+        }
+        # An input means the same for every kind, so each is a trait.
+        kinds, inputs, _ = shapes["table"]
+        self.traits: Array = np.tile(np.eye(inputs, dtype=np.float32), (kinds, 1, 1))
 
-    def learn(self) -> tuple[float, float]:
-        state, system = self.state, self._rollout.system
-        random = np.random.default_rng([*self._seed, state["round"] + 1])
-        explorer = NetworkChooser(self._rollout, state["weights"], random)
+    def start(self, random: np.random.Generator) -> State:
+        return {"spread": 0.0}
+
+    def policy(self, networks: Mapping[str, Weights]) -> NetworkChooser:
+        return NetworkChooser(self._rollout, networks["nudges"])
+
+    def experience(
+        self, networks: Mapping[str, Weights], state: State, done: float, random: np.random.Generator
+    ) -> Experience:
+        system, explorer = self._rollout.system, NetworkChooser(self._rollout, networks["nudges"], random)
         lived = [(step.cost, *step.choice[1:]) for step in steps(system, explorer, self._cases, random)]
         costs, values, next_values = np.array(lived).transpose(1, 0, 2)
         surprises = costs + system.parameters.discount * next_values - values
@@ -118,17 +128,10 @@ class Learner:
         by_shared = np.hstack([-excess * np.concatenate(shared_noise), _CRITIC_WEIGHT * excess]) / system.size
         by_own = -excess * np.concatenate(own_noise, axis=1)
         by_outputs = np.concatenate([by_own, np.broadcast_to(by_shared, (system.size, *by_shared.shape))], axis=2)
-        network = run_actor(state["weights"], system.kind, np.concatenate(inputs, axis=1))
-        gradients = network.gradient(by_outputs.astype(np.float32))
-        gradients["table"] += gradients["table"].mean(axis=0)  # Each kind also learns from the others.
-
-        rate = _LEARNING_RATE * (1 - state["round"] / self._rounds)
-        state["round"] += 1
-        adam_step(state["weights"], gradients, state["means"], state["squares"], state["round"], rate)
-        if not all(np.isfinite(array).all() for array in state["weights"].values()):
-            raise Unsolvable(f"training diverged in round {state['round']}; choose the method 'rollout'")
+        forward = run_actor(networks["nudges"], system.kind, np.concatenate(inputs, axis=1))
         luck = system.weights[1:] @ (values[1:] - next_values[:-1])
-        return float((system.weights @ costs - luck).sum()) * system.unit, float(self._cases)
+        spent = float((system.weights @ costs - luck).sum()) * system.unit
+        return Experience({"nudges": (forward, by_outputs.astype(np.float32))}, spent, float(self._cases))
 
     def _advantages(self, surprises: Array, corrections: Array) -> Floats:
         """[period, case]: how much dearer the rest of a life was than expected, beside the other lives."""
@@ -139,15 +142,3 @@ class Learner:
         for period in range(len(advantages) - 2, -1, -1):
             advantages[period] += discount * _TRACE * advantages[period + 1]
         return np.asarray(advantages)
-
-    def _start(self) -> State:
-        random, shapes = np.random.default_rng([*self._seed, 0]), _shapes(self._rollout.system)
-
-        def zeros() -> Weights:
-            return {key: np.zeros(shape, np.float32) for key, shape in shapes.items()}
-
-        weights = zeros()
-        weights["table"] += 0.4 * random.standard_normal(shapes["table"][1:], np.float32)
-        for key in ("own", "pooled"):
-            weights[key] += 0.5 * _UNITS**-0.5 * random.standard_normal(shapes[key], np.float32)
-        return {"round": 0, "spread": 0.0, "weights": weights, "means": zeros(), "squares": zeros()}

@@ -19,6 +19,7 @@ from optimisers.models.inspected_system.rollout.descent import descend, forecast
 from optimisers.models.inspected_system.rollout.graph import Graph, graph_of
 from optimisers.models.inspected_system.rollout.prices import OwnProblems, Prices
 from optimisers.models.inspected_system.stages import kept_periods, nearest
+from optimisers.models.inspected_system.stored import beliefs_in, numbers, whole_numbers
 from optimisers.models.inspected_system.system import System
 from optimisers.models.inspected_system.visits import Wanderer, merged, visits_of
 
@@ -121,12 +122,15 @@ class RolloutChooser:
 
     @classmethod
     def from_state(cls, system: System, state: State) -> "RolloutChooser":
-        graph, prices = Graph(system, state["place"], state["chances"]), Prices(**state["prices"])
-        fits = np.array_equal(np.unique(graph.place), np.arange(len(system.dynamics.wear)))
-        fits &= graph.chances.shape == (len(graph.place), system.start.shape[1]) and prices.cycle >= 1
-        if not fits or prices.acting.shape != (system.kinds, system.periods):
-            raise ValueError("the beliefs and prices do not fit the system")
-        return cls(graph, prices)
+        place, stored = whole_numbers(state, "place", [None]), state["prices"]
+        if (np.diff(place) < 0).any() or not np.array_equal(np.unique(place), np.arange(len(system.dynamics.wear))):
+            raise ValueError("the beliefs do not fit the system")
+        prices = Prices(
+            numbers(stored, "importance", [system.kinds, 2, system.periods]),
+            numbers(stored, "acting", [system.kinds, system.periods]),
+            int(whole_numbers(stored, "cycle", [], system.periods + 2, start=1)),
+        )
+        return cls(Graph(system, place, beliefs_in(state, [len(place), system.start.shape[1]])), prices)
 
 
 def solve_by_rollout(system: System, effort: float, seed: Sequence[int], run: Run) -> State:

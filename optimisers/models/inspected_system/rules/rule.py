@@ -8,6 +8,7 @@ from optimisers.core.arrays import Integers
 from optimisers.core.numbers import rounded
 from optimisers.core.packing import State
 from optimisers.models.inspected_system.beliefs import Beliefs, Choice
+from optimisers.models.inspected_system.stored import numbers, whole_numbers
 from optimisers.models.inspected_system.system import System
 
 
@@ -46,8 +47,6 @@ class RuleChooser:
         self._inspection, self._inspect_from, self._repair, self._repair_from = (
             np.array(own)[system.entry] for own in lists
         )
-        if not all(((own >= 0) & (own < system.dynamics.actions)).all() for own in (self._inspection, self._repair)):
-            raise ValueError("the rule has an action that the system lacks")
 
     def choose(self, beliefs: Beliefs, rows: Integers, period: int) -> Choice:
         system, rule, kind = self._system, self._rule, beliefs.kind
@@ -68,7 +67,11 @@ class RuleChooser:
 
     @classmethod
     def from_state(cls, system: System, state: State) -> "RuleChooser":
-        return cls(system, Rule(**state["rule"]))
+        stored, actions = state["rule"], system.dynamics.actions[np.unique(system.entry, return_index=True)[1]]
+        rule: State = {key: int(whole_numbers(stored, key, [])) for key in ("interval", "ahead", "quiet_end")}
+        rule |= {key: whole_numbers(stored, key, actions.shape, actions).tolist() for key in ("inspection", "repair")}
+        rule |= {key: numbers(stored, key, actions.shape).tolist() for key in ("inspect_from", "repair_from")}
+        return cls(system, Rule(**rule))
 
 
 def in_words(system: System, rule: Rule) -> list[str]:
