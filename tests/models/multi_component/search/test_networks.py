@@ -30,7 +30,8 @@ def test_the_depots_gradient():
         visit, ship = networks.depot_logits(shared.run_actor(weights, KIND, inputs))
         return (visit * by_visit).sum() + (ship * by_ship).sum()
 
-    gradient = networks.depot_gradient(shared.run_actor(weights, KIND, inputs), by_visit, by_ship)
+    depot = shared.run_actor(weights, KIND, inputs)
+    gradient = depot.gradient(networks.by_depot_outputs(depot, by_visit, by_ship))
     assert_gradient(objective, weights, gradient, random)
 
 
