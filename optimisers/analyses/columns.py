@@ -5,13 +5,15 @@ from typing import Any
 
 import numpy as np
 
-from optimisers.core.arrays import Floats
+from optimisers.core.arrays import Flags, Floats
 from optimisers.core.cell import Column, Row
 from optimisers.core.fields import MONEY_RATE
 from optimisers.core.job_inputs import JobInputs
 
 DETAILS_FORMAT = 1
 """Of the attachment that holds what only the page needs."""
+LISTED_KINDS = 8
+"""Of the plans that are best in some draws."""
 
 
 def plan_columns(job: JobInputs[Any, Any], today: str, saving: str, has_downtime: bool) -> list[Column]:
@@ -59,7 +61,34 @@ def _spread_columns(of: Column) -> list[Column]:
 
 
 def middle_95(name: str, draws: Floats) -> Row:
-    """The values of `_spread_columns`."""
-    # Between two infinite draws, interpolation would give no number.
-    low, high = np.quantile(draws, [0.025, 0.975], method="hazen" if np.isfinite(draws).all() else "nearest").tolist()
-    return {f"expected_{name}": float(draws.mean()), f"{name}_low": low, f"{name}_high": high}
+    """The values of `_spread_columns`. Like those below, it takes one cell's draws, or a row of them for each cell."""
+    levels, is_finite = [0.025, 0.975], np.isfinite(draws).all(axis=-1)
+    with np.errstate(invalid="ignore"):
+        ends = np.quantile(draws, levels, axis=-1, method="hazen")
+    if not is_finite.all():  # Between two infinite draws, interpolation gives no number.
+        ends = np.where(is_finite, ends, np.quantile(draws, levels, axis=-1, method="nearest"))
+    return _plain({f"expected_{name}": draws.mean(axis=-1), f"{name}_low": ends[0], f"{name}_high": ends[1]})
+
+
+def over_draws(costs: Floats, meets_target: Flags | None, todays_costs: Floats | None) -> Row:
+    row = middle_95("cost_rate", costs)
+    if meets_target is not None:
+        row["chance_feasible"] = meets_target.mean(axis=-1)
+    if todays_costs is not None:
+        row["expected_saving"] = (todays_costs - costs).mean(axis=-1)
+    return _plain(row)
+
+
+def value_of_knowing(chance_best: Any, expected_cost: Any, best_costs: Floats) -> Row:
+    """`best_costs` are those of each draw's own best plan."""
+    loss = np.maximum(0.0, expected_cost - best_costs.mean(axis=-1))
+    return _plain({"chance_best": chance_best, "expected_loss": loss})
+
+
+def against_today(cost: Any, todays_cost: Any, todays_unavailability: Any, saving: str) -> Row:
+    availability = 1 - todays_unavailability
+    return {"current_cost_rate": todays_cost, "current_availability": availability, saving: todays_cost - cost}
+
+
+def _plain(row: Row) -> Row:
+    return {name: value if np.ndim(value) else float(value) for name, value in row.items()}

@@ -6,9 +6,11 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
+from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
 from optimisers.core.arrays import Floats
+from optimisers.core.batch import Batch
 from optimisers.core.cell import Column, Estimate, O, P, Row
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.packing import State
@@ -42,6 +44,16 @@ class Decision(Variation[P, O], ABC):
     """The parameter that says that today's practice is given."""
     saving_column: ClassVar[str] = "saving"
     has_downtime: ClassVar[bool] = True
+    at_once: ClassVar[frozenset[str]] = frozenset()
+    """The inputs whose analyses `of_batch` serves. A cell that asks for any other is solved by itself."""
+
+    @classmethod
+    def of_batch(cls, batch: Batch[P, O]) -> Decisions[P, O]:
+        raise NotImplementedError
+
+    def estimate_at_once(self, plain: Estimate) -> Estimate:
+        """`plain` is for the cell with no analysis."""
+        return Estimate(2 * plain.seconds)
 
     @abstractmethod
     def planner_for(self, parameters: Mapping[str, Any]) -> Planner:

@@ -1,11 +1,14 @@
 """Giving a model the analyses. Each function returns the model with its columns, checks, solver and words extended.
 
-A job that asks for no analysis goes straight to the model's own solver.
+A job that asks for no analysis goes straight to the model's own solver. One that does goes cell by cell, but for the
+analyses that the model's decision can do `at_once`.
 """
 
 from collections.abc import Callable, Sequence
 from dataclasses import replace
 from typing import Any
+
+import numpy as np
 
 from optimisers.analyses import reporting
 from optimisers.analyses.columns import interval_columns, plan_columns
@@ -13,7 +16,9 @@ from optimisers.analyses.decision import Decision
 from optimisers.analyses.imposed import with_best_beside
 from optimisers.analyses.measures import measure
 from optimisers.analyses.study import study
+from optimisers.analyses.study_at_once import StudyAtOnce, given_in
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
+from optimisers.core.arrays import Flags
 from optimisers.core.batch import Batch, Solved, cell_by_cell
 from optimisers.core.cell import Answer, Cell, Column, Estimate, O, P, Shown
 from optimisers.core.figures import Explanation
@@ -22,6 +27,7 @@ from optimisers.core.model import Model
 from optimisers.core.run import Run
 
 _ASKING = ("uncertainty", "sensitivity", "min_availability")
+_FRONT = "objective"
 _SECONDS_A_ROW = 3e-5
 
 
@@ -41,6 +47,7 @@ def with_plan_analyses(model: Model[P, O], decision: type[Decision[P, O]]) -> Mo
         decision,
         lambda cell: decision(cell).estimate(),
         lambda batch, cell, run: study(decision(cell), run),
+        decision,
     )
     return with_best_beside(extended)
 
@@ -75,16 +82,27 @@ def with_intervals(model: Model[P, O], measures: Sequence[str]) -> Model[P, O]:
 
 
 def asks_for_analysis(cell: Cell[P, O], decision: type[Decision[P, O]]) -> bool:
-    return _asks(cell, _asking(decision))
+    return bool(_asked_by(cell, _asking(decision)))
 
 
 def _asking(decision: type[Decision[Any, Any]]) -> tuple[str, ...]:
     return (*_ASKING, decision.today, *decision.asking)
 
 
-def _asks(cell: Cell[Any, Any], asking: Sequence[str]) -> bool:
-    given = vars(cell.parameters) | vars(cell.options)
-    return given.get("objective") == "pareto" or any(given.get(name) is not None for name in asking)
+def _asked(value_of: Callable[[str], Any], asking: Sequence[str]) -> set[str]:
+    """The inputs that ask for an analysis."""
+    front = {_FRONT} if value_of(_FRONT) == "pareto" else set()
+    return front | {name for name in asking if value_of(name) is not None}
+
+
+def _asked_by(cell: Cell[Any, Any], asking: Sequence[str]) -> set[str]:
+    return _asked((vars(cell.parameters) | vars(cell.options)).get, asking)
+
+
+def _asked_in(job: JobInputs[Any, Any], asking: Sequence[str]) -> set[str]:
+    """By any cell, perhaps."""
+    varied = dict.fromkeys(job.varied, True)
+    return _asked((job.document["parameters"] | job.document["options"] | varied).get, asking)
 
 
 def _extended(
@@ -93,26 +111,42 @@ def _extended(
     variation_of: Callable[[Cell[P, O]], Variation[P, O]],
     estimate: Callable[[Cell[P, O]], Estimate],
     analyse: Callable[[Batch[P, O], Cell[P, O], Run], Answer],
+    decision: type[Decision[P, O]] | None = None,
 ) -> Model[P, O]:
+    at_once = decision.at_once if decision else frozenset()
+
     def check(cell: Cell[P, O]) -> None:
         model.check(cell)
         if getattr(cell.parameters, "uncertainty", None):
             variation_of(cell).check()
 
+    def estimate_cell(cell: Cell[P, O]) -> Estimate:
+        if not (asked := _asked_by(cell, asking)):
+            return model.estimate(cell)
+        return (
+            decision(cell).estimate_at_once(model.estimate(cell)) if decision and asked <= at_once else estimate(cell)
+        )
+
     def solve(batch: Batch[P, O], run: Run) -> Solved:
         def solve_cell(cell: Cell[P, O], run: Run) -> Answer:
-            if _asks(cell, asking):
+            if _asked_by(cell, asking):
                 return analyse(batch, cell, run)
             plainly = model.solve(batch.of_one(cell), run)
             return Answer([plainly.row(0)], plainly.attachments)
 
-        job = batch.job
-        analysed = job.document["options"].get("objective") == "pareto" or any(map(job.uses, asking))
-        return cell_by_cell(solve_cell)(batch, run) if analysed else model.solve(batch, run)
+        if not (asked := _asked_in(batch.job, asking)):
+            return model.solve(batch, run)
+        if decision and asked & at_once and not (apart := _asking_cells(batch, asked - at_once)).all():
+            plain = model.solve(batch, run.within(0.0, 0.0))
+            return StudyAtOnce(decision, decision.of_batch(batch), plain).solve(apart, solve_cell, run)
+        return cell_by_cell(solve_cell)(batch, run)
 
-    return replace(
-        model,
-        check=check,
-        solve=solve,
-        estimate=lambda cell: estimate(cell) if _asks(cell, asking) else model.estimate(cell),
-    )
+    return replace(model, check=check, solve=solve, estimate=estimate_cell)
+
+
+def _asking_cells(batch: Batch[Any, Any], names: set[str]) -> Flags:
+    """Only a number is looked up in each cell. Any other input counts for all of them."""
+    cells = np.full(len(batch), bool(names & {_FRONT, "uncertainty"}))
+    for name in names - {_FRONT, "uncertainty"}:
+        cells |= given_in(batch, name)
+    return cells

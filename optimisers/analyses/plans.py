@@ -13,7 +13,7 @@ from optimisers.core.run import Run
 NEVER = b"never"
 """The kind of plan that leaves the unit alone for ever."""
 
-_OVERRIDING = 1e9
+OVERRIDING = 1e9
 """A penalty on downtime this many times the cost makes the cost matter only in a tie."""
 
 
@@ -93,7 +93,7 @@ class Planner(ABC):
 
     def cheapest_at_least_downtime(self, regions: Sequence[Region], typical: Plan) -> Plan:
         """`typical` gives the size of the cost and the downtime."""
-        return self.cheapest(regions, _OVERRIDING * (typical.cost_rate or 1.0) / (typical.unavailability or 1.0))
+        return self.cheapest(regions, OVERRIDING * (typical.cost_rate or 1.0) / (typical.unavailability or 1.0))
 
     def steps_from(self, plan: Plan) -> list[Floats]:
         """The periods of nearby plans that no small change reaches, as where a slot holds a whole number."""

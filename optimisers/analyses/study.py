@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from optimisers.analyses.columns import DETAILS_FORMAT, middle_95
+from optimisers.analyses.columns import DETAILS_FORMAT, LISTED_KINDS, against_today, over_draws, value_of_knowing
 from optimisers.analyses.decision import Decision, Findings
 from optimisers.analyses.plans import Plan
 from optimisers.analyses.tornado import most_sensitive, tornado
@@ -13,8 +13,6 @@ from optimisers.analyses.wording import target_note
 from optimisers.core.cell import Answer, Row
 from optimisers.core.errors import Unsolvable
 from optimisers.core.run import Run
-
-_LISTED_KINDS = 8
 
 
 def study(decision: Decision[Any, Any], run: Run) -> Answer:
@@ -56,11 +54,7 @@ def _best_plan(decision: Decision[Any, Any], run: Run) -> tuple[Plan, Row]:
 def _against_today(decision: Decision[Any, Any], plan: Plan, current: Plan | None) -> Row:
     if current is None:
         return {}
-    return {
-        "current_cost_rate": current.cost_rate,
-        "current_availability": current.availability,
-        decision.saving_column: current.cost_rate - plan.cost_rate,
-    }
+    return against_today(plan.cost_rate, current.cost_rate, current.unavailability, decision.saving_column)
 
 
 def _weigh_draws(decision: Decision[Any, Any], findings: Findings, run: Run) -> list[Row]:
@@ -73,23 +67,17 @@ def _weigh_draws(decision: Decision[Any, Any], findings: Findings, run: Run) -> 
         hedge, winners = Hedging(planner, ensemble, decision.regions, run).best_on_average(findings.nominal)
         findings.plans = [planner.priced(hedge.choices, hedge.periods)]
         findings.winners = [(group[0], len(group) / decision.samples) for group in winners]
-        findings.details["winners"] = [[decision.words_of(p), share] for p, share in findings.winners[:_LISTED_KINDS]]
-        informed = np.mean([plan.cost_rate for group in winners for plan in group])
-        hedged = {
-            "chance_best": sum(share for p, share in findings.winners if planner.kind_of(p) == planner.kind_of(hedge)),
-            "expected_loss": max(0.0, hedge.cost_rate - float(informed)),
-        }
+        findings.details["winners"] = [[decision.words_of(p), share] for p, share in findings.winners[:LISTED_KINDS]]
+        chance = sum(share for p, share in findings.winners if planner.kind_of(p) == planner.kind_of(hedge))
+        hedged = value_of_knowing(chance, hedge.cost_rate, np.array([p.cost_rate for group in winners for p in group]))
     plans = [*findings.plans, decision.current or findings.nominal]
     prices = ensemble.prices(np.array([p.choices for p in plans]), np.array([p.periods for p in plans]))
-    rows = []
-    for cost, unavailability in prices.transpose(2, 1, 0)[:-1]:
-        row = middle_95("cost_rate", cost) | hedged
-        if decision.target is not None:
-            row["chance_feasible"] = float(np.mean(unavailability <= most_downtime(decision.target)))
-        if decision.current:
-            row["expected_saving"] = float(np.mean(prices[:, 0, -1] - cost))
-        rows.append(row)
-    return rows
+    ceiling = None if decision.target is None else most_downtime(decision.target)
+    todays_costs = prices[:, 0, -1] if decision.current else None
+    return [
+        over_draws(costs, None if ceiling is None else unavailabilities <= ceiling, todays_costs) | hedged
+        for costs, unavailabilities in prices.transpose(2, 1, 0)[:-1]
+    ]
 
 
 def _move_each_input(decision: Decision[Any, Any], findings: Findings, run: Run) -> None:

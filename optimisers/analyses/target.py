@@ -24,7 +24,7 @@ from optimisers.core.run import Run
 
 _POLISHED = 8
 _PENALTIES_ALONE, _SMALL_DOUBT = 16, 1e-3
-_NEAR_THE_LIMIT, _AT_THE_LIMIT = 1e-3, 1e-12
+NEAR_THE_LIMIT, AT_THE_LIMIT = 1e-3, 1e-12
 
 
 class Attempt(NamedTuple):
@@ -59,11 +59,11 @@ def _cheapest_below(planner: Planner, regions: Sequence[Region], ceiling: float,
         return _Search(planner, ceiling, start).finish(regions, run)
     if top.cost_rate == math.inf:
         # The limit needs a constant watch, at an infinite cost: settle for a little more downtime.
-        nearly = limit + _NEAR_THE_LIMIT * (limit or cheapest.unavailability)
+        nearly = limit + NEAR_THE_LIMIT * (limit or cheapest.unavailability)
         near = _cheapest_below(planner, regions, nearly, run) if ceiling < nearly < 1 else Attempt(cheapest)
         return near._replace(met=False, limit=limit)
     tied = planner.cheapest_at_least_downtime(regions, replace(top, unavailability=limit or cheapest.unavailability))
-    return Attempt(tied if tied.unavailability <= limit * (1 + _AT_THE_LIMIT) else top, False, limit)
+    return Attempt(tied if tied.unavailability <= limit * (1 + AT_THE_LIMIT) else top, False, limit)
 
 
 def _affordable(planner: Planner, top: Plan, ceiling: float) -> Plan | None:

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterable, Iterator, Mapping
-from functools import cache, cached_property
+from functools import cache, cached_property, lru_cache
 from typing import Any, Generic, NamedTuple
 
 import numpy as np
@@ -72,13 +72,10 @@ class Variation(Generic[P, O]):
     def draws(self) -> dict[str, Floats]:
         """`samples` values of each uncertain input, from a Latin hypercube."""
         from scipy.special import ndtri
-        from scipy.stats.qmc import LatinHypercube
 
         uncertainty, columns = self.uncertainty, []
         assert uncertainty is not None
-        hypercube = LatinHypercube(len(uncertainty.paths), scramble=False)
-        hypercube.rng = np.random.default_rng(self.seed)  # Given as an argument, it would be replaced by a child.
-        uniform = hypercube.random(self.samples)
+        uniform = _latin_hypercube(self.samples, len(uncertainty.paths), self.seed)
         if joint := uncertainty.joint:
             variances, axes = np.linalg.eigh(joint.log_covariance)
             # The symmetric root, unlike Cholesky's, exists for a singular covariance too.
@@ -106,6 +103,15 @@ class Variation(Generic[P, O]):
                     raise InputError(field, f"must be at least {least:g}, not {low:g}")
                 if not low <= value <= high:
                     raise InputError(field, f"runs from {low:g} to {high:g}, which leaves out the given {value:g}")
+
+
+@lru_cache(maxsize=2)
+def _latin_hypercube(samples: int, inputs: int, seed: int) -> Floats:
+    from scipy.stats.qmc import LatinHypercube
+
+    hypercube = LatinHypercube(inputs, scramble=False)
+    hypercube.rng = np.random.default_rng(seed)  # Given as an argument, it would be replaced by a child.
+    return np.asarray(hypercube.random(samples))
 
 
 def _real_numbers(inputs: BaseModel, prefix: str = "", owner: str = "") -> Iterator[tuple[str, Input]]:

@@ -99,7 +99,8 @@ def test_overlapping_paths():
 
 
 def test_one_slow_scenario_among_many_sets_the_size_of_a_chunk():
-    scenarios = [{"min_availability": 0.9 if number == 500 else None} for number in range(1000)]
+    slow = {"uncertainty": {"intervals": {"wear_rate": [0.01, 0.3]}}, "samples": 10_000}
+    scenarios = [slow if number == 500 else {} for number in range(1000)]
     assert plan_job(check_job(inspection(scenarios=scenarios), MODELS)).chunk_cells < 100
     plain, analysed = wearplan.solve(inspection(scenarios=scenarios[499:501])).rows()
     assert plain["cost_rate"] == solve(BASE)["cost_rate"] < analysed["cost_rate"]

@@ -8,9 +8,11 @@ from typing import Any
 import numpy as np
 
 from optimisers.analyses.decision import Decision
+from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.analyses.variation import Input
 from optimisers.core.arrays import Floats
+from optimisers.core.batch import Batch
 from optimisers.core.cell import Row
 from optimisers.core.run import Run
 from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameters
@@ -19,6 +21,13 @@ from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameter
 class AgeDecision(Decision[Parameters, Options]):
     today, saving_column, has_downtime = "current_age", "saving_on_today", False
     solve_seconds = 3e-5
+    at_once = frozenset({today})
+
+    @classmethod
+    def of_batch(cls, batch: Batch[Parameters, Options]) -> Decisions[Parameters, Options]:
+        from optimisers.models.age_replacement.solving import AgeDecisions
+
+        return AgeDecisions(batch)
 
     @cached_property
     def inputs(self) -> Mapping[str, Input]:

@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch, Coded, Solved
@@ -117,7 +118,8 @@ class Parts(NamedTuple):
         return list(solve_parts(lives, self.discount_rate, self.repaired, costs, given_age))
 
 
-def solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+def _parts_in(batch: Batch[Parameters, Options]) -> tuple[Parts, dict[int, str]]:
+    """And the errors, by row."""
     family, errors = np.full(len(batch), float(_WEIBULL)), dict[int, str]()
     shape, scale = batch.values("shape"), batch.values("scale")
     has_weibull = ~np.isnan(shape), ~np.isnan(scale)
@@ -134,12 +136,28 @@ def solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
     if "on_failure" in batch.job.varied:
         repaired = batch.values("on_failure") == "repair"
     preventive, corrective, rate = map(batch.values, Parts._fields[3:6])
-    columns = Parts(family, shape, scale, preventive, corrective, np.nan_to_num(rate), repaired).solve(
-        batch.values("age")
-    )
+    return Parts(family, shape, scale, preventive, corrective, np.nan_to_num(rate), repaired), errors
+
+
+def solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
+    parts, errors = _parts_in(batch)
+    columns = parts.solve(batch.values("age"))
     regime = Coded(np.isinf(columns["age"]).astype(np.int8), list(REGIMES))
     failed = {"error": [errors.get(at) for at in range(len(batch))]} if errors else {}
     return Solved({"regime": regime, **columns, **failed})
+
+
+class AgeDecisions(Decisions[Parameters, Options]):
+    def __init__(self, batch: Batch[Parameters, Options]) -> None:
+        super().__init__(batch)
+        self._parts, self._errors = _parts_in(batch)
+
+    def doubtful(self) -> Flags:
+        return np.isin(np.arange(len(self.batch)), list(self._errors))
+
+    def todays_prices(self, rows: Integers) -> Floats:
+        costs = self._parts.some(rows).solve(self.batch.values("current_age")[rows])["cost_rate"]
+        return np.array([costs, np.zeros_like(costs)])
 
 
 class AgeEnsemble(Ensemble):

@@ -36,7 +36,7 @@ class InspectionDecision(Decision[P, O]):
 
     @property
     def solve_seconds(self) -> float:
-        return len(self.regions) * (3e-4 + 4e-5 * len(self.regions[0].allowed) ** 2)
+        return len(self.regions) * search_seconds(len(self.regions[0].allowed))
 
     def planner_for(self, parameters: Mapping[str, Any]) -> Planner:
         from optimisers.models.inspection.plans.search import GradedPlanner
@@ -69,6 +69,11 @@ class InspectionDecision(Decision[P, O]):
         events = self.options.runs * (3 + horizon * float(self.unit.rates.sum(axis=1)[0]) * grades)
         seconds = estimate.seconds + min(5e-8 * events, 100)
         return replace(estimate, seconds=seconds, attachment_bytes=estimate.attachment_bytes + 1500)
+
+
+def search_seconds(grades: int) -> float:
+    """Of one region."""
+    return 3e-4 + 4e-5 * grades**2
 
 
 def check_plans(parameters: Any) -> None:

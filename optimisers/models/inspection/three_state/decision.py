@@ -2,20 +2,22 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import Any
 
 import numpy as np
 
 from optimisers.analyses.decision import Findings
+from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Plan, Region
 from optimisers.analyses.variation import Input
-from optimisers.core.cell import Column, Row
+from optimisers.core.batch import Batch
+from optimisers.core.cell import Column, Estimate, Row
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.decision import InspectionDecision
+from optimisers.models.inspection.plans.decision import InspectionDecision, search_seconds
 from optimisers.models.inspection.plans.unit import WAIT, Looking, Unit
-from optimisers.models.inspection.three_state.inputs import POLICIES, REPAIRS, Options, Parameters
+from optimisers.models.inspection.three_state.inputs import POLICIES, REPAIRS, Options, Parameters, policy_words
 from optimisers.models.inspection.three_state.unit import Unit as ThreeStates
 
 ONLY_CHEAPEST = "the published accounting gives only the cheapest plan, with no analysis; choose exact"
@@ -31,11 +33,33 @@ _CHOICES = {
 
 
 class ThreeStateDecision(InspectionDecision[Parameters, Options]):
+    at_once = frozenset({"current_period", "min_availability", "uncertainty"})
+
+    @classmethod
+    def of_batch(cls, batch: Batch[Parameters, Options]) -> Decisions[Parameters, Options]:
+        from optimisers.models.inspection.three_state.solving import ThreeStateDecisions
+
+        return ThreeStateDecisions(batch)
+
+    def estimate_at_once(self, plain: Estimate) -> Estimate:
+        searches = 1 + len(POLICIES) * self.options.all_policies / 2
+        seconds = 1.5 * plain.seconds + 1.5e-5 * searches * (self.target is not None)
+        if self.parameters.uncertainty is None:
+            return Estimate(seconds)
+        is_free = self.target is None
+        return Estimate(seconds + 3e-4 + self.samples * (4e-6 if is_free else 3e-7), 1, 400 * is_free)
+
+    @property
+    def solve_seconds(self) -> float:
+        return len(self._policies) * search_seconds(3)
+
     @cached_property
     def regions(self) -> Sequence[Region]:
-        return [
-            self._region_of(n) for n in ([self.options.policy] if self.options.policy else self.parameters.policies)
-        ]
+        return [self._region_of(number) for number in self._policies]
+
+    @cached_property
+    def _policies(self) -> Sequence[int]:
+        return [self.options.policy] if self.options.policy else self.parameters.policies
 
     @cached_property
     def inputs(self) -> Mapping[str, Input]:
@@ -74,7 +98,7 @@ class ThreeStateDecision(InspectionDecision[Parameters, Options]):
 
     @classmethod
     def kind_in(cls, row: Row) -> str:
-        return f"{row['policy']}: {POLICIES[row['policy']]}" if row["policy"] else "never inspect"
+        return policy_words(row["policy"])
 
     def finish(self, findings: Findings, run: Run) -> None:
         super().finish(findings, run)
@@ -106,6 +130,7 @@ def _policy_of(plan: Plan) -> int | None:
     return next(number for number, choices in _CHOICES.items() if choices == tuple(plan.choices))
 
 
+@cache
 def _input(name: str) -> Input:
     title, action = str(Parameters.model_fields[name].title), _ACTIONS.get(name.partition("_")[0])
     return Input(f"{title} of {action}" if action else title, 1.0 if name.endswith("_success") else math.inf)

@@ -54,6 +54,10 @@ _NUMBERED = {number: f"{number}: {words}" for number, words in POLICIES.items()}
 PolicyNumber = Annotated[int, Field(ge=1, le=len(POLICIES)), AS_TYPED]
 
 
+def policy_words(number: int | None) -> str:
+    return _NUMBERED[number] if number else "never inspect"
+
+
 _MAY_BE_POOR = {"wear_rate": (), "major_cost": ()}
 _DOWN = "The unit is down meanwhile."
 

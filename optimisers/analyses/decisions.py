@@ -1,0 +1,57 @@
+"""A batch of cells as arrays, for a model whose own solver is far quicker than going cell by cell in Python."""
+
+from abc import ABC, abstractmethod
+from typing import Any, Generic
+
+from optimisers.analyses.units import Plans, Units
+from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.core.batch import Batch
+from optimisers.core.cell import O, P
+
+Columns = dict[str, Any]
+"""By name, in any of the forms of `Solved`."""
+
+
+class Decisions(ABC, Generic[P, O]):
+    """It is enough for today's practice. `rows` are always places in the batch."""
+
+    def __init__(self, batch: Batch[P, O]) -> None:
+        self.batch = batch
+
+    @abstractmethod
+    def doubtful(self) -> Flags:
+        """The cells whose inputs may not fit together. They go one by one, and so get the model's own messages."""
+
+    @abstractmethod
+    def todays_prices(self, rows: Integers) -> Floats:
+        """The cost rate and the unavailability, as two rows."""
+
+
+class PeriodDecisions(Decisions[P, O]):
+    """Where a plan is one choice and one period, targets and uncertain inputs are worked out at once too."""
+
+    units: Units
+
+    @abstractmethod
+    def todays_plans(self, rows: Integers) -> tuple[Integers, Floats]:
+        """The choices and the periods."""
+
+    @abstractmethod
+    def columns_of(self, plans: Plans) -> Columns:
+        """The model's own."""
+
+    @abstractmethod
+    def words_of(self, choice: int | None) -> str:
+        """None is for leaving the unit alone."""
+
+    def columns_under_targets(self, rows: Integers, ceilings: Floats) -> Columns:
+        """Any others of the model's own that a ceiling on unavailability changes."""
+        return {}
+
+    def columns_of_winners(self, shares: Floats) -> Columns:
+        """From the share of the draws in which each choice is best, by unit; and last, leaving the unit alone."""
+        return {}
+
+    def todays_prices(self, rows: Integers) -> Floats:
+        choices, periods = self.todays_plans(rows)
+        return self.units.prices(rows, choices[None], periods)[:, 0]

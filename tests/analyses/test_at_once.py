@@ -1,0 +1,128 @@
+"""The analyses of a whole batch, against those of one cell at a time, which share no search with them."""
+
+import numpy as np
+import pytest
+
+import wearplan
+from optimisers.analyses.study import study
+from optimisers.core.run import Run
+from optimisers.models.age_replacement.decision import AgeDecision
+from optimisers.models.inspection.three_state.decision import ThreeStateDecision
+from optimisers.registry import MODELS
+from optimisers.sweeps.chunks import solve_chunk
+from optimisers.sweeps.validation import check_job
+from tests.depth import draws
+from tests.models.inspection.three_state.units import BASE, random_units, solve, solve_all
+from tests.tolerance import approx
+
+RATES = {"joint": {"names": ["wear_rate", "poor_failure_rate"], "log_covariance": [[0.3, 0.1], [0.1, 0.5]]}}
+
+
+def both_ways(scenarios, model="inspection", decision=ThreeStateDecision, **options):
+    """Each cell's row, and the answer that it gets by itself."""
+    document = {"model": model, "scenarios": scenarios, "options": options}
+    job = check_job(document, MODELS)
+    rows = wearplan.solve(document).rows()
+    return [(row, study(decision(job.cell(number)), Run()).rows[0]) for number, row in enumerate(rows)]
+
+
+def awkward_units(seed, count):
+    """Among them some very reliable ones, some with a given period, and some whose downtime is free."""
+    units = random_units(seed, count)
+    for unit in units[1::5]:
+        unit |= {"wear_rate": 1e-6 * unit["wear_rate"], "shock_rate": 1e-6 * unit["shock_rate"]}
+    for unit in units[2::9]:
+        unit["period"] = 0.3 / unit["poor_failure_rate"]
+    for unit in units[3::11]:
+        unit["downtime_cost"] = 0.0
+    return units
+
+
+def test_targets():
+    units, random = awkward_units(11, draws(45, 600)), np.random.default_rng(0)
+    tops = solve_all([unit | {"min_availability": 1} for unit in units])
+    for unit, free, top in zip(units, solve_all(units), tops, strict=True):
+        between = random.uniform(*sorted([free["availability"], top["availability"]]))
+        is_tied = abs(top["availability"] - free["availability"]) < 1e-12
+        unit["min_availability"] = 1.0 if is_tied else float(random.choice([between, between, 1.0, 1e-3]))
+    pairs = both_ways(units)
+    for unit, (row, alone) in zip(units, pairs, strict=True):
+        assert (row["feasible"], row["note"], row["regime"]) == (alone["feasible"], alone["note"], alone["regime"])
+        assert row["cost_rate"] == approx(alone["cost_rate"], rel=1e-6), unit
+        assert (row["availability"] >= unit["min_availability"]) == row["feasible"]
+    assert {(row["note"] or "").endswith("cost.") for row, _ in pairs if not row["feasible"]} == {True, False}
+
+
+def test_a_target_that_only_a_narrow_range_of_periods_meets():
+    # Replacing takes so long that looking too often loses time, too.
+    unit = BASE | {"shock_rate": 0, "poor_failure_rate": 0.01, "replace_time": 30, "policy": 5}
+    top = solve_all([unit | {"min_availability": 1}])[0]
+    [(row, alone)] = both_ways([unit | {"min_availability": top["availability"] * (1 - 1e-7)}])
+    assert row["feasible"] and row["period"] == approx(top["period"], rel=0.01)
+    assert row["cost_rate"] == approx(alone["cost_rate"], rel=1e-8) and row["cost_rate"] < top["cost_rate"]
+
+
+def test_uncertain_rates_with_todays_practice():
+    today = {"current_policy": 5, "current_period": 2.0, "uncertainty": RATES}
+    for row, alone in both_ways([unit | today for unit in awkward_units(12, draws(12, 150))], samples=10):
+        assert row["expected_cost_rate"] == approx(alone["expected_cost_rate"], rel=1e-7)
+        for name in alone:
+            if name.startswith(("chance", "current")):
+                assert row[name] == approx(alone[name], rel=1e-9, abs=1e-14)
+            elif name.endswith(("saving", "loss", "low", "high")):
+                assert row[name] == approx(alone[name], rel=1e-3, abs=1e-4 * alone["cost_rate"])
+
+
+def test_todays_age():
+    costs = {"preventive_cost": 200, "corrective_cost": 1000, "current_age": 300}
+    lives = [{"shape": 2.5, "scale": 1000}, {"life": {"distribution": "lognormal", "median": 800, "sigma": 0.4}}]
+    others = [{}, {"discount_rate": 1e-4}, {"on_failure": "repair"}, {"age": 500}]
+    parts = [costs | life | other for life in lives for other in others]
+    for row, alone in both_ways(parts, "age_replacement", AgeDecision):
+        for name in ("cost_rate", "current_cost_rate", "saving_on_today", "saving"):
+            assert row[name] == approx(alone[name], rel=1e-8)
+
+
+MIXED = [
+    {},
+    {"min_availability": 0.8},
+    {"min_availability": 0.99, "current_policy": 3, "current_period": 5},
+    {"uncertainty": RATES, "samples": 10},
+    {"uncertainty": RATES, "samples": 20, "min_availability": 0.7},
+    {"uncertainty": {"intervals": {"downtime_cost": [100, 900]}}, "samples": 10, "seed": 3},
+    {"sensitivity": 0.1},
+    {"accounting": "published"},
+    {"current_policy": 3},
+    {"accounting": "published", "min_availability": 0.5},
+    {"uncertainty": {"intervals": {"downtime_cost": [1, 2]}}},
+]
+
+
+def test_cells_that_ask_different_things_get_what_they_would_alone():
+    rows = wearplan.solve({"model": "inspection", "parameters": BASE, "scenarios": MIXED}).rows()
+    for scenario, row in zip(MIXED[:-3], rows, strict=False):
+        [alone] = solve_all([BASE | scenario])
+        assert {name: value for name, value in row.items() if value is not None and name != "id"} == {
+            name: value for name, value in alone.items() if value is not None and name != "id"
+        }
+    for row, place in zip(rows[-3:], ("current_period", "accounting", "intervals.downtime_cost"), strict=True):
+        assert place in row["error"] and row["cost_rate"] is None
+    assert rows[0]["cost_rate"] == solve(BASE)["cost_rate"]
+
+
+@pytest.mark.parametrize(
+    "varied",
+    [
+        {"scenarios": MIXED},
+        {"sweep": {"wear_rate": [0.01, 0.2], "inspection_cost": [0, 900, 0.01], "downtime_cost": [9e4, 30, 700, 2e3]}},
+        {"sweep": {"min_availability": [0.5, 0.9, 0.95], "inspection_cost": [0, 90], "minor_time": [0, 0.5, 9]}},
+    ],
+    ids=["mixed", "plain", "targets"],
+)
+def test_no_digit_depends_on_how_the_job_is_cut(varied):
+    job = check_job({"model": "inspection", "parameters": BASE, **varied}, MODELS)
+    whole = solve_chunk(job, 0, job.grid.size, Run())
+    for size in (1, 5):
+        chunks = [solve_chunk(job, at, min(at + size, job.grid.size), Run()) for at in range(0, job.grid.size, size)]
+        assert [row for chunk in chunks for row in chunk.table.to_pylist()] == whole.table.to_pylist()
+        assert {c.start + row: kept for c in chunks for row, kept in c.attachments.items()} == whole.attachments
