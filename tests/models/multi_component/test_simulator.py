@@ -5,7 +5,7 @@ import pytest
 
 from optimisers.models.multi_component.beliefs import History, many_level_chances
 from optimisers.models.multi_component.machine import machine_from_state
-from optimisers.models.multi_component.search.actor_critic import Learner
+from optimisers.models.multi_component.search.actor_critic import learner_for
 from optimisers.models.multi_component.search.operators import quick_operator, rule_operator
 from optimisers.models.multi_component.search.policies import RulePolicy
 from optimisers.models.multi_component.search.rule import baseline_rules, threshold_rule
@@ -77,7 +77,7 @@ def test_the_compiled_beliefs_equal_those_of_the_advice(seed):
 @pytest.mark.parametrize("own", [odd_machine(1), odd_machine(5), machine(part(0.02, sensor=True), part(0.03))])
 def test_the_quick_operators_do_what_the_policies_advise(own):
     wear, random = Wear(own), np.random.default_rng(0)
-    learner = Learner(wear, SearchOptions(training_rounds=25, batch_size=16), [0], None)
+    learner = learner_for(wear, SearchOptions(training_rounds=25, batch_size=16), [0], None)
     for _ in range(25):
         learner.learn()
     alarms = np.maximum(own.failure_level[own.one_of_each_kind] - 1, 1).tolist()
