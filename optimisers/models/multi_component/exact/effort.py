@@ -55,7 +55,7 @@ def _hidden(kinds: Sequence[Kind], tolerance: float) -> Effort:
     factors = [_factor(kind, kind.failure_level + 1, spares=2) for kind in kinds]
     pairs, pair_terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
-    fixed_bytes = pairs * 100 + entries * 220
+    fixed_bytes = pairs * 64 + entries * 220
     if fixed_bytes > 100 * MOST_BYTES:
         return Effort(pairs * 2e-5, fixed_bytes)
     sensor_pairs, phases = _product(factors[len(hidden) :])[0], 2 if sensed else 1

@@ -3,8 +3,9 @@
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.core.arrays import Flags, Floats
 from optimisers.models.multi_component.exact.horizon import ROUGH, Horizon
 from optimisers.models.multi_component.exact.krylov import RecycledGmres
 from optimisers.models.multi_component.exact.problem import Problem
@@ -38,26 +39,36 @@ class Evaluation:
     def residuals(self, costs: Floats, rate: float, values: Floats, within: Horizon | None = None) -> Floats:
         """How far `rate` and `values` are from this policy's own, where visits have `costs`."""
         problem = self._problem
-        ahead = self._stopping.follow(costs + values[self._left] + rate * problem.life_found, within)
+        in_all = rate * problem.life_found
+        in_all += costs
+        in_all += values[self._left]
+        ahead = self._stopping.follow(in_all, within)
         return np.asarray((ahead - rate * problem.life - values)[self._starts])
 
     def refined(self, rate: float, values: Floats, before: Floats) -> tuple[float, Floats]:
         """A second correction, for what the rough horizon missed. The policy was chosen for the values `before`."""
-        costs = self._replaced.values - before[self._left] + self._problem.visit_cost
-        change, changes = self.correction(self.residuals(costs, rate, values), ROUGH)
+        change, changes = self.correction(self.residuals(self.paid(before), rate, values), ROUGH)
         return rate + change, values + changes
+
+    def paid(self, before: Floats) -> Floats:
+        """What a visit costs in each state found, if the policy was chosen for the values `before`."""
+        costs = self._replaced.values - before[self._left]
+        costs += self._problem.visit_cost()
+        return np.asarray(costs)
 
     def split(self, rate: float, tolerance: float) -> Floats:
         """The shares of `rate` that go to visits, parts, emergencies and returns."""
-        problem = self._problem
-        costs = [problem.visit_cost, *(self._replaced.spent(len(problem.life), purpose) for purpose in range(3))]
+        costs = map(self._paid_for, range(4))
         guesses = [self.correction(self._stopping.follow(own, self._rough)[self._starts], ROUGH) for own in costs]
         largest = int(np.argmax([guess for guess, _ in guesses]))
         rates = np.zeros(4)
         for purpose in {0, 1, 2, 3} - {largest}:
-            rates[purpose] = max(0.0, self._rate_of(costs[purpose], *guesses[purpose], tolerance, rate))
+            rates[purpose] = max(0.0, self._rate_of(self._paid_for(purpose), *guesses[purpose], tolerance, rate))
         rates[largest] = max(0.0, rate - rates.sum())
         return rates / (rates.sum() or 1)
+
+    def _paid_for(self, purpose: int) -> Floats:
+        return self._replaced.spent(len(self._starts), purpose - 1) if purpose else self._problem.visit_cost()
 
     def _rate_of(self, costs: Floats, rate: float, values: Floats, tolerance: float, total: float) -> float:
         horizon = self._problem.horizon(tolerance)
@@ -70,7 +81,7 @@ class Evaluation:
         return rate
 
     @cached_property
-    def _left(self) -> Integers:
+    def _left(self) -> NDArray[np.int32]:
         return self._replaced.left(len(self._starts))
 
     def _values(self, unknowns: Floats) -> Floats:

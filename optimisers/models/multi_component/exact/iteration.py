@@ -97,13 +97,16 @@ class Iteration:
         rate, values, errors, iteration = iterate.rate, iterate.values, iterate.errors, len(iterate.errors)
         rough = problem.horizon(ROUGH) if iterate.evaluates_roughly else None
         replaced = self._replacement.best(values)
-        costs = replaced.values + problem.visit_cost + rate * problem.life_found
+        costs = problem.visit_cost()
+        costs += replaced.values
+        costs += rate * problem.life_found
         ahead = self._stopping.improve(costs)
         residuals = (ahead - rate * problem.life - values)[starts]
         if not np.isfinite(residuals).all():
             raise Unsolvable(_NO_CONVERGENCE)
         below_zero = max(0.0, -costs.min())
         spread = costs.max() + below_zero
+        del costs
         rounding = self._rounding() * (abs(ahead) + rate * problem.life + abs(values) + 2 * below_zero)[starts]
         low, high = self._bounds(rate, residuals, rounding + spread * self._chance_cut_off())
         evaluation = Evaluation(problem, self._stopping, replaced, starts, rough)

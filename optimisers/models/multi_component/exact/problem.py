@@ -33,8 +33,11 @@ class Problem:
         """From each working state, the expected discounted number of periods until a failure."""
         life = np.zeros(len(self._levels.colour))
         life[self._levels.colour < RED] = self.life
-        self.life_found: Floats = life if self.observed else life[self.found.levels]
-        self.visit_cost = np.where(self.found.colour == RED, self.machine.corrective_cost, self.machine.preventive_cost)
+        self.life_found: Floats = life if self.observed else life[self.found.levels()]
+
+    def visit_cost(self) -> Floats:
+        """For each state found. Arrays of that length decide how large a machine fits in memory, so it is not kept."""
+        return np.where(self.found.colour == RED, self.machine.corrective_cost, self.machine.preventive_cost)
 
     @cached_property
     def _nodes(self) -> Nodes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from optimisers.core.arrays import Floats, Integers
+from optimisers.core.arrays import Floats
 from optimisers.models.multi_component.exact.kernel import min_plus_product
 from optimisers.models.multi_component.exact.kinds import Kind, multiset_count
 from optimisers.models.multi_component.exact.lumping import Moves, lumped_choices
@@ -23,9 +23,9 @@ class Replaced:
     """Its cost, plus the value of the levels that it leaves."""
     _steps: Sequence[tuple[Moves, NDArray[np.int32]]]
 
-    def left(self, states: int) -> Integers:
+    def left(self, states: int) -> NDArray[np.int32]:
         """The number of the working state that is left."""
-        numbers = np.arange(states)
+        numbers = np.arange(states, dtype=np.int32)
         for moves, choices in self._steps:
             numbers = _followed(numbers, moves, choices)
         return numbers.ravel()
@@ -34,13 +34,14 @@ class Replaced:
         """The cost of parts (0), emergencies (1) or returns (2)."""
         costs = np.zeros(states)
         for moves, choices in self._steps:
-            costs = _followed(costs, moves, choices) + moves.weight[:, purpose][choices]
+            costs = _followed(costs, moves, choices)
+            costs += moves.weight[:, purpose][choices]
         return costs.ravel()
 
 
 def _followed(values: np.ndarray, moves: Moves, choices: NDArray[np.int32]) -> np.ndarray:
     outer, _, inner = choices.shape
-    return np.take_along_axis(values.reshape(outer, -1, inner), moves.target[choices], axis=1)
+    return np.take_along_axis(values.reshape(outer, -1, inner), moves.target.astype(np.int32)[choices], axis=1)
 
 
 class Replacement:

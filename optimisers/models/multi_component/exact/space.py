@@ -30,7 +30,6 @@ class Space:
             colour = np.maximum.outer(colour, self._colour_of(kind)).ravel()
         return colour
 
-    @cached_property
     def levels(self) -> Integers:
         """For each state, the number of the state that has its levels and no spares."""
         numbers = np.zeros(1, np.int64)

@@ -81,7 +81,7 @@ class Nodes:
 
         def shipping(pairs: Integers, rows: Integers) -> Shipping:
             """A stable sort numbers each node's shipments in mixed radix, by how many go for each kind and level."""
-            nodes = np.add.outer(hidden.levels[pairs] * len(readings.colour), sensed.levels).ravel()
+            nodes = np.add.outer(hidden.levels()[pairs] * len(readings.colour), sensed.levels()).ravel()
             rows = np.add.outer(rows * self.sensor_pairs, np.arange(self.sensor_pairs)).ravel()
             counts = np.unique(nodes, return_counts=True)[1]
             return Shipping(np.append(0, counts.cumsum()), rows[np.argsort(nodes, kind="stable")])
@@ -96,6 +96,13 @@ class Nodes:
         self.shipment_type = np.uint8 if most <= 2**8 else np.uint16
         self.enters = [np.resize(readings.colour == colour, self.green_count) for colour in (GREEN, YELLOW)]
         """For each phase, the green nodes at which a first yellow belongs to it."""
+
+    def now_and_on_red(self, costs: Floats) -> Floats:
+        """[working hidden pair, (sensor pair, 2)]: the cost of a visit now, and that of a red signal next."""
+        on_red = costs * self.red
+        kernel.expect(self.wear, on_red)
+        lanes = [lane.reshape(-1, self.sensor_pairs)[self.working_pairs] for lane in (costs, on_red)]
+        return np.stack(lanes, axis=2).reshape(len(self.working_pairs), -1)
 
 
 @dataclass(frozen=True)
@@ -161,10 +168,7 @@ class HiddenStopping:
 
     def _through_yellow(self, costs: Floats, blocks: int, choose_ships: bool) -> tuple[Floats, Floats]:
         nodes = self.nodes
-        on_red = costs * nodes.red
-        kernel.expect(nodes.wear, on_red)
-        lanes = [lane.reshape(-1, nodes.sensor_pairs)[nodes.working_pairs] for lane in (costs, on_red)]
-        values = np.stack(lanes, axis=2).reshape(len(nodes.working_pairs), -1)
+        values = nodes.now_and_on_red(costs)
         masked = np.zeros((len(nodes.green_rows), values.shape[1]))
         yellow_costs = np.empty((blocks * BLOCK, nodes.yellow_count, 2))
         stacks = np.empty((blocks, len(nodes.green_rows), nodes.sensor_pairs, nodes.phases, BLOCK, 2))
