@@ -20,7 +20,9 @@ def _matrix(component):
     return np.diag([1 - wear] * (size - 1) + [1]) + wear * np.eye(size, k=1)
 
 
-class BruteForce:
+class _WrittenOut:
+    """Every state of the machine, and what every shipment and replacement costs in it."""
+
     def __init__(self, parameters):
         self.p, self.discount = parameters, parameters.get("discount", 1)
         parts = [part for part in parameters["components"] for _ in range(part.get("count", 1))]
@@ -40,6 +42,20 @@ class BruteForce:
                 parameters["return_cost"] * (shipped & ~replaced).sum(axis=2),
             )
         )
+
+    def _number(self, subsets):
+        return subsets @ 2 ** np.arange(subsets.shape[-1])[::-1]
+
+    def _replacements_by(self, policy):
+        """[shipment, state]: the number of the subset that is replaced."""
+        chosen = np.array([[policy.replace(state, spares) for state in self.states] for spares in self.subsets])
+        assert (chosen | ~self.failed).all()
+        return self._number(chosen)
+
+
+class BruteForce(_WrittenOut):
+    def __init__(self, parameters):
+        super().__init__(parameters)
         self._explore()
 
     def _explore(self):
@@ -97,16 +113,11 @@ class BruteForce:
             assert advice.visit or self.colour[number] < 2
             visits[number] |= advice.visit
             ships[number] = self._number(np.array(advice.ship))
-        chosen = np.array([[policy.replace(state, spares) for state in self.states] for spares in self.subsets])
-        assert (chosen | ~self.failed).all()
-        replaced = self._number(chosen)[ships]
+        replaced = self._replacements_by(policy)[ships]
         paid = np.c_[self.visit_cost, (self.site_costs[:, ships[:, None], replaced] * self.beliefs).sum(axis=2).T]
         after = np.zeros((count, size))
         np.add.at(after, (np.arange(count)[:, None], self.left[np.arange(size), replaced]), self.beliefs)
         return self._iterated(lambda ahead: np.where(visits[:, None], paid + after @ ahead[:size], ahead), 0 * paid)
-
-    def _number(self, subsets):
-        return subsets @ 2 ** np.arange(subsets.shape[-1])[::-1]
 
     def _iterated(self, decided, values):
         """The cost from a new machine. Half steps keep clockwork from going round for ever."""
@@ -120,3 +131,47 @@ class BruteForce:
                 return cost
             last = cost
         raise AssertionError("value iteration did not settle")
+
+
+class EveryPeriod(_WrittenOut):
+    """Prices a policy where beliefs are too many to list: the chances go forwards from each visit to the next."""
+
+    def split_under(self, policy, decide):
+        """`decide` maps rows of (green, yellow, red, masked, levels left, readings) to (visit, spares)."""
+        colours = self.defective.any(axis=1).astype(int) + self.failed.any(axis=1)
+        replaced, states = self._replacements_by(policy), np.arange(len(self.states))
+        visit = np.where(colours == 2, self.p["corrective_cost"], self.p["preventive_cost"]) + 0 * replaced
+        paid = np.array([visit, *np.take_along_axis(self.site_costs, replaced[None], axis=2)])
+        starts, rows = [0], []
+        for start in starts:
+            found, periods = self._next_visit(start, colours, decide)
+            after = np.bincount(self.left[states, replaced].ravel(), found.ravel(), len(states))
+            starts += [state for state in np.flatnonzero(after) if state not in starts]
+            rows.append(((paid * found).sum(axis=(1, 2)), after, periods))
+        costs, after, periods = map(np.array, zip(*rows, strict=True))
+        equations = np.eye(len(starts)) - after[:, starts]
+        if self.discount == 1:
+            equations[:, 0] = periods
+        return np.linalg.solve(equations, costs)[0]
+
+    def _next_visit(self, start, colours, decide):
+        """The discounted chance of each [shipment, state found], and the mean number of periods until then."""
+        seen, sight = np.unique(np.c_[colours, self.states[:, self.sensors]], axis=0, return_inverse=True)
+        fits = sight == np.arange(len(seen))[:, None]
+        by_sensor = self.defective[:, self.sensors].any(axis=1)[fits.argmax(axis=1)]
+        found, periods = np.zeros((len(self.subsets), len(self.states))), 0.0
+        known, chances = np.zeros((1, 3), int), np.eye(len(self.states))[[start]]  # green, yellow, masked
+        while len(known):
+            periods += chances.sum()
+            joint = self.discount * (chances @ self.wear)[:, None] * fits
+            before, now = np.nonzero(joint.sum(axis=2) > NEGLIGIBLE / 10)
+            (green, yellow, masked), colour, joint = known[before].T, seen[now, 0], joint[before, now]
+            masked = np.where(yellow > 0, masked, (colour == 1) & by_sensor[now])
+            known = np.c_[green + (colour == 0), yellow + (colour == 1), masked]
+            left = np.tile(self.states[start], (len(now), 1))
+            answers = decide(np.c_[known[:, :2], colour == 2, masked, left, seen[now, 1:]])
+            visits = answers[:, 0] | (colour == 2)
+            np.add.at(found, self._number(answers[visits, 1:]), joint[visits])
+            known, same = np.unique(known[~visits], axis=0, return_inverse=True)
+            np.add.at(chances := np.zeros((len(known), len(self.states))), same, joint[~visits])
+        return found, periods

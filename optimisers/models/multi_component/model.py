@@ -12,6 +12,7 @@ from optimisers.core.model import Model
 from optimisers.core.numbers import rounded
 from optimisers.core.policies import Policies
 from optimisers.core.run import Run
+from optimisers.models.multi_component.choosing import WIDER_TOLERANCE, exact_tolerance
 from optimisers.models.multi_component.columns import COMPARISONS, COSTS, PLACEMENTS, SEARCHES
 from optimisers.models.multi_component.exact.effort import MOST_BYTES, MOST_SECONDS, Effort, exact_effort
 from optimisers.models.multi_component.explanation import explain
@@ -46,24 +47,28 @@ def _check(cell: Cell[Parameters, Options]) -> None:
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
     machine, options = machine_of(cell.parameters), cell.options
     placed = placements(machine, options.sensor_budget or 0)
-    efforts = [exact_effort(machine.with_sensors(sensors), options.tolerance, options.baselines) for sensors in placed]
-    if options.method != "exact" and options.sensor_budget is None:
-        quick = efforts[0].quick
-        if options.method != "auto" or not quick:
-            searched = search_effort(machine, options)
-            return Estimate(searched.seconds + quick * efforts[0].seconds, 1, searched.attachment_bytes)
+    tolerance = exact_tolerance(machine, options)
+    efforts = [exact_effort(machine.with_sensors(s), tolerance, options.baselines) for s in placed] if tolerance else []
+    if not efforts or options.method not in ("auto", "exact"):
+        searched = search_effort(machine, options)
+        return Estimate(searched.seconds + sum(effort.seconds for effort in efforts), 1, searched.attachment_bytes)
     for sensors, effort in zip(placed, efforts, strict=True):
         if not effort.feasible:
-            raise InputError("options.sensor_budget" if sensors else "parameters.components", _too_large(effort))
+            wider = exact_effort(machine.with_sensors(sensors), WIDER_TOLERANCE, options.baselines)
+            where = "options.sensor_budget" if sensors else "parameters.components"
+            raise InputError(where, _too_large(effort, wider.feasible))
     return Estimate(sum(e.seconds for e in efforts), len(placed), int(sum(e.policy_bytes for e in efforts)))
 
 
-def _too_large(effort: Effort) -> str:
+def _too_large(effort: Effort, wider_will_do: bool) -> str:
     hours, gigabytes = rounded(effort.seconds / 3600, 2), rounded(effort.memory_bytes / 1e9, 2)
+    advice = f"Set the tolerance to {WIDER_TOLERANCE:g}, which is within them"
+    if not wider_will_do:
+        advice = "Use fewer components or levels, or a longer period if wear is very slow"
     return (
         f"this machine is too large for the exact method: it would take about {hours} hours and {gigabytes} GB of "
-        f"memory, and the limits are {MOST_SECONDS / 3600:g} hour and {MOST_BYTES / 1e9:g} GB. Use fewer components "
-        "or levels, or a longer period if wear is slow; or, without a sensor budget, choose the method 'auto'"
+        f"memory, and the limits are {MOST_SECONDS / 3600:g} hour and {MOST_BYTES / 1e9:g} GB. {advice}; or, without "
+        "a sensor budget, choose the method 'auto'"
     )
 
 

@@ -18,6 +18,7 @@ FORMAT = 1
 
 KINDS = {
     "exact": ("optimisers.models.multi_component.exact.policy", "ExactPolicy"),
+    "exact_strided": ("optimisers.models.multi_component.exact.policy", "StridedPolicy"),
     "actor_critic": ("optimisers.models.multi_component.search.policies", "NetworkPolicy"),
     "rule": ("optimisers.models.multi_component.search.policies", "RulePolicy"),
 }

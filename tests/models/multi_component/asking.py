@@ -1,5 +1,7 @@
 """Any policy in the simulator, by asking it about every period: the slow route that the quick operators must match."""
 
+from functools import partial
+
 import numpy as np
 
 from optimisers.models.multi_component.beliefs import History
@@ -15,22 +17,25 @@ def simulate(policy, seed=0, precision=0.002):
     return simulation.result()
 
 
+def decisions(policy, rows):
+    """Rows of (green, yellow, red, masked, levels left, readings) to rows of (visit, spares)."""
+    size = policy._machine.size
+    histories = [
+        History(tuple(row[4 : 4 + size]), row[0], row[1], bool(row[2]), tuple(row[4 + size :]), bool(row[3]))
+        for row in rows.tolist()
+    ]
+    return np.column_stack(policy._decide(histories)) if histories else np.zeros((0, size + 1), bool)
+
+
 def operator_of(policy):
     """Asks the policy about every period, as a user would, and remembers its answers."""
     machine = policy._machine
     size = machine.size
 
-    def decide(rows):
-        histories = [
-            History(tuple(row[4 : 4 + size]), row[0], row[1], bool(row[2]), tuple(row[4 + size :]), bool(row[3]))
-            for row in rows.tolist()
-        ]
-        return np.column_stack(policy._decide(histories))
-
     def replace(rows):
         return np.array([policy._replace(row[:size], row[size:].astype(bool)) for row in rows])
 
-    decided, replaced = _remembering(decide), _remembering(replace)
+    decided, replaced = _remembering(partial(decisions, policy)), _remembering(replace)
 
     def operate(stretches):
         now = stretches.every_period()

@@ -51,3 +51,16 @@ def tiny_machine(seed):
         room -= count
     prices = dict(zip(COSTS, map(price, (150, 800, 150, 100)), strict=True))
     return machine(*components, **prices, discount=float(random.choice([1, 1, 0.98, 0.7])))
+
+
+def slowed(parameters, factor):
+    """The same machine, read so many times as often."""
+
+    def slower(own):
+        if "wear_probability" in own:
+            return own | {"wear_probability": own["wear_probability"] / factor}
+        same = np.eye(len(own["transitions"]))
+        return own | {"transitions": (same + (np.array(own["transitions"]) - same) / factor).tolist()}
+
+    discount = parameters.get("discount", 1) ** (1 / factor)
+    return parameters | {"components": list(map(slower, parameters["components"])), "discount": discount}

@@ -107,11 +107,6 @@ def test_one_component_has_a_closed_form(wear):
     assert row["cost_low"] <= 200 * wear / 2 <= row["cost_high"] <= row["cost_low"] * (1 + 1e-6)
 
 
-def test_slow_wear_is_ordinary():
-    row, _ = solved(machine(component(0.005)), baselines=False)
-    assert row["cost_low"] <= 200 * 0.005 / 2 <= row["cost_high"] <= row["cost_low"] * (1 + 1e-6)
-
-
 def test_a_cost_discounted_to_almost_nothing_keeps_its_digits():
     row, _ = solved(machine(component(0.05, defect_level=8, failure_level=8), discount=0.5), baselines=False)
     life = (0.5 * 0.05 / (1 - 0.5 * 0.95)) ** 8

@@ -10,7 +10,8 @@ from optimisers.models.multi_component.machine import machine_of
 from tests.depth import draws
 from tests.models.multi_component import machines
 
-SLOW_WEAR = machines.machine(machines.component(0.1, count=2), machines.component(0.05, sensor=True))
+SENSED = machines.machine(machines.component(0.1, count=2), machines.component(0.05, sensor=True))
+ON_A_GRID = machines.machine(machines.component(0.005, count=2), preventive_cost=10)
 
 
 class Paused(BaseException):
@@ -34,13 +35,14 @@ class PausingAlways(Run):
                 self.resumed = unpack(pause.args[0])
 
 
-@pytest.mark.parametrize("parameters", [SLOW_WEAR, *map(machines.tiny_machine, range(draws(12, 300)))])
+@pytest.mark.parametrize("parameters", [SENSED, ON_A_GRID, *map(machines.tiny_machine, range(draws(12, 300)))])
 def test_pausing_after_every_iteration_changes_no_bit(parameters, monkeypatch):
     machine = machine_of(Parameters.model_validate(parameters))
-    whole = solver.solve_exactly(machine, 1e-6, True, Run())
+    tolerance = 3e-4 if parameters is ON_A_GRID else 1e-6
+    whole = solver.solve_exactly(machine, tolerance, True, Run())
     monkeypatch.setattr(solver, "_WORTH_SLICING_SECONDS", 0)
     monkeypatch.setattr(solver, "_WORK_PER_SETUP", 0)
-    sliced = solver.solve_exactly(machine, 1e-6, True, run := PausingAlways())
+    sliced = solver.solve_exactly(machine, tolerance, True, run := PausingAlways())
     assert (sliced[0], pack(sliced[1])) == (whole[0], pack(whole[1]))
     assert run.shown == sorted(run.shown)
-    assert run.slices > (10 if parameters is SLOW_WEAR else 0)
+    assert run.slices > (10 if parameters in (SENSED, ON_A_GRID) else 0)

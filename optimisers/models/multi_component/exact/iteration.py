@@ -21,8 +21,9 @@ from optimisers.models.multi_component.exact.evaluation import Evaluation
 from optimisers.models.multi_component.exact.horizon import MARGIN, ROUGH, Horizon
 from optimisers.models.multi_component.exact.kernel import SHIPPING_TIE, VISITING_TIE
 from optimisers.models.multi_component.exact.problem import Problem
+from optimisers.models.multi_component.exact.replacement import Replaced
 from optimisers.models.multi_component.exact.rules import OPTIMAL, Rules
-from optimisers.models.multi_component.exact.stopping import HiddenStopping, ObservedStopping
+from optimisers.models.multi_component.exact.stopping import Stopping
 
 _MOST_ITERATIONS = 300
 _MOST_SETTLED_ITERATIONS = 3
@@ -42,7 +43,7 @@ class Solution:
     low: float
     high: float
     values: Floats
-    stopping: ObservedStopping | HiddenStopping
+    stopping: Stopping
     horizon: Horizon
     """Within it, the choices in `stopping` are the policy's."""
     evaluation: Evaluation
@@ -61,6 +62,8 @@ class Iterate:
     """The relative distance between the bounds, in each iteration so far."""
     settled_iterations: int = 0
     """Those in which only rounding errors were left."""
+    fineness: float | None = None
+    """Of the grid for slow wear, once it has been refined."""
 
 
 class Iteration:
@@ -95,7 +98,7 @@ class Iteration:
         """Improve the policy. If the bounds then meet, that is the solution; if not, evaluate the new policy."""
         problem, starts, iterate = self._problem, self._starts, self._iterate
         rate, values, errors, iteration = iterate.rate, iterate.values, iterate.errors, len(iterate.errors)
-        rough = problem.horizon(ROUGH) if iterate.evaluates_roughly else None
+        rough = self._rough_horizon()
         replaced = self._replacement.best(values)
         costs = problem.visit_cost()
         costs += replaced.values
@@ -108,12 +111,15 @@ class Iteration:
         spread = costs.max() + below_zero
         del costs
         rounding = self._rounding() * (abs(ahead) + rate * problem.life + abs(values) + 2 * below_zero)[starts]
-        low, high = self._bounds(rate, residuals, rounding + spread * self._chance_cut_off())
+        rounding += spread * self._rounding_of_any_cost()
+        error = rounding + spread * self._chance_cut_off()
+        low, high = self._bounds(rate, residuals, error)
         evaluation = Evaluation(problem, self._stopping, replaced, starts, rough)
         is_proved = high - low <= self._tolerance * low and self._covers_ordinary_histories()
         if is_proved or iterate.settled_iterations == _MOST_SETTLED_ITERATIONS:
             rate = min(max(rate + evaluation.correction(residuals, 0.1)[0], low), high)
-            return Solution(float(rate), low, high, values, self._stopping, self._horizon, evaluation)
+            solution = Solution(float(rate), low, high, values, self._stopping, self._horizon, evaluation)
+            return self._conclude(solution, replaced, error, spread)
         progress(math.log(min(1, max(self._tolerance, 1 - low / (high or 1)))) / math.log(self._tolerance))
 
         errors.append(float(np.ptp(self._bounds(rate, residuals, 0 * rounding))) / (high or 1))
@@ -132,6 +138,13 @@ class Iteration:
             iterate.settled_iterations += bool(settled)
         iterate.rate, iterate.values = rate, values
         return None
+
+    def _conclude(self, solution: Solution, replaced: Replaced, error: Floats, spread: float) -> Solution | None:
+        """The last word on a `solution` whose residuals may be wrong by `error`. None goes on iterating."""
+        return solution
+
+    def _rough_horizon(self) -> Horizon | None:
+        return self._problem.horizon(ROUGH) if self._iterate.evaluates_roughly else None
 
     def _bounds(self, rate: float, residuals: Floats, error: Floats) -> tuple[float, float]:
         """On the optimal rate, if each residual may be wrong by its `error`."""
@@ -155,6 +168,10 @@ class Iteration:
         steps = problem.life.max() + terms if problem.observed else 2 * self._horizon.total
         return float(SHIPPING_TIE + steps * (VISITING_TIE + terms * np.finfo(float).eps))
 
+    def _rounding_of_any_cost(self) -> float:
+        """A further error, as a share of the range of what a visit can cost, where a sweep also subtracts."""
+        return 0.0
+
     def _extend_horizon(self, rate: float, spread: float) -> bool:
         """Move the horizon out, unless what it cuts off already takes less than half of the tolerance."""
         weight = 2 * spread * (1 - self._problem.machine.discount + self._most_visits(rate))
@@ -169,7 +186,10 @@ class Iteration:
     def _set_horizon(self, chance: float) -> None:
         self._iterate.horizon_chance, self._horizon = chance, self._problem.horizon(chance)
         margin = MARGIN if self._rules == OPTIMAL and chance < ROUGH else 1.0
-        self._stopping = self._problem.stopping(self._rules, self._problem.horizon(chance * margin))
+        self._stopping = self._stopping_within(self._problem.horizon(chance * margin))
+
+    def _stopping_within(self, horizon: Horizon) -> Stopping:
+        return self._problem.stopping(self._rules, horizon)
 
     def _covers_ordinary_histories(self) -> bool:
         """Discounting can close the bounds at a near horizon, but the policy has to advise beyond it."""

@@ -102,7 +102,7 @@ def _flush_to_zero(values: Floats) -> None:
 
 
 @fused
-def _shipment_costs(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, costs: Floats) -> None:
+def shipment_costs(values: Floats, shipping: Shipping, ships: Shipments, choose: bool, costs: Floats) -> None:
     """The `costs` [node, lane] of the shipments in `ships`, which are first made the cheapest if `choose`."""
     starts, rows = shipping
     lanes = uint64(costs.shape[1])
@@ -178,7 +178,7 @@ def through_yellow(
             _expect(wear, flat)
             if stack.shape[2] > 1:
                 _expect(green_wear, masked.ravel())
-        _shipment_costs(flat, shipping, ships[period], choose, costs[period])
+        shipment_costs(flat, shipping, ships[period], choose, costs[period])
         for place in range(uint64(len(green_rows))):
             row = uint64(green_rows[place])
             for lane in range(sensor_pairs + sensor_pairs):
@@ -219,7 +219,7 @@ def through_green(
             _expect(wear, stack)
         if green % BLOCK == BLOCK - 1:
             _flush_to_zero(stack)
-        _shipment_costs(stack, shipping, ships[green], choose_ships, costs)
+        shipment_costs(stack, shipping, ships[green], choose_ships, costs)
         for phase in range(phases):
             own = costs
             if phase:
@@ -260,7 +260,10 @@ def observed_waits(
     sizes, diagonal, starts, columns, chances = wear
     axes = len(sizes)
     partial, waits = np.empty((axes, len(costs))), np.zeros(len(costs))
-    moved, rows = np.empty(axes), np.cumsum(sizes) - 1
+    moved, rows, last = np.empty(axes), np.empty(axes, np.int64), -1
+    for axis in range(axes):
+        last += sizes[axis]
+        rows[axis] = last
     for state in range(len(costs) - 1, -1, -1):
         first, stride, away, stay = 0, len(costs), 0.0, discount
         for axis in range(axes):

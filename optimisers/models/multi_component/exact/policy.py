@@ -65,7 +65,10 @@ class ExactPolicy(Policy):
             raise ValueError("its horizon is not a number of periods")
         green, yellow, total = data["horizon"]
         keys = np.cumsum(data["key_steps"], dtype=np.int64)
-        return TabulatedPolicy(machine, values, (green, yellow, total), keys, np.asarray(data["codes"], np.uint16))
+        table = machine, values, (green, yellow, total), keys, np.asarray(data["codes"], np.uint16)
+        return (
+            StridedPolicy(*table, np.asarray(data["bands"], np.int64)) if "bands" in data else TabulatedPolicy(*table)
+        )
 
 
 class ObservedPolicy(ExactPolicy):
@@ -119,11 +122,16 @@ class TabulatedPolicy(ExactPolicy):
         # Where a hidden component was left defective, the first yellow tells nothing anyway.
         masked *= (known < machine.defect_level)[:, ~machine.sensor].all(axis=1)
         hidden, sensed = ([kind for kind in self._kinds if kind.sensor == side] for side in (False, True))
-        row = green * state_count(hidden, failed=False) + state_numbers(hidden, known, failed=False)
+        band, masked, count, most_count = self._place(green, masked, yellow)
+        row = band * state_count(hidden, failed=False) + state_numbers(hidden, known, failed=False)
         row = row * state_count(sensed, failed=True) + state_numbers(sensed, known, failed=True)
-        keys = history_key(row, masked, red, yellow, most_yellow)
+        keys = history_key(row, masked, red, count, most_count)
         codes = self._codes[np.searchsorted(self._keys, keys, side="right") - 1].astype(np.int64)
         return codes > 0, self._shipments(known, np.maximum(codes - 1, 0))
+
+    def _place(self, green: Integers, masked: Integers, yellow: Integers) -> tuple[Integers, Integers, Integers, int]:
+        """A history's band of rows, its phase, its count along the row, and the most that a row can count."""
+        return green, masked, yellow, self._horizon[1]
 
     def _shipments(self, known: Integers, numbers: Integers) -> Flags:
         """A number's digits say how many spares go for each kind at each known level."""
@@ -139,3 +147,33 @@ class TabulatedPolicy(ExactPolicy):
         steps = np.diff(self._keys, prepend=0)
         steps = steps.astype(np.min_scalar_type(steps.max()))
         return {"values": self._values, "horizon": self._horizon, "key_steps": steps, "codes": self._codes}
+
+
+class StridedPolicy(TabulatedPolicy):
+    """For slow wear. The counts of green periods from each of `bands` to the next share their rows.
+
+    One more band holds the histories that have no yellow period, and counts the green ones along its rows.
+    """
+
+    _kind = "exact_strided"
+
+    def __init__(
+        self,
+        machine: Machine,
+        values: Floats,
+        horizon: tuple[int, int, int],
+        keys: Integers,
+        codes: Codes,
+        bands: Integers,
+    ) -> None:
+        super().__init__(machine, values, horizon, keys, codes)
+        self._bands = bands
+        if bands.ndim != 1 or bands[0] != 0 or (np.diff(bands) <= 0).any():
+            raise ValueError("its bands of green periods are not in order")
+
+    def _place(self, green: Integers, masked: Integers, yellow: Integers) -> tuple[Integers, Integers, Integers, int]:
+        band = np.where(yellow > 0, np.searchsorted(self._bands, green, side="right") - 1, len(self._bands))
+        return band, masked * (yellow > 0), np.where(yellow > 0, yellow, green), max(self._horizon[:2])
+
+    def _data(self) -> State:
+        return super()._data() | {"bands": self._bands}

@@ -23,7 +23,7 @@ class Problem:
         self.cost_per_rate = self.money / (1 - machine.discount or 1)
         """Turns a rate into the reported cost: the discounted total, or without discounting the cost per period."""
         self.machine = replace(machine, **{name: getattr(machine, name) / self.money for name in prices})
-        self.observed, self._tick = bool(machine.sensor.all()), tick
+        self.observed, self.tick = bool(machine.sensor.all()), tick
         self.kinds = [replace(kind, replace_cost=kind.replace_cost / self.money) for kind in kinds_of(machine)]
         self._levels = Space(self.kinds)
         self.found = self._levels if self.observed else Space(self.kinds, paired=True)
@@ -40,20 +40,23 @@ class Problem:
         return np.where(self.found.colour == RED, self.machine.corrective_cost, self.machine.preventive_cost)
 
     @cached_property
-    def _nodes(self) -> Nodes:
+    def nodes(self) -> Nodes:
         return Nodes(self.found, self.machine.discount)
 
     def replacement(self, rules: Rules) -> Replacement:
         return Replacement(self.machine, self.found, rules)
 
+    def myopic_costs(self, rules: Rules) -> Floats | None:
+        """What the spares are chosen by, where `rules` choose them for the day."""
+        if not rules.myopic_shipping:
+            return None
+        replaced, states = self.replacement(BASELINES["threshold"]).best(0 * self.life), len(self.life)
+        return replaced.spent(states, 1) + replaced.spent(states, 2)
+
     def stopping(self, rules: Rules, horizon: Horizon) -> ObservedStopping | HiddenStopping:
         if self.observed:
-            return ObservedStopping(self.found, self.machine.discount, rules, self._tick)
-        myopic_costs = None
-        if rules.myopic_shipping:
-            replaced, states = self.replacement(BASELINES["threshold"]).best(0 * self.life), len(self.life)
-            myopic_costs = replaced.spent(states, 1) + replaced.spent(states, 2)
-        return HiddenStopping(self._nodes, horizon, rules, myopic_costs, self._tick)
+            return ObservedStopping(self.found, self.machine.discount, rules, self.tick)
+        return HiddenStopping(self.nodes, horizon, rules, self.myopic_costs(rules), self.tick)
 
     def starts(self, rules: Rules) -> Flags:
         """Which working states count: a set that holds the new machine and that no visit leads out of.
@@ -71,7 +74,7 @@ class Problem:
         may_wait = colour <= (GREEN if rules.visits == "on yellow" else YELLOW)
         starts, met = np.arange(len(self.life)) == 0, np.zeros(len(colour), bool)
         while True:
-            self._tick()
+            self.tick()
             before = met & may_wait
             before[colour < RED] |= starts
             if np.array_equal(met, met := self._levels.successors(before)):

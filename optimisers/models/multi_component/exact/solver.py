@@ -7,10 +7,11 @@ from optimisers.core.cell import Row
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.multi_component.columns import PURPOSES
-from optimisers.models.multi_component.exact.effort import exact_effort
+from optimisers.models.multi_component.exact.effort import Effort, exact_effort, grid_effort
 from optimisers.models.multi_component.exact.horizon import ROUGH
 from optimisers.models.multi_component.exact.iteration import Iterate, Iteration, Solution
 from optimisers.models.multi_component.exact.problem import Problem
+from optimisers.models.multi_component.exact.refinement import StridedIteration
 from optimisers.models.multi_component.exact.rules import BASELINES, OPTIMAL
 from optimisers.models.multi_component.exact.tabulation import policy_of
 from optimisers.models.multi_component.machine import Machine
@@ -19,6 +20,10 @@ from optimisers.models.multi_component.policy import policy_state
 _SHARES_OF_TIME = {"optimal": 0.35, "myopic": 0.3, "threshold": 0.15, "preventive": 0.05, "corrective": 0.15}
 _TICKS = 100
 """About so many for each block of yellow periods in one solution."""
+_GRID_BLOCKS = 30
+"""A grid ticks about as often as so many blocks."""
+_MOST_OVERRUN = 16
+"""A grid may be refined until it takes this many times the estimate."""
 _SPLIT_TOLERANCE = 1e-4
 """The baselines' splits are only drawn, so this is accurate enough."""
 _WORTH_SLICING_SECONDS = 1.0
@@ -43,13 +48,13 @@ class _Progress:
 
 
 def solve_exactly(machine: Machine, tolerance: float, baselines: bool, run: Run) -> tuple[Row, State]:
-    seconds = exact_effort(machine, tolerance, baselines).seconds
-    work = partial(_solve, machine, tolerance, baselines, min(seconds / _FEWEST_SLICES, _LONGEST_SLICE_SECONDS))
-    solved = run.resumable("exact", work) if seconds > _WORTH_SLICING_SECONDS else work(run)
+    effort = exact_effort(machine, tolerance, baselines)
+    work = partial(_solve, machine, tolerance, baselines, effort)
+    solved = run.resumable("exact", work) if effort.seconds > _WORTH_SLICING_SECONDS else work(run)
     return solved["row"], solved["attachment"]
 
 
-def _solve(machine: Machine, tolerance: float, baselines: bool, longest_slice: float, run: Run) -> State:
+def _solve(machine: Machine, tolerance: float, baselines: bool, effort: Effort, run: Run) -> State:
     """Policy iteration for the optimum, and then for each baseline, which starts from the solution before it.
 
     It can be paused between any two iterations. All that it carries from one to the next is in `saved`.
@@ -60,7 +65,13 @@ def _solve(machine: Machine, tolerance: float, baselines: bool, longest_slice: f
     problem = Problem(machine, progress)
     stages = list(({"optimal": OPTIMAL} | (BASELINES if baselines else {})).items())
     shares = [_SHARES_OF_TIME[name] if baselines else 1.0 for name, _ in stages]
-    may_pause_at = None
+    may_pause_at, longest_slice = None, min(effort.seconds / _FEWEST_SLICES, _LONGEST_SLICE_SECONDS)
+
+    def affordable(fineness: float) -> bool:
+        finer = grid_effort(machine, tolerance, fineness, baselines)
+        return finer.on_a_grid and finer.feasible and (finer.quick or finer.seconds <= _MOST_OVERRUN * effort.seconds)
+
+    method = partial(StridedIteration, affordable=affordable) if effort.on_a_grid else Iteration
 
     def checkpoint(iterate: Iterate) -> None:
         if may_pause_at is not None and time.monotonic() >= may_pause_at:
@@ -68,11 +79,11 @@ def _solve(machine: Machine, tolerance: float, baselines: bool, longest_slice: f
 
     for stage in range(saved["stage"], len(stages)):
         name, rules = stages[stage]
-        ticks = _TICKS * (1 if problem.observed else len(problem.horizon(ROUGH).rows))
-        progress.begin(sum(shares[:stage]), shares[stage], ticks)
-        iteration = Iteration(
-            problem, rules, tolerance, saved["near"], saved["iterate"] and Iterate(**saved["iterate"])
+        ticks = _TICKS * (
+            1 if problem.observed else _GRID_BLOCKS if effort.on_a_grid else len(problem.horizon(ROUGH).rows)
         )
+        progress.begin(sum(shares[:stage]), shares[stage], ticks)
+        iteration = method(problem, rules, tolerance, saved["near"], saved["iterate"] and Iterate(**saved["iterate"]))
         if may_pause_at is None:
             now = time.monotonic()
             may_pause_at = now + min(_WORK_PER_SETUP * (now - started), longest_slice)

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, lru_cache
 
 import numpy as np
@@ -48,7 +48,7 @@ class Space:
         Wear does nothing to the spare of a component that is alone of its kind. With those spares last, the inner
         loops are long.
         """
-        factors = [(Space([kind]) if kind.count == 1 else self)._factor(kind, worst) for kind in self.kinds]
+        factors = self._part_factors(worst)
         shape = [
             length
             for kind, (size, _) in zip(self.kinds, factors, strict=True)
@@ -59,6 +59,11 @@ class Space:
         # Kinds of one component come first.
         states = np.flatnonzero(self.colour <= worst).reshape(*shape, -1).transpose(order).ravel()
         return states, _packed(_with_one_scale(factors))
+
+    def wear_over(self, periods: int, worst: int) -> Wear:
+        """The wear of `part`, over so many periods at once."""
+        kinds = [replace(kind, matrix=np.linalg.matrix_power(kind.matrix, periods)) for kind in self.kinds]
+        return _packed(_with_one_scale(Space(kinds, self.paired)._part_factors(worst)))
 
     def joint_wear(self, discount: float) -> Wear:
         """`wear` multiplied out into one matrix, and discounted."""
@@ -79,6 +84,9 @@ class Space:
             states, outer = np.zeros_like(before), outer * size
             np.logical_or.at(states.swapaxes(0, 1), moves.target, before.swapaxes(0, 1)[moves.source])
         return states.ravel()
+
+    def _part_factors(self, worst: int) -> list[tuple[int, Moves]]:
+        return [(Space([kind]) if kind.count == 1 else self)._factor(kind, worst) for kind in self.kinds]
 
     def _levels_of(self, kind: Kind) -> Integers:
         return multisets(len(kind.matrix) << self.paired, kind.count) >> self.paired

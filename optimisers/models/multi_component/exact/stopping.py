@@ -8,6 +8,7 @@ signals seen, which serves all starts at once.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cache
 from typing import Protocol
 
 import numpy as np
@@ -73,6 +74,7 @@ class Nodes:
         self.red, self.wear = pairs.colour == RED, hidden.wear()
         self.working_pairs, self.yellow_wear = hidden.part(YELLOW)
         green_pairs, self.green_wear = hidden.part(GREEN)
+        self.wear_over = cache(Space(hidden.kinds, paired=True).wear_over)
         row_of = np.zeros(len(hidden.colour), np.int64)
         row_of[self.working_pairs] = np.arange(len(self.working_pairs))
         self.green_rows = row_of[green_pairs]
