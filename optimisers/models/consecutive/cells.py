@@ -117,11 +117,11 @@ def _curve(chain: WorkingStates, mttff: float, time: float | None, run: Run) -> 
 def solve_by_simulation(cells: Cells, options: Options, run: Run) -> Found:
     """Of one cell. Raises TooRare."""
     time, time_unit = None if np.isnan(cells.time[0]) else float(cells.time[0]), float(cells.time_unit[0])
-    estimates, lives = simulate(cells.system, cells.failure_rates[0], float(cells.repair_rate[0]), time, options, run)
+    estimates, drawn = simulate(cells.system, cells.failure_rates[0], float(cells.repair_rate[0]), time, options, run)
     units = {"mttff": time_unit, "failure_frequency": 1 / time_unit}
     columns = {
         name + ending: np.array([value * units.get(name, 1)])
         for name, interval in estimates.items()
         for ending, value in zip(("", "_low", "_high"), interval, strict=True)
     }
-    return Found(columns, {0: Curve.of_sample(lives).stored(time_unit)})
+    return Found(columns, {0: drawn.stored(time_unit)})

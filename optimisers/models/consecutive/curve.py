@@ -15,6 +15,11 @@ TOLERANCE = 1e-5
 """Settled enough for the eye."""
 
 
+def times_drawn(mttff: float, mission: float | None) -> Floats:
+    earliest = min(mttff / 1_000, (mission or 0) / 10 or mttff)
+    return np.union1d(np.geomspace(earliest, mttff, 40), np.linspace(0, DRAWN_TO * mttff, 61))
+
+
 class Curve(NamedTuple):
     times: Floats
     stopped: Floats
@@ -23,8 +28,7 @@ class Curve(NamedTuple):
     @classmethod
     def of_chain(cls, survival: Survival, mttff: float, mission: float | None) -> "Curve":
         """It ends early if the chain was not followed far enough."""
-        earliest = min(mttff / 1_000, (mission or 0) / 10 or mttff)
-        times = np.union1d(np.geomspace(earliest, mttff, 40), np.linspace(0, DRAWN_TO * mttff, 61))
+        times = times_drawn(mttff, mission)
         stopped = [chances[1] for chances in map(survival.at, times) if chances]
         return cls(times[: len(stopped)], np.array(stopped))
 

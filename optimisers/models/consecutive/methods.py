@@ -26,6 +26,9 @@ ROUGH = (
 MOST_STATES_DRAWN = 2_000
 """The web process can draw the reliability of a chain this small. A larger one's curve is stored with its row."""
 
+FEWEST_STOPS, TRIAL_EVENTS = 100, 300_000
+"""An interval needs so many stops. If a trial of so many events sees fewer, they are sampled by importance."""
+
 _CURVE_BYTES = 3_000
 _AMPLE_STOPS = 50_000
 
@@ -106,6 +109,11 @@ def is_easy_to_simulate(cell: Cell[Parameters, Options]) -> bool:
     if slowest == 0 or case_of(cell).light:
         return False
     return bool((slowest / (slowest + given.repair_rate)) ** (given.k - 1) * cell.options.max_events > _AMPLE_STOPS)
+
+
+def probe_count(system: System, options: Options) -> int:
+    """For one estimate by importance sampling. A probe is about as much work as n events."""
+    return max(FEWEST_STOPS, min(options.runs, options.max_events // (4 * system.n)))
 
 
 def estimate(cell: Cell[Parameters, Options]) -> Estimate:

@@ -14,7 +14,7 @@ from optimisers.core.run import Run
 from optimisers.models.consecutive.cells import NEVER_STOPS, Cells, Found, solve_by_simulation, solve_chains
 from optimisers.models.consecutive.inputs import METHODS, MOST_UNITS, Options, Parameters
 from optimisers.models.consecutive.methods import APPROXIMATE, LIGHT_LOAD, ROUGH, Case
-from optimisers.models.consecutive.simulation import TooRare
+from optimisers.models.consecutive.rare.sampling import TooRare
 from optimisers.models.consecutive.system import System
 
 Rows = NDArray[np.intp]

@@ -55,7 +55,7 @@ def _unit_at(tree: Floats, pick: float) -> int:
 
 
 @inlined
-def _in_fatal_run(system: System, failed: Flags, unit: int) -> bool:
+def in_fatal_run(system: System, failed: Flags, unit: int) -> bool:
     run = 1
     for direction in (-1, 1):
         other = unit + direction
@@ -66,6 +66,40 @@ def _in_fatal_run(system: System, failed: Flags, unit: int) -> bool:
             run += 1
             other += direction
     return bool(failed[unit]) and run >= system.k
+
+
+@inlined
+def repair_first(walker: Walker) -> None:
+    head = walker.ends[0]
+    unit = walker.queue[head]
+    walker.failed[unit] = False
+    _set_rate(walker.tree, unit, walker.rates[unit])
+    walker.ends[0], walker.ends[1] = head + 1 if head + 1 < len(walker.queue) else 0, walker.ends[1] - 1
+
+
+@inlined
+def fail(walker: Walker, unit: int) -> None:
+    place = walker.ends[0] + walker.ends[1]
+    walker.failed[unit] = True
+    _set_rate(walker.tree, unit, 0.0)
+    walker.queue[place - len(walker.queue) * (place >= len(walker.queue))] = unit
+    walker.ends[1] += 1
+
+
+@inlined
+def take_event(system: System, walker: Walker, pick: float, renewed: bool) -> int:
+    """The failure or repair whose stretch of the total rate holds `pick`. Returns the repairs that ended a stop."""
+    tree, failed, ends = walker.tree, walker.failed, walker.ends
+    if ends[1] and pick >= tree[1]:
+        repair_first(walker)
+        return 0
+    unit, repairs = _unit_at(tree, pick), 0
+    fail(walker, unit)
+    down = in_fatal_run(system, failed, unit)
+    while down:
+        repair_first(walker)
+        repairs, down = repairs + 1, ends[1] > 0 if renewed else in_fatal_run(system, failed, unit)
+    return repairs
 
 
 @kernel
@@ -82,33 +116,15 @@ def walk(
 
     If `renewed`, every stop makes the system all new. Returns how many stops and events there were.
     """
-    rates, tree, failed, queue, ends, time_up = walker
-    n, head, waiting, up = system.n, ends[0], ends[1], time_up[0]
+    tree, ends, up = walker.tree, walker.ends, walker.time_up[0]
     seen = used = 0
-
     while seen < len(stops) and used < events:
         used += 1
-        total = tree[1] + (repair_rate if waiting else 0.0)
+        total = tree[1] + (repair_rate if ends[1] else 0.0)
         up += random.standard_exponential() / total
-        pick = random.random() * total
-        if waiting and pick >= tree[1]:
-            failed[queue[head]] = False
-            _set_rate(tree, queue[head], rates[queue[head]])
-            head, waiting = head + 1 if head + 1 < n else 0, waiting - 1
-            continue
-        unit = _unit_at(tree, pick)
-        failed[unit] = True
-        _set_rate(tree, unit, 0.0)
-        queue[head + waiting - (n if head + waiting >= n else 0)] = unit
-        waiting += 1
-        if _in_fatal_run(system, failed, unit):
-            repairs = 0
-            while waiting if renewed else _in_fatal_run(system, failed, unit):
-                failed[queue[head]] = False
-                _set_rate(tree, queue[head], rates[queue[head]])
-                head, waiting = head + 1 if head + 1 < n else 0, waiting - 1
-                repairs += 1
+        repairs = take_event(system, walker, random.random() * total, renewed)
+        if repairs:
             stops[seen, 0], stops[seen, 1] = up, repairs
             seen, used, up = seen + 1, used + repairs, 0.0
-    ends[0], ends[1], time_up[0] = head, waiting, up
+    walker.time_up[0] = up
     return seen, used

@@ -45,8 +45,8 @@ def test_the_seed_decides_the_answer():
 
 
 def test_a_stop_too_rare_to_see_is_reported_and_not_guessed():
-    given = {"n": 40, "k": 3, "repair_rate": 1}
-    equal, unlike = 1e-3, [1e-3, 2e-3] * 20
+    given = {"n": 400, "k": 9, "repair_rate": 1}
+    equal, unlike = 1e-3, [1e-3, 2e-3] * 200
     assert "too rarely" in solve(given | {"failure_rate": equal}, method="simulation", max_events=10**5)["error"]
     lumped, refused = solve_all(given, {"failure_rate": [equal, unlike]}, max_events=10**5)
     assert (lumped["method"], lumped["mttff_low"], refused["mttff"]) == ("lumped", None, None)

@@ -1,0 +1,1 @@
+"""Stops too rare to wait for, estimated by importance sampling."""
