@@ -43,9 +43,10 @@ def test_a_target_out_of_reach_gives_the_true_limit_and_a_plan_near_it():
     assert 1 - row["availability"] == approx(1.001 * (1 - watched["availability"]), rel=1e-5)
 
 
-def test_a_busy_repairer_is_simulated_for_as_long_as_it_takes():
-    row, _ = solved("consecutive_lumped_fallback_n500")
-    assert row["method"] == "simulation" and row["unavailability_low"] < 9e-5 < row["unavailability_high"]
+def test_a_busy_repairer_is_simulated_and_not_lumped():
+    row, _ = solved("consecutive_lumped_fallback_n500", {"runs": 2000})
+    # A plain simulation of 600 million events gave 8.24e-5, within 4.4%.
+    assert row["method"] == "simulation" and row["unavailability_low"] < 8.24e-5 < row["unavailability_high"]
 
 
 @pytest.mark.parametrize(("failure_rate", "words"), [(0.004, "may be many times this"), (1e-5, "should be small")])
@@ -54,10 +55,19 @@ def test_auto_owns_up_to_an_approximation_in_the_row_and_the_sentence(failure_ra
     assert row["method"] == "lumped" and words in row["note"] and "approximation" in sentence
 
 
+def test_reliable_units_with_unlike_rates_get_an_answer_with_an_interval():
+    row, _ = solved("consecutive_unlike_reliable_no_answer")
+    # To first order, each of 17 windows and one twice as likely fails in 3! orders, at λ³/μ² each.
+    rate = 19 * 6 * 1e-12
+    assert (1 / row["mttff"], row["failure_frequency"], row["unavailability"]) == approx((rate,) * 3, rel=0.006)
+    assert row["mttff_low"] < row["mttff"] < row["mttff_high"] < 1.01 * row["mttff_low"]
+
+
 def test_the_advice_on_a_system_too_reliable_to_simulate_leads_to_an_answer():
-    row, _ = solved("consecutive_unlike_reliable_no_answer", {"max_events": 10**5})
-    assert "the highest failure rate" in row["error"] and "'exact'" not in row["error"]
-    assert solved("consecutive_unlike_reliable_no_answer", failure_rate=2e-4)[0]["error"] is None
+    unlike = [0.004, 0.002] * 250
+    row, _ = solved("consecutive_lumped_fallback_n500", {"max_events": 10**5}, failure_rate=unlike)
+    assert "raise max_events" in row["error"] and "'exact'" not in row["error"]
+    assert solved("consecutive_lumped_fallback_n500", {"runs": 2000}, failure_rate=unlike)[0]["error"] is None
 
 
 def test_a_repair_that_never_succeeds_has_no_invented_duration():
@@ -70,10 +80,11 @@ def test_a_repair_that_never_succeeds_has_no_invented_duration():
     assert "never ends" in swept[0]["error"] and swept[1]["error"] is None
 
 
-def test_a_simulation_that_saw_no_failure_gives_no_mean():
-    row, sentence = solved("inspection_horizon_zero_variance")
-    assert row["horizon_cost_mean"] is row["horizon_cost_variance"] is row["horizon_downtime_mean"] is None
-    assert "too rare" in sentence and row["horizon_cost_p95"] == 19400
+def test_a_simulation_that_saw_no_failure_samples_them():
+    row, _ = solved("inspection_horizon_zero_variance")
+    assert row["horizon_cost_mean"] == approx(87600 * row["cost_rate"], rel=0.03)
+    assert row["horizon_downtime_mean"] == approx(87600 * (1 - row["availability"]), rel=0.05)
+    assert row["horizon_cost_variance"] > 1e12 and row["horizon_cost_p95"] == 19400
 
 
 def test_a_fixed_policy_does_not_speak_for_every_plan():

@@ -52,6 +52,12 @@ def with_simulation(own: Explanation, shown: Shown[Any, Any]) -> Explanation:
             "empty. The percentiles hold, and so does the long-run cost. Simulate more runs, or a longer horizon."
         )
         own = replace(own, sentence=f"{own.sentence}. {too_rare}", notes=[*own.notes, note])
+    elif "margins" in simulated:
+        note = (
+            f"Failures are rare: {shown.cell.options.runs:,} simulated runs had {simulated['failures']} in all. So the "
+            "means and variances come from more runs, in which failures were forced and then weighted by their chance."
+        )
+        own = replace(own, notes=[*own.notes, note])
     return replace(own, figures=[*own.figures, *_simulated(shown, simulated)])
 
 
@@ -66,6 +72,7 @@ def _simulated(shown: Shown[Any, Any], simulated: State) -> list[Figure]:
     statistics = {
         "At the long-run rate": long_run,
         "Mean": [row[f"{name}_mean"] for name in SIMULATED],
+        **({"95% margin of the mean": simulated["margins"].tolist()} if "margins" in simulated else {}),
         "Standard deviation": [variance and math.sqrt(variance) for variance in variances],
         "Variance": variances,
         **{f"{n}% of runs stay below": [row[f"{name}_p{n}"] for name in SIMULATED] for n in PERCENTILES},
