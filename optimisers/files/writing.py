@@ -1,7 +1,9 @@
 """A result as a file, written piece by piece so that it is never whole in memory."""
 
 import json
+from collections import deque
 from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +12,7 @@ import pyarrow.compute as pc
 
 from optimisers.core.errors import InputError
 from optimisers.core.grid import Grid
+from optimisers.files.lines import lines
 from optimisers.files.outlet import Outlet
 from optimisers.files.spelling import concatenated, joined, spelled, spelled_columns
 from optimisers.files.workbook import check_fits_a_sheet, sheets_of
@@ -18,16 +21,27 @@ from optimisers.files.xlsx import xlsx_bytes
 Tables = Iterable[pa.Table]
 
 _PIECE_VALUES = 160_000
+_CSV_PIECE_VALUES, _CSV_THREADS = 400_000, 2
 _ROW_GROUP_ROWS = 100_000
 _FORMULA_STARTS = ("=", "+", "-", "@", "\t", "\r")
 
 
 def _csv(tables: Tables, grid: Grid) -> Iterator[bytes]:
-    for index, piece in enumerate(_pieces(tables)):
-        if index == 0:
-            yield (",".join(map(_csv_text, piece.column_names)) + "\n").encode()
-        *fields, last = spelled_columns(piece, grid, lambda column: spelled(column, _csv_text))
-        yield concatenated(pc.binary_join_element_wise(*fields, joined(last, "\n"), ",", null_handling="replace"))
+    """Arrow lets other threads run, so a few pieces are spelled while the one before them is sent."""
+    ahead: deque[Future[bytes]] = deque()
+    with ThreadPoolExecutor(_CSV_THREADS) as threads:
+        for index, piece in enumerate(_pieces(tables, _CSV_PIECE_VALUES)):
+            if index == 0:
+                yield (",".join(map(_csv_text, piece.column_names)) + "\n").encode()
+            ahead.append(threads.submit(_csv_lines, piece))
+            if len(ahead) > _CSV_THREADS:
+                yield ahead.popleft().result()
+        while ahead:
+            yield ahead.popleft().result()
+
+
+def _csv_lines(piece: pa.RecordBatch) -> bytes:
+    return lines(piece, lambda column: spelled(column, _csv_text), "," * (piece.num_columns - 1) + "\n")
 
 
 def _csv_text(text: str) -> str:
@@ -52,9 +66,9 @@ def _json_values(column: pa.Array) -> pa.Array:
     return spelled(column, json.dumps)
 
 
-def _pieces(tables: Tables) -> Iterator[pa.RecordBatch]:
+def _pieces(tables: Tables, values: int = _PIECE_VALUES) -> Iterator[pa.RecordBatch]:
     for table in tables:
-        yield from table.to_batches(max(1, _PIECE_VALUES // table.num_columns))
+        yield from table.to_batches(max(1, values // table.num_columns))
 
 
 def _parquet(tables: Tables, grid: Grid) -> Iterator[bytes]:

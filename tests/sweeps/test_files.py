@@ -176,3 +176,28 @@ def test_packed_states_read_back_and_never_hold_objects():
         pack({"objects": np.array([object()])})
     with pytest.raises(ValueError, match="not a wearplan data file"):
         unpack(b"anything else")
+
+
+@pytest.mark.parametrize("rows", [1, 17, 3000])
+def test_csv_spells_each_value_as_it_would_alone_however_it_repeats(rows, monkeypatch):
+    monkeypatch.setattr("optimisers.files.writing._CSV_PIECE_VALUES", 9000)
+    random = np.random.default_rng(rows)
+    odd = [0.0, -0.0, math.inf, None, 1e-300, 0.1 + 0.2, 5.0, 1e22]
+
+    def drawn(values, run=1):
+        return [values[at] for at in np.repeat(random.integers(len(values), size=rows), run)[:rows]]
+
+    columns = {
+        "distinct": random.random(rows),
+        "few": pa.array(drawn(odd), pa.float64()),
+        "runs": pa.array(drawn(odd, 40), pa.float64()),
+        "flag": pa.array(drawn([True, False, None], 9), pa.bool_()),
+        "whole": pa.array(drawn([-1, 2**60, None]), pa.int64()),
+        "word": pa.array(drawn(["a,b", 'ş"', None], 30), pa.string()),
+        "name": [f"unit {row}" for row in range(rows)],
+        "error": pa.nulls(rows, pa.string()),
+    }
+    table = pa.table(columns)
+    content = b"".join(table_bytes("csv", [table[:0], table[:1], table[1:]], Grid([]), rows)).decode()
+    texts = zip(*(column.cast(pa.string()).fill_null("").to_pylist() for column in table.columns), strict=True)
+    assert list(csv.reader(io.StringIO(content))) == [table.column_names, *map(list, texts)]
