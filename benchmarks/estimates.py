@@ -18,8 +18,9 @@ from benchmarks.report import figure
 from optimisers.analyses.variation import Variation
 from optimisers.numerics.compiler_time import CompilerTime
 from optimisers.registry import MODELS, preload
-from optimisers.sweeps.planning import plan_job
+from optimisers.sweeps.planning import Plan, plan_job
 from optimisers.sweeps.validation import check_job
+from tasks.pace import work_left
 from wearplan.local import solve_chunks
 
 LONG_SECONDS, SWEEP_SECONDS = 10, 0.6
@@ -72,31 +73,45 @@ def jobs() -> Iterator[tuple[str, Job]]:
         yield from list(sweeps(name, job))[:1]
 
 
+def timed(job: Any, plan: Plan, compiler: CompilerTime) -> tuple[int, float, float]:
+    """The rows that have an answer, the seconds taken, and what `seconds_left` would have said half way."""
+    started, reports = time.process_time() - compiler.seconds, [(0.0, 0.0)]
+
+    def report(progress: float) -> None:
+        reports.append((time.process_time() - compiler.seconds - started, progress))
+
+    answered = sum(chunk.table.num_rows - chunk.errors for chunk in solve_chunks(job, plan, report))
+    seconds = reports[-1][0]
+    progress = [progress for at, progress in reports if at <= seconds / 2][-1]
+    cells_done = int(progress * plan.cells / plan.chunk_cells) * plan.chunk_cells
+    return answered, seconds, work_left(plan.seconds, plan.profile, progress, seconds / 2, cells_done)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("models", nargs="*", default=list(MODELS))
     parser.add_argument("--full", action="store_true")
-    arguments, compiler, ratios = parser.parse_args(), CompilerTime(time.process_time), []
+    arguments, compiler, ratios, corrected = parser.parse_args(), CompilerTime(time.process_time), [], []
     preload()
     for module in SLOW_IMPORTS:
         with suppress(ImportError):
             import_module(module)
-    print("Estimated seconds, measured seconds, and measured / estimated")
+    print("Estimated seconds, measured seconds, measured / estimated, and the same of the time left half way")
     for name, document in jobs():
         if document["model"] not in arguments.models:
             continue
         plan = plan_job(job := check_job(document, MODELS))
         if plan.seconds > LONG_SECONDS and not arguments.full:
             continue
-        started = time.process_time() - compiler.seconds
-        answered = sum(chunk.table.num_rows - chunk.errors for chunk in solve_chunks(job, plan))
-        seconds = time.process_time() - compiler.seconds - started
+        answered, seconds, left = timed(job, plan, compiler)
         if answered and max(seconds, plan.seconds) >= AT_ONCE:
             ratios.append(seconds / plan.seconds)
+            corrected.append(seconds / 2 / max(left, 1e-9))
             what = f"{document['model']}: {name.removeprefix(document['model'] + ', ')} ({plan.cells:,})"
-            figure(what, f"{plan.seconds:.2f}, {seconds:.2f}, {ratios[-1]:.2f}")
-    close = sum(0.5 <= ratio <= 2 for ratio in ratios)
-    figure("within a factor of two", f"{close} of {len(ratios)}", "nine in ten", close >= 0.9 * len(ratios))
+            figure(what, f"{plan.seconds:.2f}, {seconds:.2f}, {ratios[-1]:.2f}, {corrected[-1]:.2f}")
+    for when, found in (("before the run", ratios), ("of the time left, half way", corrected)):
+        close = sum(0.5 <= ratio <= 2 for ratio in found)
+        figure(f"within a factor of two, {when}", f"{close} of {len(found)}", "nine in ten", close >= 0.9 * len(found))
     figure("measured / estimated, the median", f"{statistics.median(ratios):.2f}")
 
 

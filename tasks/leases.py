@@ -10,10 +10,12 @@ from dataclasses import asdict
 
 from optimisers import ENGINE
 from optimisers.core.figures import Lines
+from optimisers.numerics.compiler_time import CompilerTime
 from tasks.connections import UNREACHABLE
 from tasks.database import Database
 
 _RENEWAL_SECONDS = 0.5
+_COMPILER = CompilerTime()
 
 
 class Lease:
@@ -30,7 +32,7 @@ class Lease:
         self.cells_done: float | None = None
         self.live: Lines | None = None
         self._live_sent: Lines | None = None
-        self._reported_at = time.monotonic()
+        self._reported_at, self._compiled = time.monotonic(), _COMPILER.seconds
         self._is_settling = False
 
     @classmethod
@@ -70,7 +72,7 @@ class Lease:
                 time.sleep(_RENEWAL_SECONDS)
 
     def _report(self, outcome: str, *details: str | bytes | float) -> None:
-        now, live = time.monotonic(), self.live
+        now, compiled, live = time.monotonic(), _COMPILER.seconds, self.live
         reply = self._database.run(
             "report",
             *(self.job_id, self.unit, self._token, f"{now - self._reported_at:.4f}"),
@@ -78,8 +80,9 @@ class Lease:
             "" if live is None or live is self._live_sent else json.dumps(asdict(live), default=lambda a: a.tolist()),
             outcome,
             *details,
+            f"{compiled - self._compiled:.4f}",
         )
-        self._reported_at, self._live_sent = now, live
+        self._reported_at, self._compiled, self._live_sent = now, compiled, live
         if outcome != "running":
             self.lost, self.needs_ticket = reply < 0, reply > 0
         elif reply < 0 and not self._is_settling:

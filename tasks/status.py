@@ -1,13 +1,13 @@
 """A job's status, as the API reports it."""
 
-from collections.abc import Mapping
+import math
+from collections.abc import Mapping, Sequence
 from datetime import UTC, datetime, timedelta
 from enum import StrEnum
 
 from pydantic import BaseModel, Field
 
-_MEASURABLE = 0.02
-"""The share of a job that must be done before its own pace says more than the estimate."""
+from tasks.pace import work_left
 
 
 class Status(StrEnum):
@@ -38,16 +38,26 @@ class JobStatus(BaseModel):
 
     @classmethod
     def of_record(
-        cls, job_id: str, record: Mapping[str, str], cells_under_way: float, cores: float, retention_days: float
+        cls,
+        job_id: str,
+        record: Mapping[str, str],
+        cells_under_way: float,
+        parts: Sequence[int],
+        cores: float,
+        retention_days: float,
     ) -> "JobStatus":
-        """`cores` is this job's share of the workers."""
+        """`parts` are how many each slow cell has unfinished, and `cores` is this job's share of the workers."""
         status, cells, done = Status(record["status"]), int(record["cells"]), int(record["cells_done"])
         progress = min(1.0, (done + cells_under_way) / cells)
         finished = _time(record.get("finished"))
         seconds_left = 0.0 if finished else None
         if cores and not finished:
-            total = float(record["worked"]) / progress if progress > _MEASURABLE else float(record["estimate"])
-            seconds_left = round(total * (1 - progress) / min(cores, int(record["chunks"])), 1)
+            # A record of an earlier release has no `expected`, `profile` or `compiling`.
+            expected = float(record.get("expected", record["estimate"]))
+            profile = [float(seconds) for seconds in record.get("profile", "").split()]
+            worked = float(record["worked"]) - float(record.get("compiling", 0))
+            units = math.ceil((cells - done) / int(record["chunk_cells"])) + sum(max(0, count - 1) for count in parts)
+            seconds_left = round(work_left(expected, profile, progress, worked, done) / min(cores, max(1, units)), 1)
         return cls(
             id=job_id,
             model=record["model"],

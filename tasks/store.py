@@ -3,6 +3,7 @@
 import hashlib
 import json
 import logging
+import math
 import re
 import secrets
 from collections.abc import Iterable, Mapping, Sequence
@@ -45,6 +46,10 @@ class Store:
             raise self._no_room(plan.result_bytes, 0, budget)
         return plan
 
+    def expected_seconds(self, plan: Plan) -> float:
+        """On one core of these workers, by how their recent jobs compared with the estimates."""
+        return plan.seconds * math.exp(float(self._redis.hget(PREFIX + "totals", "log_pace") or 0))
+
     def submit(
         self, job: Job[Any, Any], idempotency_key: str = "", typed: Mapping[str, Any] | None = None
     ) -> JobStatus:
@@ -64,6 +69,8 @@ class Store:
             "chunks": plan.chunks,
             "chunk_cells": plan.chunk_cells,
             "estimate": plan.seconds,
+            "expected": self.expected_seconds(plan),
+            "profile": " ".join(f"{seconds:.3g}" for seconds in plan.profile),
         }
         needed, budget = plan.result_bytes + len(document), self.budget()
         outcome, detail = _texts(
@@ -172,10 +179,11 @@ class Store:
                 job_id,
                 dict(zip(_texts(record[::2]), _texts(record[1::2]), strict=True)),
                 sum(map(float, under_way)),
+                [int(count) for count in parts],
                 cores,
                 self.settings.retention_days,
             )
-            for job_id, record, under_way in zip(ids, replies[::2], replies[1::2], strict=True)
+            for job_id, record, under_way, parts in zip(ids, replies[::3], replies[1::3], replies[2::3], strict=True)
             if record
         ]
 

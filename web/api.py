@@ -88,7 +88,7 @@ def submitted(given: Any, form: Mapping[str, Any] | None = None) -> Response:
 
 
 def seconds_to_run(plan: Plan) -> float:
-    return plan.seconds / min(plan.chunks, max(1, store().slots()))
+    return store().expected_seconds(plan) / min(plan.chunks, max(1, store().slots()))
 
 
 def accepted(status: JobStatus) -> Response:

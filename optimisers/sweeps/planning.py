@@ -9,7 +9,7 @@ import numpy as np
 from optimisers.core.cell import Estimate
 from optimisers.core.errors import InputError, Problem
 from optimisers.core.job import Job
-from optimisers.sweeps.sampling import spread_cells, telling_cells
+from optimisers.sweeps.sampling import cells_along, spread_cells, telling_cells
 
 CHUNK_SECONDS = 0.4
 """Short enough that a newcomer never waits long for a worker; long enough that Redis goes unnoticed."""
@@ -27,6 +27,8 @@ class Plan:
     seconds: float
     """On one core."""
     result_bytes: int
+    profile: tuple[float, ...] = ()
+    """A cell's seconds in each of some equal stretches of the job; empty if that is not known."""
 
     @property
     def chunks(self) -> int:
@@ -36,10 +38,10 @@ class Plan:
 def plan_job(job: Job[Any, Any]) -> Plan:
     """Estimate from a sample of cells. Raises InputError if one is too large, or none makes sense."""
     cells = job.grid.size
-    spread = spread_cells(cells)
+    spread, along = spread_cells(cells), cells_along(job)
     estimates: dict[int, Estimate] = {}
     problems: list[Problem] = []
-    for number in dict.fromkeys([*spread, *telling_cells(job)]):
+    for number in dict.fromkeys([*spread, *telling_cells(job), *along]):
         try:
             cell = job.cell(number)
             job.model.check(cell)
@@ -57,4 +59,5 @@ def plan_job(job: Job[Any, Any]) -> Plan:
     framing = math.ceil(cells / chunk_cells) * _BYTES_PER_CHUNK_COLUMN * len(job.columns)
     seconds = cells * float(np.mean([estimate.seconds for estimate in typical]))
     seconds += (math.ceil(cells / chunk_cells) - 1) * _SECONDS_BETWEEN_CHUNKS
-    return Plan(cells, chunk_cells, seconds, int(cells * cell_bytes + framing))
+    profile = tuple(estimates[number].seconds if number in estimates else 0.0 for number in along)
+    return Plan(cells, chunk_cells, seconds, int(cells * cell_bytes + framing), profile if any(profile) else ())

@@ -1,5 +1,6 @@
 """The few cells of a job that are looked at before it is accepted."""
 
+import math
 from collections.abc import Iterable, Mapping, Sequence
 from contextlib import suppress
 from typing import Any
@@ -10,7 +11,7 @@ from optimisers.core.errors import InputError
 from optimisers.core.grid import SCENARIO_COLUMN, Axis, RangeAxis
 from optimisers.core.job import Job
 
-_SAMPLE = 48
+_SAMPLE, _STRETCHES = 48, 16
 
 
 def spread_cells(cells: int) -> list[int]:
@@ -18,6 +19,20 @@ def spread_cells(cells: int) -> list[int]:
     if cells <= _SAMPLE:
         return list(range(cells))
     return [int(number) for number in np.random.default_rng(0).integers(cells, size=_SAMPLE)]
+
+
+def cells_along(job: Job[Any, Any]) -> list[int]:
+    """One cell for each of some equal stretches of the job, in order; none if single cells would say little of them."""
+    grid = job.grid
+    if grid.size <= _SAMPLE:
+        return list(range(grid.size))
+    if len(job.document["scenarios"]) > _STRETCHES:
+        return []
+    places = np.unravel_index([(2 * at + 1) * grid.size // (2 * _STRETCHES) for at in range(_STRETCHES)], grid.shape)
+    # An axis that goes through all its values within a stretch is held at its middle.
+    held = [_STRETCHES * math.prod(grid.shape[axis:]) <= grid.size for axis in range(len(places))]
+    fair = [size // 2 if is_held else place for place, size, is_held in zip(places, grid.shape, held, strict=True)]
+    return [int(number) for number in np.ravel_multi_index(tuple(fair), grid.shape)]
 
 
 def telling_cells(job: Job[Any, Any]) -> list[int]:

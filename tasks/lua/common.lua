@@ -8,7 +8,8 @@
 --   workers              name -> "<slots> <expiry>"
 --   pulse                exists while worker processes are seen to take tickets or to renew leases
 --   disk_room            bytes that may still be added; `wearplan serve` sets it while its disk is nearly full
---   totals               counters, among them the bytes that jobs and uploads hold or have reserved
+--   totals               counters, among them the bytes that jobs and uploads hold or have reserved; and
+--                        log_pace, a moving mean of log(time worked / time estimated) over recent jobs
 --   uploads, upload:ID   "<id> <bytes>" by expiry, and the content
 --   idempotency:HASH     "<job> <digest of its document>"
 --   tickets              Celery's queue

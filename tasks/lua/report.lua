@@ -1,9 +1,21 @@
 -- A worker's word on the unit that it holds. Returns -1 if it holds it no longer, else whether to send a ticket.
+local compiling = table.remove(ARGV)  -- The part of `seconds` that went on compiling.
 local id, unit, token, seconds, progress, live, outcome = unpack(ARGV, 1, 7)
 local lease, record, chunk = id .. ' ' .. unit, job_key(id), unit:match('^%d+')
 
+-- Short jobs say little, and one job that was badly estimated must not spoil the estimates of the next.
+local function learn_pace()
+  local estimate, worked, compiled = unpack(redis.call('HMGET', record, 'estimate', 'worked', 'compiling'))
+  local solving, WEIGHT, MOST = worked - (compiled or 0), 0.25, math.log(3)
+  if math.max(solving, tonumber(estimate)) < 2 or solving <= 0 then return end
+  local pace = tonumber(redis.call('HGET', key('totals'), 'log_pace') or 0)
+  local surprise = math.max(-MOST, math.min(MOST, math.log(solving / estimate) - pace))
+  redis.call('HSET', key('totals'), 'log_pace', pace + WEIGHT * surprise)
+end
+
 if not holds(lease, token) then return -1 end
 redis.call('HINCRBYFLOAT', record, 'worked', seconds)
+if tonumber(compiling) > 0 then redis.call('HINCRBYFLOAT', record, 'compiling', compiling) end
 if progress ~= '' then redis.call('HSET', job_key(id, 'progress'), unit, progress) end
 if live ~= '' then redis.call('HSET', job_key(id, 'live'), unit, live) end
 if outcome == 'running' then
@@ -47,6 +59,7 @@ elseif outcome == 'chunk_done' then
   count('chunks', 1)
   count('cells', cells)
   if redis.call('HINCRBY', record, 'cells_done', cells) == tonumber(redis.call('HGET', record, 'cells')) then
+    learn_pace()
     end_job(id, 'succeeded', '')
   end
 end

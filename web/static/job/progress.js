@@ -7,7 +7,7 @@ import * as format from "../format.js";
 function inWords(status) {
   if (status.seconds_left === null) return "Waiting for a worker. None is running at the moment.";
   if (status.status === "queued") return "Waiting for its turn.";
-  if (status.progress === 0 && new Date() - new Date(status.started_at) > 3000) return "Starting. The first job of its kind takes up to half a minute more, while its solver is compiled.";
+  if (status.progress === 0 && new Date() - new Date(status.started_at) > 3000) return "Starting. The first job of its kind takes about ten seconds more, while its solver is compiled.";
   const done = status.cells > 1 ? `${status.cells_done.toLocaleString("en")} of ${format.count(status.cells, "case")}` : `${Math.floor(100 * status.progress)}%`;
   return `${done}; ${format.duration(status.seconds_left)} left.`;
 }
