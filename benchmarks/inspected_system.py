@@ -97,7 +97,21 @@ def growth(counts: list[int]) -> None:
     for count in (1, 12):
         timed(job(count, effort=0.001))  # Loads the kernels.
     for count in counts:
-        figure(f"{count} components over 30 periods, CPU time", f"{timed(job(count))[1]:.2f} s")
+        result, seconds = timed(job(count))
+        figure(f"{count} components over 30 periods, CPU time", f"{seconds:.2f} s")
+        step, decision = seconds_of_a_period(result.policy())
+        figure("  a simulated period, one call of decide", f"{1e6 * step:.1f} µs, {1e3 * decision:.2f} ms")
+
+
+def seconds_of_a_period(policy: Any, lives: int = 100) -> tuple[float, float]:
+    """In the search's own simulation, where lives run side by side; and through `decide`, on ten of those lives."""
+    start = time.process_time()
+    lived = list(steps(policy._system, policy._chooser, lives, np.random.default_rng(1)))
+    simulated = time.process_time()
+    for step in lived:
+        for rows in step.rows[:10]:
+            policy.decide(step.beliefs.chances[rows], step.beliefs.age[rows], step.period)
+    return (simulated - start) / (lives * len(lived)), (time.process_time() - simulated) / (10 * len(lived))
 
 
 def main() -> None:
@@ -111,7 +125,7 @@ def main() -> None:
         if arguments.folder:
             records(arguments.folder, arguments.keep, arguments.only)
         else:
-            growth([1, 25, 200] if arguments.full else [1])
+            growth([1, 25, 50, 100, 200] if arguments.full else [1])
 
 
 if __name__ == "__main__":

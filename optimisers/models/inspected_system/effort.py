@@ -28,6 +28,8 @@ _PRICING_SECONDS = 3.0
 _TRAINING_SECONDS = 3.0
 _BREEDING_SECONDS = 1.0
 _REPORTING_SECONDS = 4.0
+_SETTING_UP_SECONDS = 1.5
+"""What a method's first simulations and its choice of beliefs take, whatever the effort."""
 
 
 class Batches(NamedTuple):
@@ -128,7 +130,9 @@ def _fewest_lives(system: System) -> int:
 
 
 def training(system: System, effort: float) -> Batches:
-    return _batches(system, "rollout", _TRAINING_SECONDS * effort, (3, math.ceil(3 + 150 * effort)), (16, 256))
+    """A round takes time in proportion to the components, so a large system gets longer."""
+    seconds = _TRAINING_SECONDS * effort * max(1, system.size / 20)
+    return _batches(system, "rollout", seconds, (3, math.ceil(3 + 150 * effort)), (16, 256))
 
 
 def breeding(system: System, effort: float) -> Batches:
@@ -156,8 +160,9 @@ def seconds_by_stage(system: System, options: Options) -> dict[str, float]:
     gridded = method == "grid" or (method == "auto" and fits_grids(system, effort))
     points = min(grid_points(system, effort), useful_points(system, effort)) if gridded else 0
     grid = gridded and _GRID_SECONDS * points * _products(system) * most_sweeps(system) / _GRID_WORK
+    grid += _SETTING_UP_SECONDS * gridded * (system.size - 1) / 3
     searches = method != "grid" and not (method == "auto" and is_simple(system))
-    rollout = _PRICING_SECONDS * effort * (searches and method != "rule_search")
+    rollout = (_SETTING_UP_SECONDS + _PRICING_SECONDS * effort) * (searches and method != "rule_search")
     bred = breeding(system, effort).seconds * (searches and method in ("auto", "rule_search"))
     trained = training(system, effort).seconds * (searches and method in ("auto", "actor_critic"))
     report = judging(system, "rollout" if searches else "grid", effort).seconds / 2

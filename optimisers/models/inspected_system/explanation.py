@@ -34,6 +34,8 @@ def explain(shown: Shown[Parameters, Options]) -> Explanation:
         return unit.money(amount, digits) + " per period" * parameters.averaged
 
     span = f" over {parameters.horizon} period{'s' * (parameters.horizon > 1)}" if parameters.horizon else ""
+    if parameters.horizon and unit.plural:
+        span = f" over {unit.duration(parameters.horizon * parameters.period_length)}"
     span += "" if parameters.discount == 1 else ", discounted" if span else " in all, discounted"
     sentence, saves = _comparison(row, money)
     facts = [Fact("Cost", money(row["cost"]) + span), *saves, _certainty(row, money)]
@@ -103,9 +105,12 @@ def _figures(shown: Shown[Parameters, Options], attachment: State) -> Iterator[F
     label = "Cost per period" if parameters.averaged else "Cost in all"
     caption = "It has been left alone since, and nothing worrying was seen."
     if parameters.horizon:
-        caption += " The periods count from the start of the horizon."
+        caption += f" The picture begins in period {picture['first_period'] + 1} of {parameters.horizon}."
+        caption += " Near the end, jobs stop paying."
+    if shown.time_unit.plural:
+        caption += f" A period is {shown.time_unit.duration(parameters.period_length)}."
     if parameters.size > 1:
-        caption += " The others are in a typical state. When they are worse, act as 'What do I do today?' says."
+        caption += " The others are in a typical state. For your own case, use 'What do I do today?'."
     for each in picture["maps"][:_MOST_MAPS]:
         axes = ("Periods since its grade was known", "Grade last known", [str(wait) for wait in picture["waits"]])
         yield Map(
@@ -116,6 +121,8 @@ def _figures(shown: Shown[Parameters, Options], attachment: State) -> Iterator[F
     by_purpose = zip(PURPOSES.values(), zip(*splits.values(), strict=True), strict=True)
     series = [Series(words, list(splits), costs) for words, costs in by_purpose if any(costs)]
     on_failure = "Repair on failure acts once a component is more likely failed than not."
+    if not all(each.failure_shows or each.reading or each.sensor_accuracy for each in parameters.components):
+        on_failure += " Failures here are hidden, so it has to guess."
     if series:
         periodic = " ".join(search["periodic"]) if len(parameters.components) <= _MOST_MAPS else ""
         yield Bars(
@@ -126,9 +133,12 @@ def _figures(shown: Shown[Parameters, Options], attachment: State) -> Iterator[F
         )
     if search["rules"]:
         name = min(search["rules"], key=lambda name: search["compared"].get(name, 0))
-        title = "The rule" if row["method"] == "rule_search" else "A simpler rule, at a higher cost"
+        title = "The rule" if row["method"] == "rule_search" else "A simpler rule"
+        if row["method"] != "rule_search" and row["cost"]:
+            extra = search["compared"][name] / row["cost"] - 1
+            title += f", which costs about {extra:.0%} more" if extra >= _NOISE else ", which costs about the same"
         yield Table(title, ["What to do"], [[line] for line in search["rules"][name]], card=True)
-    if search["curves"]:
+    if row["method"] in ("actor_critic", "rule_search"):
         yield curve_figure(search["curves"], {BASELINES["periodic"]: row["cost_periodic"]}, label)
     if search["compared"]:
         caption = "On the same simulated lives. The cheapest was kept, and simulated afresh for the cost above."

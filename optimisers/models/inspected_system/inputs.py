@@ -62,7 +62,8 @@ class Component(Inputs):
     count: Count = field("How many", "Components that are alike in everything.", default=1)
     mean_times: Annotated[list[Positive], Field(min_length=1, max_length=MOST_GRADES - 1)] | None = field(
         "How long each grade lasts",
-        "The mean time in each working grade, from new to the last before failure.",
+        "The mean time in each condition that an inspection can tell apart, such as good, worn and bad. "
+        "Together they make the mean life.",
         default=None,
         unit=TIME,
     )
@@ -81,7 +82,9 @@ class Component(Inputs):
         default=None,
     )
     failure_shows: Flag = field(
-        "A failure is noticed at once", "Otherwise only an inspection or a sensor can tell.", default=False
+        "A failure is noticed at once",
+        "Tick it if a failed unit stops or sets off an alarm. Otherwise it stays hidden, even with the system down.",
+        default=False,
     )
     transitions: Matrix | Matrices | None = field(
         "Chances from grade to grade",
@@ -186,7 +189,7 @@ class Parameters(Inputs):
         group=_SYSTEM,
     )
     downtime_cost: NonNegative = field(
-        "A period with the system down", "Paid for each period that begins so.", default=0.0, unit=MONEY, group=_COSTS
+        "A period with the system down", "Such as one period's lost production.", default=0.0, unit=MONEY, group=_COSTS
     )
     mobilisation_cost: NonNegative = field(
         "Calling out the crew", "Paid once in each period with any job.", default=0.0, unit=MONEY, group=_COSTS
@@ -204,7 +207,7 @@ class Parameters(Inputs):
     )
     discount: Annotated[float, Field(gt=0, le=1), AS_TYPED] = field(
         "Discount factor",
-        "What money paid one period later is worth today. With 1 and no end, the cost is the average per period.",
+        "0.95 discounts by 5% a period. With 1 and no end, the cost is the average per period.",
         default=1.0,
         group=_TIME,
     )

@@ -72,6 +72,9 @@ def _warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     operating = any(any(each.operating_cost or ()) for each in parameters.components)
     if not (parameters.downtime_cost or parameters.failure_cost or operating):
         yield "A system that is down costs nothing here, so no job is ever worth doing. Give downtime_cost."
+    if parameters.discount < 0.5:
+        rate = f"For a rate of {100 * parameters.discount:.3g}% a period, give {1 / (1 + parameters.discount):.4g}."
+        yield f"With this discount factor, only the first few periods count. {rate}"
     for at, each in enumerate(parameters.components):
         name = each.name or f"Component {at + 1}"
         if each.replace_cost is None and not any(one.outcome or one.renews or one.pauses_wear for one in each.actions):

@@ -22,9 +22,10 @@ _SITUATIONS = 9
 def picture_of(system: System, chooser: Chooser) -> State:
     """Each choice is the commonest over some simulated situations of the other components."""
     longest = int(max(2, min(1.2 * system.lives.max(), system.periods)))
-    waits = np.unique(np.linspace(0, min(longest, system.periods - 1), _MOST_WAITS).round()).astype(int).tolist()
-    # With a horizon the periods since are also the date. Without, the others are taken once they have settled.
-    offset = 0 if system.parameters.horizon else min(longest, system.periods - 1 - waits[-1])
+    # At first the others are new and cover for anything, so the picture begins once they have worn a little.
+    offset = min(longest // 2, system.periods // 4) if system.parameters.horizon else min(longest, system.periods // 2)
+    last = min(longest, system.periods - 1 - offset)
+    waits = np.unique(np.linspace(0, last, _MOST_WAITS).round()).astype(int).tolist()
     entries = np.unique(system.entry[system.kind], return_index=True)[1][:_MOST_ENTRIES].tolist()
     shown = {at: _grades_shown(int(system.dynamics.grades[system.kind[at]])) for at in entries}
     owner = np.concatenate([[at] * len(grades) for at, grades in shown.items()])
@@ -46,7 +47,8 @@ def picture_of(system: System, chooser: Chooser) -> State:
         }
         for at, grades in shown.items()
     ]
-    return {"waits": waits, "maps": maps, "table": [row for each in maps for row in _rows(each, waits)]}
+    table = [row for each in maps for row in _rows(each, waits)]
+    return {"first_period": offset, "waits": waits, "maps": maps, "table": table}
 
 
 def _grades_shown(grades: int) -> list[int]:

@@ -98,7 +98,7 @@ class Search:
             return [(FOUND_BY[method] + f" {at + 1}" * (options.restarts > 1), at) for at in range(options.restarts)]
 
         def costs(stage: str, names: list[str]) -> dict[str, float]:
-            parts = {name: partial(self._simulate, system, found[name]["policy"], _CHOOSING, 0.125) for name in names}
+            parts = {name: partial(self._simulate, system, found[name]["policy"], _CHOOSING, 0.25) for name in names}
             results = self._stage(run, stage, parts, self._shares["choose"] / 2)
             return {name: result["cost"] for name, result in results.items()}
 
@@ -179,7 +179,7 @@ class Search:
         batches, lives, _ = effort.judging(system, method, options.effort, purpose == _BASELINES)
         precision, seed = options.precision * (purpose != _CHOOSING), [options.seed, purpose]
         if purpose == _CHOOSING and policy["method"] == "rule_search":
-            share *= 4  # A rule has no control variate, but is quick.
+            share *= 2  # A rule has no control variate, but is quick.
         return estimate(system, chooser_of(system, policy), seed, precision, lives, max(2, int(share * batches)), run)
 
 

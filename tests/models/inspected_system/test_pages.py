@@ -35,7 +35,8 @@ def test_from_the_form_through_a_live_curve_and_a_killed_worker_to_advice(victim
     assert there.rows() == here.rows()
     assert pack(there.policy(0)._state) == pack(here.policy(0)._state)
 
-    expect(page.locator("#answer .sentence").first).to_contain_text("less than simply inspecting at fixed intervals")
+    expect(page.locator("#answer .sentence").first).to_contain_text("over 30 years, discounted")
+    expect(page.locator("#answer")).to_contain_text("less than simply inspecting at fixed intervals")
     expect(page.locator("#answer")).to_contain_text("What to do: Hanger")
     expect(page.locator("#advice")).to_contain_text("Do nothing today")
 

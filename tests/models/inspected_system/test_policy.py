@@ -119,6 +119,17 @@ def test_bad_systems_are_refused_by_name(changes, options, said):
         wearplan.solve(job(ONE | changes, **options))
 
 
+def test_a_discount_rate_typed_as_the_factor_is_questioned():
+    (warning,) = wearplan.solve(job(ONE | {"discount": 0.05})).warnings
+    assert "rate of 5% a period, give 0.9524" in warning
+
+
+def test_the_picture_does_not_leave_a_failed_spare_alone_because_the_others_are_new():
+    pumps = PUMP | {"count": 3, "mean_times": [12, 5, 3]}
+    _, policy = solved({"components": [pumps], "needed": 2, "downtime_cost": 1000, "horizon": 24}, method="grid")
+    assert next(row for row in policy.table() if row["Last known"] == "Failed")["What to do"] == "Replace"
+
+
 def test_mean_times_rates_and_matrices_say_the_same():
     stay, last = np.exp(-1 / 6), np.exp(-1 / 3)
     matrix = [[stay, stay - last, 1 - 2 * stay + last], [0, last, 1 - last], [0, 0, 1]]

@@ -21,8 +21,8 @@ from optimisers.numerics.learning.networks import Array, Weights, actor_shapes, 
 
 _UNITS = 16
 _LEARNING_RATE = 0.003
-_NOISE = 0.06
-_TRACE = 0.8
+_NOISE = 0.12
+_TRACE = 0.5
 """The λ of generalised advantage estimation."""
 _CRITIC_WEIGHT = 0.5
 _MOST_PERIODS_LEARNED = 64

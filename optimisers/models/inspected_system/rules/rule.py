@@ -82,7 +82,9 @@ def in_words(system: System, rule: Rule) -> list[str]:
     for entry, kind in enumerate(np.unique(system.entry, return_index=True)[1]):
         names, clauses = system.action_names[kind], []
         if rule.repair[entry] and rule.repair_from[entry] <= 1:
-            clauses.append(f"{names[rule.repair[entry]]} once its risk is {rounded(100 * rule.repair_from[entry])}%")
+            clauses.append(
+                f"{names[rule.repair[entry]]} once its risk reaches {rounded(100 * rule.repair_from[entry])}%"
+            )
         if rule.interval and rule.inspection[entry] and (risk := rule.inspect_from[entry]) <= 1:
             condition = f", if its risk is at least {rounded(100 * risk)}%" if risk else ""
             clauses.append(f"{names[rule.inspection[entry]]} every {periods(rule.interval)}{condition}")
