@@ -9,9 +9,11 @@ from typing import NamedTuple
 from optimisers.core.arrays import Floats
 from optimisers.models.inspection.three_state.unit import SELDOM_POOR, Unit
 from optimisers.numerics.compiled import inlined, routine
-from optimisers.numerics.vectors import RECIPROCAL_FACTORIALS, decays, multiply_add
+from optimisers.numerics.vectors import LANES, RECIPROCAL_FACTORIALS, decays, multiply_add
 
-COLUMNS = 2824
+BLOCK = 64
+"""The most columns in use, so that the table stays in the processor's first cache."""
+COLUMNS = BLOCK + LANES
 """The table is one flat array. The fixed length of its rows tells the compiler that they do not overlap."""
 WEAR, SHOCK, POOR_FAILURE, DECAY = (
     COLUMNS * Unit._fields.index(name) for name in ("wear_rate", "shock_rate", "poor_failure_rate", "monitoring_decay")
@@ -41,6 +43,17 @@ class Exposure(NamedTuple):
 TABLE_SIZE = _FIRST_RESULT + COLUMNS * len(Exposure._fields)
 
 
+@inlined
+def _third_difference(low: float, high: float) -> float:
+    """By Taylor's series. Were this loop inside `fill`, the compiler would leave 8 columns out of its vectors."""
+    third, symmetric, power = 1 / 6, 1.0, 1.0
+    for n in range(4, 15):
+        power *= -low
+        symmetric = multiply_add(-high, symmetric, power)
+        third = multiply_add(symmetric, RECIPROCAL_FACTORIALS[n], third)
+    return third
+
+
 @routine
 def fill(table: Floats, columns: int) -> None:
     """Work out the first columns, from their rates and periods."""
@@ -53,11 +66,7 @@ def fill(table: Floats, columns: int) -> None:
 
         # The divided differences of exp(−·) at (x, y), (0, x, y) and (0, 0, x, y).
         first = low_decays[0] * decays(high - low)[1]
-        third, symmetric, power = 1 / 6, 1.0, 1.0
-        for n in range(4, 15):
-            power *= -low
-            symmetric = multiply_add(-high, symmetric, power)
-            third = multiply_add(symmetric, RECIPROCAL_FACTORIALS[n], third)
+        third = _third_difference(low, high)
         second = low_decays[2] - high * third
         if high >= _SERIES_BELOW:
             reciprocal = 1 / high

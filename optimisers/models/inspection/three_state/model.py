@@ -49,7 +49,7 @@ def _check(cell: Cell[Parameters, Options]) -> None:
     uncertain = given.uncertainty.paths if given.uncertainty else []
     if given.poor_failure_rate is None and {"wear_rate", "major_success"} & set(uncertain):
         raise InputError("parameters.poor_failure_rate", MAY_BE_POOR)
-    if repairs_without_end(unit_of(cell.parameters), cell.options.policy):
+    if cell.options.policy and repairs_without_end(unit_of(cell.parameters), cell.options.policy):
         raise InputError("parameters.minor_success", ENDLESS_REPAIR)
     if cell.options.accounting == "published" and asks_for_analysis(cell, ThreeStateDecision):
         raise InputError("options.accounting", ONLY_CHEAPEST)

@@ -10,15 +10,14 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.three_state.exposure import COLUMNS, PERIOD, TABLE_SIZE, exposure_in, fill
+from optimisers.models.inspection.three_state.exposure import BLOCK, COLUMNS, PERIOD, TABLE_SIZE, exposure_in, fill
 from optimisers.models.inspection.three_state.unit import ENDLESS, NEVER_SUCCEEDS, Unit
 from optimisers.numerics.compiled import inlined, kernel, routine
 
 POLICY_COUNT = 5
 FIELDS = len(Unit._fields)
 PUBLISHED, POLICY, RESULTS = range(TABLE_SIZE, TABLE_SIZE + 3 * COLUMNS, COLUMNS)
-_BLOCK = 64
-PLACES_SIZE = 2 * _BLOCK
+PLACES_SIZE = 2 * BLOCK
 
 
 class Policy(NamedTuple):
@@ -129,9 +128,9 @@ def price(
     The rows of `units` are the fields of Unit. Each plan is priced for `draws` units, from its own in `which` on.
     """
     total, plan, draw = len(which) * draws, 0, 0
-    plans, gathered = places[:_BLOCK], places[_BLOCK:]
-    for start in range(0, total, _BLOCK):
-        count = min(_BLOCK, total - start)
+    plans, gathered = places[:BLOCK], places[BLOCK:]
+    for start in range(0, total, BLOCK):
+        count = min(BLOCK, total - start)
         for column in range(count):
             plans[column], gathered[column] = plan, which[plan] + draw
             work[PERIOD + column], work[PUBLISHED + column] = periods[plan], published[gathered[column]]

@@ -140,9 +140,10 @@ class ThreeStateUnits(Units):
             periods = found[0][:, given] = self.given_periods[given]
             found[1][:, given] = self.prices(given, _CHOICES.repeat(len(given), axis=1), periods)[0]
 
-        searched = self.allowed & (~is_given & (never_costs > 0) & (spans.shortest < spans.longest))
+        places = spans.places()
+        places[1] *= ~is_given & (never_costs > 0) & (spans.shortest < spans.longest)
         room = _table(), _table(), np.empty(DIPS_SHAPE)
-        optimise(self.numbers, self.published, searched, each, spans.scale, spans.places(), *room, found)
+        optimise(self.numbers, self.published, self.allowed, each, spans.scale, places, *room, found)
         return found
 
 
