@@ -71,17 +71,13 @@ class Variation(Generic[P, O]):
 
     def draws(self) -> dict[str, Floats]:
         """`samples` values of each uncertain input, from a Latin hypercube."""
-        from scipy.special import ndtri
-
         uncertainty, columns = self.uncertainty, []
         assert uncertainty is not None
-        uniform = _latin_hypercube(self.samples, len(uncertainty.paths), self.seed)
+        hypercube = self.samples, len(uncertainty.paths), self.seed
+        uniform = _latin_hypercube(*hypercube)
         if joint := uncertainty.joint:
-            variances, axes = np.linalg.eigh(joint.log_covariance)
-            # The symmetric root, unlike Cholesky's, exists for a singular covariance too.
-            root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
-            logs = np.clip(ndtri(uniform[:, : len(joint.names)]) @ root, -_WIDEST, _WIDEST)
-            columns += list((np.exp(logs) * [self.value(name) for name in joint.names]).T)
+            factors = _joint_factors(tuple(map(tuple, joint.log_covariance)), *hypercube)
+            columns += list((factors * [self.value(name) for name in joint.names]).T)
         for (low, high), column in zip(uncertainty.intervals.values(), uniform.T[len(columns) :], strict=True):
             columns.append(low + (high - low) * column)
         return {path: self.within_bounds(path, drawn) for path, drawn in zip(uncertainty.paths, columns, strict=True)}
@@ -112,6 +108,18 @@ def _latin_hypercube(samples: int, inputs: int, seed: int) -> Floats:
     hypercube = LatinHypercube(inputs, scramble=False)
     hypercube.rng = np.random.default_rng(seed)  # Given as an argument, it would be replaced by a child.
     return np.asarray(hypercube.random(samples))
+
+
+@lru_cache(maxsize=2)
+def _joint_factors(log_covariance: tuple[tuple[float, ...], ...], samples: int, inputs: int, seed: int) -> Floats:
+    """Each draw as multiples of the given values. The cells of a sweep share them."""
+    from scipy.special import ndtri
+
+    variances, axes = np.linalg.eigh(log_covariance)
+    # The symmetric root, unlike Cholesky's, exists for a singular covariance too.
+    root = axes * np.sqrt(np.maximum(variances, 0)) @ axes.T
+    logs = ndtri(_latin_hypercube(samples, inputs, seed)[:, : len(root)]) @ root
+    return np.asarray(np.exp(np.clip(logs, -_WIDEST, _WIDEST)))
 
 
 def _real_numbers(inputs: BaseModel, prefix: str = "", owner: str = "") -> Iterator[tuple[str, Input]]:

@@ -31,9 +31,13 @@ class Spans(NamedTuple):
     @np.errstate(all="ignore")
     def places(self) -> Integers:
         """The first and the last place on the lattice, as two rows. Both lie outside the span."""
-        logs = np.log(np.array([self.shortest, self.longest]) / self.scale)
-        steps = np.floor(logs / np.where(logs < 0, math.log(_COARSE_STEP), math.log(_FINE_STEP)))
-        return np.asarray(np.fmin(np.fmax(steps + _COARSE + np.array([[-1], [1]]), 0), len(LATTICE) - 1), np.int64)
+        places = np.empty((2, len(self.scale)), np.int64)
+        for row, end, beyond in zip(places, (self.shortest, self.longest), (-1, 1), strict=True):
+            steps = np.log(end / self.scale)
+            steps = np.maximum(steps * (1 / math.log(_COARSE_STEP)), steps * (1 / math.log(_FINE_STEP)))
+            steps += _COARSE + beyond
+            row[:] = np.fmin(np.fmax(steps, 0, out=steps), len(LATTICE) - 1, out=steps)
+        return places
 
 
 def deepest(left: Numbers, middle: Numbers, right: Numbers, before: Numbers, here: Numbers, after: Numbers) -> Numbers:

@@ -8,7 +8,16 @@ optimum are then refined by Brent's method, those of many units side by side.
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.inspection.three_state.exposure import BLOCK, COLUMNS, DECAY, PERIOD, POOR_FAILURE, SHOCK, WEAR, fill
+from optimisers.models.inspection.three_state.exposure import (
+    BLOCK,
+    COLUMNS,
+    DECAY,
+    PERIOD,
+    POOR_FAILURE,
+    SHOCK,
+    WEAR,
+    fill,
+)
 from optimisers.models.inspection.three_state.pricing import (
     FIELDS,
     POLICY,

@@ -95,7 +95,7 @@ def cycle(table: Floats, column: int, unit: Unit, policy: Policy, published: boo
 
 
 @routine
-def price_columns(table: Floats, columns: int) -> None:
+def _price_columns(table: Floats, columns: int) -> None:
     for column in range(columns):
         unit, period = unit_in(table, column), table[PERIOD + column]
         policy = policy_of(unit, table[POLICY + column])
@@ -123,7 +123,7 @@ def price(
     places: NDArray[np.uint64],
     sums: Floats,
 ) -> None:
-    """Add to `sums` the cost rate, the unavailability and the availability of plans, each by row of `policies`.
+    """Put in `sums`, which is all 0, the cost rate, the unavailability and the availability of plans, each by row of `policies`.
 
     The rows of `units` are the fields of Unit. Each plan is priced for `draws` units, from its own in `which` on.
     """
@@ -136,13 +136,22 @@ def price(
             work[PERIOD + column], work[PUBLISHED + column] = periods[plan], published[gathered[column]]
             plan, draw = (plan, draw + 1) if draw + 1 < draws else (plan + 1, 0)
         for column in range(count):
+            at = gathered[column]
             for field in range(FIELDS):
-                work[field * COLUMNS + column] = units[field, gathered[column]]
+                work[field * COLUMNS + column] = units[field, at]
         fill(work, count)
         for row in range(len(policies)):
             for column in range(count):
                 work[POLICY + column] = policies[row, plans[column]]
-            price_columns(work, count)
-            for column in range(count):
-                for kind in range(len(sums)):
-                    sums[kind, row, plans[column]] += work[RESULTS + kind * COLUMNS + column]
+            _price_columns(work, count)
+            for kind in range(len(sums)):
+                _add_up(work[RESULTS + kind * COLUMNS :], plans[:count], sums[kind, row])
+
+
+@inlined
+def _add_up(values: Floats, plans: NDArray[np.uint64], sums: Floats) -> None:
+    """One after the other, so that no sum depends on where a block ends. Only the first plan's has begun."""
+    plan, total = plans[0], sums[plans[0]]
+    for column in range(len(plans)):
+        plan, total = plans[column], values[column] + (total if plans[column] == plan else 0.0)
+        sums[plan] = total

@@ -37,6 +37,9 @@ class Unit(NamedTuple):
     replace_time: float
 
 
+OPTIONAL = ("poor_failure_rate", "minor_cost", "major_cost")
+
+
 def unit_of(parameters: Parameters) -> Unit:
     return Unit(*map(float, with_stand_ins(Unit(*(_or_nan(getattr(parameters, name)) for name in Unit._fields)))))
 

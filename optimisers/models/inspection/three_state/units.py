@@ -13,7 +13,7 @@ from optimisers.core.batch import Batch
 from optimisers.models.inspection.three_state.inputs import REPAIRS, Options, Parameters
 from optimisers.models.inspection.three_state.kernel import DIPS_SHAPE, WORK_SIZE, optimise
 from optimisers.models.inspection.three_state.pricing import PLACES_SIZE, POLICY_COUNT, price
-from optimisers.models.inspection.three_state.unit import Unit, with_stand_ins
+from optimisers.models.inspection.three_state.unit import OPTIONAL, Unit, with_stand_ins
 from optimisers.numerics.lattice import TIE, Spans
 from optimisers.numerics.vectors import aligned
 
@@ -47,7 +47,8 @@ class ThreeStateUnits(Units):
 
     @cached_property
     def numbers(self) -> Floats:
-        return np.array(with_stand_ins(Unit(*self.given))) if np.isnan(self.given).any() else self.given
+        is_whole = not any(np.isnan(getattr(Unit(*self.given), name)).any() for name in OPTIONAL)
+        return self.given if is_whole else np.array(with_stand_ins(Unit(*self.given)))
 
     @property
     def _unit(self) -> Any:
@@ -126,7 +127,8 @@ class ThreeStateUnits(Units):
         least = optima[1, choices, each]
         for choice in range(1, POLICY_COUNT):
             better = self.allowed[choice] & (optima[1, choice] < least * (1 - TIE))
-            choices, least = np.where(better, choice, choices), np.where(better, optima[1, choice], least)
+            np.copyto(choices, choice, where=better)
+            np.copyto(least, optima[1, choice], where=better)
         return choices, optima[0, choices, each], least
 
     def optima(self, each: bool) -> Floats:
