@@ -104,11 +104,24 @@ def analyses(swept: Callable[..., dict[str, Any]]) -> None:
         figure(f"with {name}, in plain cells", f"{ratio:,.1f}", f"{most:,}", ratio <= most)
 
 
+def todays_age() -> None:
+    part = {"shape": 2.5, "scale": 1000, "preventive_cost": 1}
+    plain = {
+        "model": "age_replacement",
+        "parameters": part,
+        "sweep": {"corrective_cost": {"start": 2, "stop": 50, "count": 200_000}},
+    }
+    compared = plain | {"parameters": part | {"current_age": 300}}
+    ratio = np.median([seconds_a_cell(compared) / seconds_a_cell(plain) for _ in range(5)])
+    figure("age_replacement with today's practice, in plain cells", f"{ratio:.1f}")
+
+
 def main() -> None:
     for name, swept in (("costs", of_costs), ("rates", of_rates)):
         print(f"A sweep of two {name}")
         kernel(swept(200_000))
         analyses(swept)
+    todays_age()
 
 
 if __name__ == "__main__":

@@ -8,6 +8,7 @@ from typing import Any, ClassVar
 
 from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
+from optimisers.analyses.tornado import moves_of
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
 from optimisers.core.arrays import Floats
 from optimisers.core.batch import Batch
@@ -112,8 +113,18 @@ class Decision(Variation[P, O], ABC):
         return options.points if getattr(options, "objective", None) == "pareto" else None
 
     @property
+    def search_seconds(self) -> float:
+        """Of one search, as measured. `solve_seconds` cannot follow it, for the default number of draws would too."""
+        return self.solve_seconds
+
+    @property
+    def draw_seconds(self) -> float:
+        """A draw's own search, and its share of the search for the best plan on average."""
+        return 2 * self.search_seconds
+
+    @property
     def plan_seconds(self) -> float:
-        return self.solve_seconds * (1 if self.target is None else 20)
+        return self.search_seconds * (1 if self.target is None else 12)
 
     def best_in(self, regions: Sequence[Region], planner: Planner | None = None, run: Run | None = None) -> Plan | None:
         """The cheapest of some plans; None if none meets the target."""
@@ -128,9 +139,12 @@ class Decision(Variation[P, O], ABC):
     def estimate(self) -> Estimate:
         seconds, rows, kept = self.plan_seconds, 1, 0
         if self.front_points:
-            seconds, rows = seconds + 2 + 200 * self.solve_seconds, self.front_points
+            seconds, rows = seconds + 0.6 + 200 * self.search_seconds, self.front_points
         if self.uncertainty:
-            seconds, kept = seconds + 0.01 + 2 * self.samples * self.solve_seconds, kept + _DETAIL_BYTES
+            seconds, kept = seconds + 0.004 + self.samples * self.draw_seconds, kept + _DETAIL_BYTES
         if self.sensitivity:
-            seconds, kept = seconds + 2 * TORNADO_INPUTS * self.plan_seconds, kept + _DETAIL_BYTES
+            seconds, kept = (
+                seconds + 2 * min(len(moves_of(self)), TORNADO_INPUTS) * self.plan_seconds,
+                kept + _DETAIL_BYTES,
+            )
         return Estimate(seconds, rows, kept)

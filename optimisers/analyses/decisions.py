@@ -28,7 +28,7 @@ class Decisions(ABC, Generic[P, O]):
 
 
 class PeriodDecisions(Decisions[P, O]):
-    """Where a plan is one choice and one period, targets and uncertain inputs are worked out at once too."""
+    """Where a plan is one choice and one period, targets, uncertain inputs and the tornado chart follow too."""
 
     units: Units
 

@@ -17,10 +17,12 @@ from optimisers.analyses.imposed import with_best_beside
 from optimisers.analyses.measures import measure
 from optimisers.analyses.study import study
 from optimisers.analyses.study_at_once import StudyAtOnce, given_in
+from optimisers.analyses.tornado import moves_of
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
 from optimisers.core.arrays import Flags
 from optimisers.core.batch import Batch, Solved, cell_by_cell
 from optimisers.core.cell import Answer, Cell, Column, Estimate, O, P, Shown
+from optimisers.core.errors import InputError
 from optimisers.core.figures import Explanation
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
@@ -69,6 +71,8 @@ def with_intervals(model: Model[P, O], measures: Sequence[str]) -> Model[P, O]:
         return [*own, *interval_columns(job, own, measures)]
 
     def explain(shown: Shown[P, O]) -> Explanation:
+        if shown.brief or not _asked_by(shown.cell, _ASKING):
+            return model.explain(shown)
         own = {column.name: column for column in model.columns(JobInputs.of_one(model, shown.cell))}
         return reporting.with_intervals(model.explain(shown), shown, [own[name] for name in measures if name in own])
 
@@ -120,6 +124,12 @@ def _extended(
         if getattr(cell.parameters, "uncertainty", None):
             variation_of(cell).check()
 
+    def columns(job: JobInputs[P, O]) -> list[Column]:
+        return [
+            replace(column, words=_labels(job, variation_of)) if column.name == "most_sensitive" else column
+            for column in model.columns(job)
+        ]
+
     def estimate_cell(cell: Cell[P, O]) -> Estimate:
         if not (asked := _asked_by(cell, asking)):
             return model.estimate(cell)
@@ -141,7 +151,17 @@ def _extended(
             return StudyAtOnce(decision, decision.of_batch(batch), plain).solve(apart, solve_cell, run)
         return cell_by_cell(solve_cell)(batch, run)
 
-    return replace(model, check=check, solve=solve, estimate=estimate_cell)
+    return replace(model, columns=columns, check=check, solve=solve, estimate=estimate_cell)
+
+
+def _labels(job: JobInputs[P, O], variation_of: Callable[[Cell[P, O]], Variation[P, O]]) -> dict[str, str]:
+    """By path, of the inputs that the tornado chart may move. The pages show them, and a download keeps the path."""
+    try:
+        first = variation_of(job.first)
+    except InputError:
+        return {}
+    moved = moves_of(first)
+    return {path: one.label for path, one in first.inputs.items() if path in moved or path.split(".")[0] in job.varied}
 
 
 def _asking_cells(batch: Batch[Any, Any], names: set[str]) -> Flags:

@@ -1,6 +1,6 @@
 """Making the decisions of a whole batch with arrays. It fills the same columns as `study` does for one cell."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from functools import cache
 from typing import Any
 
@@ -10,6 +10,7 @@ from optimisers.analyses.columns import DETAILS_FORMAT, LISTED_KINDS, against_to
 from optimisers.analyses.decision import Decision
 from optimisers.analyses.decisions import Decisions, PeriodDecisions
 from optimisers.analyses.table import Table
+from optimisers.analyses.tornado import most_sensitive, moves_of, tornado
 from optimisers.analyses.units import Plans
 from optimisers.analyses.wording import target_note
 from optimisers.core.arrays import Flags, Floats, Integers
@@ -41,11 +42,11 @@ class StudyAtOnce:
         batch, decisions = self._batch, self._decisions
         apart = apart | decisions.doubtful()
         if isinstance(decisions, PeriodDecisions):
-            uncertain = batch.job.uses("uncertainty")
+            varies = batch.job.uses("uncertainty") or batch.job.uses("sensitivity")
             targeted = np.flatnonzero(given_in(batch, "min_availability") & ~apart)
-            self._meet_targets(decisions, targeted, run.within(0.0, 0.0 if uncertain or apart.any() else 1.0))
-            for rows, draws in self._drawn(apart, run.within(0.0, float(not apart.any()))) if uncertain else ():
-                self._weigh_draws(decisions, rows, draws)
+            self._meet_targets(decisions, targeted, run.within(0.0, float(not varies and not apart.any())))
+            if varies:
+                self._vary_inputs(decisions, apart, run.within(0.0, float(not apart.any())))
         rows = np.flatnonzero(self._has_today & ~apart)
         if len(rows):
             costs, unavailabilities = decisions.todays_prices(rows)
@@ -89,8 +90,8 @@ class StudyAtOnce:
                 missed = np.column_stack([targets[rows], plans.unavailability, limits])[~met].tolist()
                 self._table.write(rows[~met], {"note": [note(*numbers, 0.0) for numbers in missed]})
 
-    def _drawn(self, apart: Flags, run: Run) -> Iterator[tuple[Integers, list[Draws]]]:
-        """Groups of uncertain cells that are alike in their analyses. Cells that are refused are set `apart`."""
+    def _vary_inputs(self, decisions: PeriodDecisions[Any, Any], apart: Flags, run: Run) -> None:
+        """Uncertain cells are weighed in groups that are alike in their analyses. Refused cells are set `apart`."""
         batch = self._batch
         groups: dict[tuple[int, bool, bool], dict[int, Draws]] = {}
         for row in np.flatnonzero(~apart).tolist():
@@ -100,21 +101,49 @@ class StudyAtOnce:
             except InputError:
                 apart[row] = True
                 continue
-            if (decision := self._decision(cell)).uncertainty:
+            if (decision := self._decision(cell)).sensitivity:
+                self._move_each_input(decisions, row, decision)
+            if decision.uncertainty:
                 key = decision.samples, decision.target is None, bool(self._has_today[row])
                 groups.setdefault(key, {})[row] = decision.draws()
                 if len(groups[key]) * decision.samples >= _DRAWS_AT_ONCE:
-                    yield np.array([*groups[key]]), [*groups.pop(key).values()]
+                    self._weigh_draws(decisions, groups.pop(key))
         for group in groups.values():
-            yield np.array([*group]), [*group.values()]
+            self._weigh_draws(decisions, group)
 
-    def _weigh_draws(self, decisions: PeriodDecisions[Any, Any], rows: Integers, draws: list[Draws]) -> None:
+    def _move_each_input(self, decisions: PeriodDecisions[Any, Any], row: int, decision: Decision[Any, Any]) -> None:
+        moves = [(path, value) for path, values in moves_of(decision).items() for value in values]
+        values = {path: np.full(len(moves), decision.value(path)) for path, _ in moves}
+        for at, (path, value) in enumerate(moves):
+            values[path][at] = value
+        moved = decisions.units.some(np.array([row])).drawn([values])
+        if decision.target is None:
+            costs = moved.cheapest().cost_rate
+        else:
+            from optimisers.analyses.targets_at_once import cheapest_plans_below
+
+            plans, limits = cheapest_plans_below(moved, np.full(len(moved), self._ceilings[row]))
+            costs = np.where(np.isnan(limits), plans.cost_rate, np.inf)
+        found = dict(zip(moves, costs.tolist(), strict=False))
+
+        def best_cost(path: str, value: float, run: Run) -> float | None:
+            return found[path, value] if found[path, value] < np.inf else None
+
+        chart = tornado(decision, float(self._costs[row]), best_cost, lambda *move: found[move], Run())
+        self._note(row, tornado=chart)
+        self._table.write(np.array([row]), {"most_sensitive": [most_sensitive(chart)]})
+
+    def _note(self, row: int, **details: Any) -> None:
+        self._table.attachments.setdefault(row, {"format": DETAILS_FORMAT}).update(details)
+
+    def _weigh_draws(self, decisions: PeriodDecisions[Any, Any], draws: Mapping[int, Draws]) -> None:
         """A target is met at the given values. Otherwise the plan becomes the best on average."""
         from optimisers.analyses.draws_at_once import Averages
         from optimisers.analyses.scanning import Scan
 
+        rows = np.array([*draws])
         units, ceilings = decisions.units.some(rows), self._ceilings[rows, None]
-        averages, is_free = Averages(units, draws), np.isnan(ceilings[0, 0])
+        averages, is_free = Averages(units, [*draws.values()]), np.isnan(ceilings[0, 0])
         if is_free:
             hedges = Scan(averages).cheapest()
             self._choose(decisions, rows, units.priced(*hedges[:3]))
@@ -133,8 +162,7 @@ class StudyAtOnce:
         words = [decisions.words_of(choice) for choice in (*range(never), None)]
         orders = np.lexsort((wins.argmax(axis=2), -shares))[:, :LISTED_KINDS]
         for row, order, share in zip(rows.tolist(), orders.tolist(), shares.tolist(), strict=True):
-            winners = [[words[kind], share[kind]] for kind in order if share[kind]]
-            self._table.attachments[row] = {"format": DETAILS_FORMAT, "winners": winners}
+            self._note(row, winners=[[words[kind], share[kind]] for kind in order if share[kind]])
 
 
 def given_in(batch: Batch[Any, Any], name: str) -> Flags:

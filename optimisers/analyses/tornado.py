@@ -12,6 +12,16 @@ from optimisers.core.run import Run
 _NO_SWING = 1e-7
 
 
+def moves_of(variation: Variation[Any, Any]) -> dict[str, list[float]]:
+    """The lower and the higher value of each input that moves."""
+    share, intervals = variation.sensitivity or 0.0, variation.uncertainty.intervals if variation.uncertainty else {}
+    return {
+        path: intervals.get(path) or variation.within_bounds(path, [value * (1 - share), value * (1 + share)]).tolist()
+        for path in variation.inputs
+        if (value := variation.value(path)) > 0 or path in intervals
+    }
+
+
 def tornado(
     variation: Variation[Any, Any],
     base: float,
@@ -23,12 +33,7 @@ def tornado(
 
     `result_at` gives None where there is no answer. `rough_result_at` picks the inputs, where there are too many.
     """
-    share, intervals = variation.sensitivity or 0.0, variation.uncertainty.intervals if variation.uncertainty else {}
-    ranges = {
-        path: intervals.get(path) or variation.within_bounds(path, [value * (1 - share), value * (1 + share)]).tolist()
-        for path in variation.inputs
-        if (value := variation.value(path)) > 0 or path in intervals
-    }
+    ranges = moves_of(variation)
 
     def rough_swing(path: str) -> float:
         run.progress(0.0)

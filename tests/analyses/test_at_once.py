@@ -73,6 +73,25 @@ def test_uncertain_rates_with_todays_practice():
                 assert row[name] == approx(alone[name], rel=1e-3, abs=1e-4 * alone["cost_rate"])
 
 
+@pytest.mark.parametrize(
+    "more", [{}, {"min_availability": 0.9}, {"uncertainty": {"intervals": {"poor_cost": [0, 90]}}}]
+)
+def test_the_tornado_chart(more):
+    job = check_job(
+        {"model": "inspection", "parameters": BASE | more, "options": {"sensitivity": 0.2, "samples": 10}}, MODELS
+    )
+    solved, alone = job.model.solve(job.batch(0, 1), Run()), study(ThreeStateDecision(job.first), Run())
+    chart, expected = solved.attachments[0]["tornado"], alone.attachments[0]["tornado"]
+    assert chart["base"] == approx(expected["base"], rel=1e-7)
+    assert {bar["path"]: bar["costs"] for bar in chart["bars"]} == {
+        bar["path"]: [cost and approx(cost, rel=1e-7) for cost in bar["costs"]] for bar in expected["bars"]
+    }
+    assert solved.attachments[0].get("winners") == alone.attachments[0].get("winners")
+    [column] = [column for column in job.columns if column.name == "most_sensitive"]
+    assert solved.row(0)["most_sensitive"] == alone.rows[0]["most_sensitive"]
+    assert column.words[solved.row(0)["most_sensitive"]] == chart["bars"][0]["label"]
+
+
 def test_todays_age():
     costs = {"preventive_cost": 200, "corrective_cost": 1000, "current_age": 300}
     lives = [{"shape": 2.5, "scale": 1000}, {"life": {"distribution": "lognormal", "median": 800, "sigma": 0.4}}]
@@ -91,6 +110,7 @@ MIXED = [
     {"uncertainty": RATES, "samples": 20, "min_availability": 0.7},
     {"uncertainty": {"intervals": {"downtime_cost": [100, 900]}}, "samples": 10, "seed": 3},
     {"sensitivity": 0.1},
+    {"horizon": 50, "runs": 10},
     {"accounting": "published"},
     {"current_policy": 3},
     {"accounting": "published", "min_availability": 0.5},

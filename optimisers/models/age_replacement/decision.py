@@ -20,7 +20,7 @@ from optimisers.models.age_replacement.inputs import REGIMES, Options, Parameter
 
 class AgeDecision(Decision[Parameters, Options]):
     today, saving_column, has_downtime = "current_age", "saving_on_today", False
-    solve_seconds = 3e-5
+    solve_seconds, search_seconds = 3e-5, 1.7e-4
     at_once = frozenset({today})
 
     @classmethod
@@ -28,6 +28,10 @@ class AgeDecision(Decision[Parameters, Options]):
         from optimisers.models.age_replacement.solving import AgeDecisions
 
         return AgeDecisions(batch)
+
+    @property
+    def draw_seconds(self) -> float:
+        return 1.5e-4 if self.parameters.life or self.parameters.discount_rate else 5e-6
 
     @cached_property
     def inputs(self) -> Mapping[str, Input]:

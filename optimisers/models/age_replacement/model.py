@@ -32,7 +32,7 @@ def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
     part = cell.parameters
-    return Estimate(seconds=4e-5 if part.life or part.discount_rate else 6e-7)
+    return Estimate(seconds=2e-5 if part.life or part.discount_rate else 3e-7)
 
 
 def _hazard_fades(part: Parameters) -> bool:

@@ -30,6 +30,10 @@ class DelayTimeDecision(Decision[Parameters, Options]):
         return sequence_effort(self.parameters).seconds if self._is_sequence else SECONDS[self.options.schedule]
 
     @property
+    def search_seconds(self) -> float:
+        return self.solve_seconds * (0.7 if self.options.schedule == "periodic_with_replacement" else 1.0)
+
+    @property
     def _is_sequence(self) -> bool:
         return self.options.schedule == "sequential"
 

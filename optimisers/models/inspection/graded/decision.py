@@ -78,7 +78,7 @@ class GradedDecision(InspectionDecision[Parameters, Options]):
         findings.details["curve"] = np.array([periods, planner.curve(region, periods)])
 
     def estimate(self) -> Estimate:
-        estimate, other_schedule = super().estimate(), self.plan_seconds + 1e-3
+        estimate, other_schedule = super().estimate(), self.plan_seconds + 5e-4
         return Estimate(estimate.seconds + other_schedule, estimate.rows, estimate.attachment_bytes + 1300)
 
     def _actions(self, plan: Plan) -> list[str]:

@@ -36,7 +36,15 @@ class InspectionDecision(Decision[P, O]):
 
     @property
     def solve_seconds(self) -> float:
-        return len(self.regions) * search_seconds(len(self.regions[0].allowed))
+        return len(self.regions) * region_seconds(len(self.regions[0].allowed))
+
+    @property
+    def search_seconds(self) -> float:
+        return len(self.regions) * (1.7e-4 + 8e-6 * len(self.regions[0].allowed) ** 2)
+
+    @property
+    def draw_seconds(self) -> float:
+        return self.search_seconds
 
     def planner_for(self, parameters: Mapping[str, Any]) -> Planner:
         from optimisers.models.inspection.plans.search import GradedPlanner
@@ -71,8 +79,8 @@ class InspectionDecision(Decision[P, O]):
         return replace(estimate, seconds=seconds, attachment_bytes=estimate.attachment_bytes + 1500)
 
 
-def search_seconds(grades: int) -> float:
-    """Of one region."""
+def region_seconds(grades: int) -> float:
+    """The default number of draws follows from it."""
     return 3e-4 + 4e-5 * grades**2
 
 

@@ -15,7 +15,7 @@ from optimisers.core.batch import Batch
 from optimisers.core.cell import Column, Estimate, Row
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.run import Run
-from optimisers.models.inspection.plans.decision import InspectionDecision, search_seconds
+from optimisers.models.inspection.plans.decision import InspectionDecision, region_seconds
 from optimisers.models.inspection.plans.unit import WAIT, Looking, Unit
 from optimisers.models.inspection.three_state.inputs import POLICIES, REPAIRS, Options, Parameters, policy_words
 from optimisers.models.inspection.three_state.unit import Unit as ThreeStates
@@ -33,7 +33,7 @@ _CHOICES = {
 
 
 class ThreeStateDecision(InspectionDecision[Parameters, Options]):
-    at_once = frozenset({"current_period", "min_availability", "uncertainty"})
+    at_once = frozenset({"current_period", "min_availability", "uncertainty", "sensitivity"})
 
     @classmethod
     def of_batch(cls, batch: Batch[Parameters, Options]) -> Decisions[Parameters, Options]:
@@ -42,16 +42,17 @@ class ThreeStateDecision(InspectionDecision[Parameters, Options]):
         return ThreeStateDecisions(batch)
 
     def estimate_at_once(self, plain: Estimate) -> Estimate:
-        searches = 1 + len(POLICIES) * self.options.all_policies / 2
-        seconds = 1.5 * plain.seconds + 1.5e-5 * searches * (self.target is not None)
-        if self.parameters.uncertainty is None:
-            return Estimate(seconds)
-        is_free = self.target is None
-        return Estimate(seconds + 3e-4 + self.samples * (4e-6 if is_free else 3e-7), 1, 400 * is_free)
+        is_free, searches = self.target is None, 1 + len(POLICIES) * self.options.all_policies / 2
+        seconds, kept = 1.2 * plain.seconds + (0.0 if is_free else 8e-6 * searches), 0
+        if self.uncertainty:
+            seconds, kept = seconds + 2.5e-4 + self.samples * (2.3e-6 if is_free else 2e-7), 400 * is_free
+        if self.sensitivity:
+            seconds, kept = seconds + (8e-4 if is_free else 5e-3), kept + 1000
+        return Estimate(seconds, 1, kept)
 
     @property
     def solve_seconds(self) -> float:
-        return len(self._policies) * search_seconds(3)
+        return len(self._policies) * region_seconds(3)
 
     @cached_property
     def regions(self) -> Sequence[Region]:

@@ -123,7 +123,7 @@ def price(
     places: NDArray[np.uint64],
     sums: Floats,
 ) -> None:
-    """Put in `sums`, which is all 0, the cost rate, the unavailability and the availability of plans, each by row of `policies`.
+    """Fill `sums`, which is all 0: by cost rate, unavailability and perhaps availability; row of `policies`; plan.
 
     The rows of `units` are the fields of Unit. Each plan is priced for `draws` units, from its own in `which` on.
     """

@@ -60,7 +60,7 @@ class ThreeStateUnits(Units):
         return type(self)(given, self.published[which], allowed, self.given_periods[which])
 
     def drawn(self, draws: Sequence[Mapping[str, Floats]]) -> Self:
-        count = len(next(iter(draws[0].values())))
+        count = max(map(len, draws[0].values()), default=1)
         copies = self.some(np.arange(len(self)).repeat(count))
         for at, own in enumerate(draws):
             for name, values in own.items():
