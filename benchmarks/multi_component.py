@@ -1,4 +1,4 @@
-"""The exact solver: its speed targets and, with --full, how time and memory grow, and the 108-instance study."""
+"""The exact solver: its speed, also with slow wear; with --full, how time and memory grow, and the study."""
 
 import sys
 import tempfile
@@ -8,7 +8,7 @@ import numpy as np
 
 import wearplan
 from benchmarks.report import figure
-from benchmarks.timing import in_own_process, own_peak_megabytes
+from benchmarks.timing import cpu_time, in_own_process, own_peak_megabytes
 from optimisers.models.multi_component.exact.effort import exact_effort
 from optimisers.models.multi_component.inputs import Parameters
 from optimisers.models.multi_component.machine import machine_of
@@ -21,10 +21,13 @@ SENSED = ((3, 1), (3, 2), (5, 2), (8, 8), (10, 10))
 BASELINES = ("myopic", "threshold", "preventive", "corrective", "simple")
 
 
-def job(wears, sensors=0, baselines=False):
+def parts(wears, sensors=0):
     """Components of four levels, at the study's middle prices. The first `sensors` of them have one."""
-    components = (machines.component(wear, sensor=index < sensors) for index, wear in enumerate(wears))
-    return machines.job(machines.machine(*components), baselines=baselines)
+    return [machines.component(wear, sensor=index < sensors) for index, wear in enumerate(wears)]
+
+
+def job(wears, sensors=0, baselines=False, **options):
+    return machines.job(machines.machine(*parts(wears, sensors)), baselines=baselines, **options)
 
 
 def two_kinds(count):
@@ -42,7 +45,7 @@ def _timed(document, rounds):
         started = time.process_time()
         (row,) = wearplan.solve(document).rows()
         seconds.append(time.process_time() - started)
-        if row["error"] or row["cost_high"] > row["cost_low"] * (1 + 1e-6):
+        if row["error"] or row["cost_high"] > row["cost_low"] * (1 + document["options"].get("tolerance", 1e-6)):
             raise RuntimeError(f"not solved to the tolerance: {row}")
     return float(np.median(seconds)), own_peak_megabytes()
 
@@ -67,19 +70,53 @@ def targets():
         figure(f"seven components {what}", f"{seconds:.1f} s, {peak:.0f} MB", "120 s, 2 GB", met)
 
 
+def slow_wear():
+    """Each machine against itself with faster wear, in one process, at a tolerance of 1e-3."""
+    machines_of = {f"{count} unlike": machines.machine(*parts(unlike(count))) for count in range(1, 6)}
+    machines_of |= {
+        "5 alike": machines.machine(machines.component(0.05, count=5)),
+        "5 of two kinds": machines.machine(*parts(two_kinds(5))),
+        "3 unlike, discount 0.99": machines.machine(*parts(unlike(3)), discount=0.99),
+        "3 unlike, 1 with a sensor": machines.machine(*parts(unlike(3), sensors=1)),
+    }
+    wearplan.solve(machines.job(machines.machine(machines.component(0.001)), tolerance=1e-3))
+    for what, parameters in machines_of.items():
+        for baselines in (False, True):
+            usual, *slower = (_to_a_thousandth(machines.slowed(parameters, by), baselines) for by in (1, 10, 100))
+            ratios = f"{slower[0] / usual:.1f}, {slower[1] / usual:.1f} times {usual:.3f} s"
+            words = f"{what}{', with baselines' * baselines}: 10, 100 times slower"
+            figure(words, ratios, "30 times", max(slower) <= 30 * usual)
+
+
+def _to_a_thousandth(parameters, baselines):
+    seconds, result = cpu_time(wearplan.solve, machines.job(parameters, tolerance=1e-3, baselines=baselines), repeats=2)
+    (row,) = result.rows()
+    if row["error"] or row["cost_high"] > row["cost_low"] * (1 + 1e-3):
+        raise RuntimeError(f"not solved to the tolerance: {row}")
+    return seconds
+
+
+def _beside_its_estimate(what, document):
+    seconds, peak = measured(document)
+    options = {"tolerance": 1e-6} | document["options"]
+    effort = exact_effort(machine_of(Parameters(**document["parameters"])), options["tolerance"], options["baselines"])
+    shares = f"{seconds / effort.seconds:.2f} and {peak * 1e6 / effort.memory_bytes:.2f} of the estimate"
+    figure(what, f"{seconds:.2f} s, {peak:.0f} MB: {shares}")
+
+
 def growth():
-    cases = {f"{count} unlike": job(unlike(count)) for count in (2, 3, 4, 6)}
+    cases = {f"{count} unlike": job(unlike(count)) for count in (2, 3, 4, 6, 7, 8)}
     cases |= {f"{count} of two kinds": job(two_kinds(count)) for count in (9, 11)}
     cases |= {"12 alike": job([0.05] * 12)}
     cases |= {f"{count} unlike, wear from 0.005": job(unlike(count, 0.005)) for count in (2, 3, 5)}
     cases |= {f"{count} unlike, {sensors} with sensors": job(unlike(count), sensors) for count, sensors in SENSED}
     cases |= {"3 unlike, 2 with sensors, wear from 0.005": job(unlike(3, 0.005), 2)}
+    for count, sensors, slowest in ((3, 0, 5e-5), (6, 0, 5e-4), (3, 2, 5e-4)):
+        words = f"{count} unlike, {sensors} with sensors, wear from {slowest:g}, tolerance 1e-3"
+        cases[words] = job(unlike(count, slowest), sensors, tolerance=1e-3)
     cases |= {"30 alike, all with sensors": job([0.05] * 30, 30)}
     for what, document in cases.items():
-        seconds, peak = measured(document)
-        effort = exact_effort(machine_of(Parameters(**document["parameters"])), 1e-6, baselines=False)
-        estimated = f"estimated {effort.seconds:.2f} s, {effort.memory_bytes / 1e6:.0f} MB"
-        figure(f"{what} ({estimated})", f"{seconds:.2f} s, {peak:.0f} MB")
+        _beside_its_estimate(what, document)
 
 
 def study():
@@ -117,6 +154,7 @@ def print_savings(rows):
 
 def main() -> None:
     targets()
+    slow_wear()
     if "--full" in sys.argv:
         growth()
         study()

@@ -182,7 +182,8 @@ class _Solving(Inputs):
     )
     tolerance: Annotated[float, Field(ge=1e-9, le=0.1), AS_TYPED] = field(
         "Tolerance",
-        "How far apart the exact method's proved bounds may be, as a share of the cost.",
+        "How far apart the exact method's proved bounds may be, as a share of the cost. "
+        "Where wear is slow, the automatic method may widen it to 0.001.",
         default=1e-6,
         group="Accuracy",
         advanced=True,

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 
 import wearplan
 from tests.models.multi_component.machines import component, job, machine
-from tests.processes import eventually
+from tests.processes import hold
 from tests.tolerance import approx
 
 HISTORY = {"levels": [0, 1, 0], "signals": ["green", "yellow", "red"]}
@@ -61,10 +61,8 @@ def test_other_models_have_no_policy(service):
 
 
 def test_a_slow_cell_shows_progress_and_frees_its_worker_when_cancelled(service):
-    slow = job(machine(*(component(0.005 * (1 + index / 20)) for index in range(5))))
-    submitted = [service.client.submit(slow) for _ in range(2)]
-    for own in submitted:
-        eventually(lambda own=own: service.http("GET", f"/api/v1/jobs/{own.id}").json()["progress"] > 0)
+    slow = job(machine(*(component(0.05 * (1 + index / 20)) for index in range(6))))
+    submitted = [hold(service.client, slow) for _ in range(2)]
     for own in submitted:
         assert service.http("POST", f"/api/v1/jobs/{own.id}/cancel").json()["status"] == "cancelled"
     assert service.client.submit(job(machine(component(0.5)))).wait().rows()[0]["cost"] == approx(50)

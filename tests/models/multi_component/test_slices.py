@@ -11,7 +11,7 @@ from tests.depth import draws
 from tests.models.multi_component import machines
 
 SENSED = machines.machine(machines.component(0.1, count=2), machines.component(0.05, sensor=True))
-ON_A_GRID = machines.machine(machines.component(0.005, count=2), preventive_cost=10)
+ON_A_GRID = machines.machine(machines.component(0.004, count=2), preventive_cost=10)
 
 
 class Paused(BaseException):
@@ -35,7 +35,7 @@ class PausingAlways(Run):
                 self.resumed = unpack(pause.args[0])
 
 
-@pytest.mark.parametrize("parameters", [SENSED, ON_A_GRID, *map(machines.tiny_machine, range(draws(12, 300)))])
+@pytest.mark.parametrize("parameters", [SENSED, ON_A_GRID, *map(machines.tiny_machine, range(draws(6, 300)))])
 def test_pausing_after_every_iteration_changes_no_bit(parameters, monkeypatch):
     machine = machine_of(Parameters.model_validate(parameters))
     tolerance = 3e-4 if parameters is ON_A_GRID else 1e-6

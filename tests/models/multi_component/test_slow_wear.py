@@ -146,7 +146,7 @@ def test_auto_widens_the_tolerance_before_it_searches():
 
 def test_a_refusal_names_the_tolerance_that_would_do():
     with pytest.raises(ValueError, match=r"Set the tolerance to 0\.001"):
-        wearplan.solve(job(machine(*(component(0.0005 + index / 1e4) for index in range(6)))))
+        wearplan.solve(job(machine(*(component(0.0005 + index / 1e4) for index in range(7)))))
 
 
 @pytest.mark.parametrize("stride", [1, 2, 256])

@@ -6,7 +6,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from optimisers.models.multi_component.exact.grid import COARSEST, POINTS, TooManyCells, grid_of
+from optimisers.models.multi_component.exact.grid import (
+    GAP_OF_THE_COARSEST,
+    POINTS,
+    TooManyCells,
+    grid_of,
+    likely_fineness,
+)
 from optimisers.models.multi_component.exact.horizon import BLOCK, MARGIN, ROUGH, Horizon, Survival
 from optimisers.models.multi_component.exact.kinds import Kind, kinds_of, multiset_count, state_count
 from optimisers.models.multi_component.machine import Machine
@@ -15,12 +21,11 @@ from optimisers.models.multi_component.simulation.lives import periods_until
 MOST_SECONDS, MOST_BYTES = 3600, 2e9
 _QUICK_SECONDS = 120
 
-_IDLE_BYTES, _IDLE_SECONDS = 2.8e8, 0.04
-_WITH_BASELINES = 4.0
+_IDLE_BYTES, _IDLE_SECONDS = 2.8e8, 0.015
+_WITH_BASELINES, _WITH_BASELINES_ON_A_GRID = 3.3, 5.0
 _ROUGH_SWEEPS, _FULL_SWEEPS = 50, 6
 
-_NOT_WORTH_A_GRID_SECONDS, _WORTH_A_GRID = 0.3, 1.5
-_GAP_OF_THE_COARSEST = 1e-3
+_NOT_WORTH_A_GRID_SECONDS, _WORTH_A_GRID = 0.08, 1.5
 _LEAST_TOLERANCE, _LEAST_ERROR = 1e-7, 1e-9
 """Shares of the cost and of the prices. Rounding on a grid can come near them."""
 
@@ -49,14 +54,14 @@ def exact_effort(machine: Machine, tolerance: float, baselines: bool) -> Effort:
         return _whole(_observed(kinds), baselines)
     sizes = _Sizes(kinds)
     if sizes.fixed_bytes > 100 * MOST_BYTES:
-        return _whole(Effort(sizes.pairs * 2e-5, sizes.fixed_bytes), baselines)
+        return _whole(Effort(sizes.setup_seconds, sizes.fixed_bytes), baselines)
     each_period = _whole(_each_period(sizes, tolerance), baselines)
     if each_period.seconds < _NOT_WORTH_A_GRID_SECONDS:
         return each_period
     needs_every_digit = tolerance < _LEAST_TOLERANCE or tolerance * _worth_of_a_failure(machine) < _LEAST_ERROR
-    if needs_every_digit and (each_period.feasible if tolerance < _GAP_OF_THE_COARSEST else each_period.quick):
+    if needs_every_digit and (each_period.feasible if tolerance < GAP_OF_THE_COARSEST else each_period.quick):
         return each_period
-    on_a_grid = grid_effort(machine, tolerance, _likely_fineness(machine, tolerance), baselines)
+    on_a_grid = grid_effort(machine, tolerance, likely_fineness(machine.size, tolerance), baselines)
     is_quicker = on_a_grid.seconds * _WORTH_A_GRID < each_period.seconds
     return max(each_period, on_a_grid, key=lambda effort: (effort.feasible, effort.on_a_grid == is_quicker))
 
@@ -66,14 +71,9 @@ def grid_effort(machine: Machine, tolerance: float, fineness: float, baselines: 
 
 
 def _whole(effort: Effort, baselines: bool) -> Effort:
-    seconds = (_IDLE_SECONDS + effort.seconds) * (_WITH_BASELINES if baselines else 1)
+    with_baselines = _WITH_BASELINES_ON_A_GRID if effort.on_a_grid else _WITH_BASELINES
+    seconds = (_IDLE_SECONDS + effort.seconds) * (with_baselines if baselines else 1)
     return Effort(seconds, _IDLE_BYTES + effort.memory_bytes, 2000 + effort.policy_bytes, effort.on_a_grid)
-
-
-def _likely_fineness(machine: Machine, tolerance: float) -> float:
-    """With one component, the choices seldom change within a cell, and the first grid is enough."""
-    halvings = 0 if machine.size == 1 else max(0, math.ceil(math.log(_GAP_OF_THE_COARSEST / tolerance, 4)))
-    return float(COARSEST / 2**halvings)
 
 
 def _worth_of_a_failure(machine: Machine) -> float:
@@ -87,7 +87,7 @@ def _observed(kinds: Sequence[Kind]) -> Effort:
     factors = [_factor(kind, kind.failure_level + 1, spares=1) for kind in kinds]
     states, terms = _product(factors)
     entries = sum(size * per_row for size, per_row in factors)
-    seconds = 80 * states * (terms + 3 * len(kinds)) * 4e-9 + entries * max(kind.count for kind in kinds) * 1e-7
+    seconds = 80 * states * (terms + 3 * len(kinds)) * 1.8e-9 + entries * max(kind.count for kind in kinds) * 5e-8
     return Effort(seconds, states * (8 * len(kinds) + 170) + entries * 220, 8 * _float(state_count(kinds, False)))
 
 
@@ -104,6 +104,8 @@ class _Sizes:
         self.pairs, self.pair_terms = _product(factors)
         self.entries = sum(size * per_row for size, per_row in (*factors, *(yellow_factors if leaps else ())))
         self.fixed_bytes = self.pairs * 64 + self.entries * 220
+        # Beyond some two million, the arrays of pairs leave the cache.
+        self.setup_seconds = self.entries * 1.4e-6 + 4e-6 * self.pairs**2 / (self.pairs + 2e6)
         sensor_pairs, self.phases = _product(factors[len(hidden) :])[0], 2 if sensed else 1
         yellow_pairs, self.yellow_terms = _product(yellow_factors)
         green_pairs, self.green_terms = _product([_factor(kind, kind.defect_level, 2) for kind in hidden])
@@ -124,11 +126,11 @@ def _each_period(n: _Sizes, tolerance: float) -> Effort:
         periods = horizon.yellow + BLOCK
         yellow = periods * (2 * n.yellow_pairs * (n.yellow_terms + 3) + 4 * n.nodes * n.node_terms)
         row = n.phases * BLOCK * (2 * n.green_pairs * (n.green_terms + 1) + 4 * n.green_nodes * n.node_terms)
-        return 5e-10 * (yellow + _rows(horizon) * (row + 1000) + n.pairs * (n.pair_terms + 30)) + periods * 5e-6
+        return 8e-11 * (yellow + _rows(horizon) * (row + 1000) + n.pairs * (n.pair_terms + 30)) + periods * 8e-7
 
     survival = Survival(n.kinds)
     full = survival.horizon(tolerance / 200 * MARGIN)
-    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + n.entries * 3e-6
+    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + n.setup_seconds
     tables = _rows(full) * n.green_nodes * n.phases * BLOCK * 3 + full.yellow * n.nodes * 30
     stacks = full.yellow * n.green_pairs * n.phases * 16
     making, policy_bytes = n.policy(full.green)
@@ -154,8 +156,10 @@ def _on_a_grid(n: _Sizes, tolerance: float, fineness: float) -> Effort:
         rows, (periods, visits) = grid.rows(horizon), choices(horizon)
         yellow = len(rows) * 2 * POINTS * n.yellow_pairs * (2 * n.yellow_terms + 20)
         green = sum(rows) * 2 * POINTS**2 * n.phases * (n.green_pairs * (n.green_terms + 8) + 20 * n.green_nodes)
-        timing = (periods * n.readings * 100 + visits * n.node_terms) * (chooses or n.phases > 1)
-        return 3e-10 * (yellow + green + timing + n.pairs * (n.pair_terms + 50)) + (len(rows) + rows[0]) * 1e-4
+        timing = (periods * n.readings * 100 + 2 * visits * n.node_terms) * (
+            chooses or (n.phases > 1) * (0.3 if horizon == rough else 1)
+        )
+        return 1e-10 * (yellow + green + timing + n.pairs * (n.pair_terms + 50)) + (len(rows) + rows[0]) * 4e-5
 
     sweeps = _ROUGH_SWEEPS * sweep(rough, False) + _FULL_SWEEPS * (sweep(full, False) + sweep(full, True))
     strides = len({cell.stride for cell in grid.yellow})
@@ -163,7 +167,9 @@ def _on_a_grid(n: _Sizes, tolerance: float, fineness: float) -> Effort:
     ships = sum(grid.rows(full)) * 2 * POINTS * lanes
     stacks = 16 * POINTS * (n.green_pairs * n.phases * (len(grid.yellow) + 2 * POINTS) + 4 * n.yellow_pairs)
     memory = n.fixed_bytes + 1.6 * visits + ships + stacks + making + full.total * 600
-    return Effort(sweeps + visits * 4e-9 + n.entries * (3e-6 + 1e-6 * strides), memory, policy_bytes, on_a_grid=True)
+    return Effort(
+        sweeps + visits * 3e-9 + n.setup_seconds + n.entries * 4e-7 * strides, memory, policy_bytes, on_a_grid=True
+    )
 
 
 def _rows(horizon: Horizon) -> float:

@@ -22,6 +22,8 @@ POINTS = 8
 DEGREE = POINTS - 1
 COARSEST = 0.4
 """The `fineness` that is tried first: a stride, as a share of the time in which the chances of wear change."""
+GAP_OF_THE_COARSEST = 1e-3
+"""Its bounds are mostly within this share of each other."""
 LEBESGUE = 7.0
 """Interpolation at eight equally spaced nodes magnifies an error in them by less than this."""
 
@@ -33,6 +35,12 @@ _NODAL = Polynomial.fromroots(range(POINTS))
 _PEAKS = abs(_NODAL(_NODAL.deriv().roots().real)) / math.factorial(POINTS)
 """The factor of the remainder at its largest between each two nodes, for a stride of 1."""
 _FACTORIALS = np.array([math.factorial(order) for order in range(POINTS + 1)])
+
+
+def likely_fineness(components: int, tolerance: float) -> float:
+    """With one component, the choices seldom change within a cell, and the first grid is enough."""
+    halvings = 0 if components == 1 else max(0, math.ceil(math.log(GAP_OF_THE_COARSEST / tolerance, 4)))
+    return float(COARSEST / 2**halvings)
 
 
 class TooManyCells(Unsolvable):
@@ -64,15 +72,17 @@ class Grid:
         return list(np.searchsorted(starts, limits, side="right").tolist())
 
 
-def grid_of(kinds: Sequence[Kind], horizon: Horizon, discount: float, allowed: float, fineness: float) -> Grid:
-    """Its `error` comes to about `allowed`, or less. Raises TooManyCells."""
+def grid_of(
+    kinds: Sequence[Kind], horizon: Horizon, discount: float, allowed: float, fineness: float, split: int = 1
+) -> Grid:
+    """Its `error` comes to about `allowed`, or less. The likely yellow cells are cut `split` times finer still."""
     in_green = _Smoothness(kinds, [kind.defect_level for kind in kinds])
     green, green_error, turning = in_green.cells(0, horizon.green, discount, allowed, fineness)
     # The error of the yellow periods is met once for each green one that can end, with its interpolated chance.
     weight = LEBESGUE * (turning + any(kind.sensor for kind in kinds))
     working = _Smoothness(kinds, [kind.failure_level for kind in kinds])
     # Many policies visit on the first yellows, which therefore get choices of their own.
-    yellow, yellow_error, _ = working.cells(POINTS, horizon.yellow - 1, discount, allowed / weight, fineness)
+    yellow, yellow_error, _ = working.cells(POINTS, horizon.yellow - 1, discount, allowed / weight, fineness, split)
     return Grid(green, yellow, green_error + max(1.0, weight) * yellow_error)
 
 
@@ -109,7 +119,7 @@ class _Smoothness:
         self._differences = np.array([np.linalg.matrix_power(self._wear - same, k) @ same for k in range(POINTS + 1)])
 
     def cells(
-        self, exact: int, last: int, discount: float, allowed: float, fineness: float
+        self, exact: int, last: int, discount: float, allowed: float, fineness: float, split: int = 1
     ) -> tuple[list[Cell], float, float]:
         """Cells through the period `last`, with a stride of 1 before `exact`; their error; and `_leaving` summed.
 
@@ -120,11 +130,12 @@ class _Smoothness:
         differences, start, summed, largest, left = self._differences, 0, 0.0, 0.0, 0.0
         leaps: dict[int, Floats] = {}
         while start <= last or not cells:
-            if len(cells) == _MOST_CELLS:
+            if len(cells) == _MOST_CELLS * split:
                 raise TooManyCells
             survival, roughness = self._norms(differences)
             worth = max(discount**start, 1e-200)
             stride = 1 if start < exact else self._stride(survival, roughness, allowed / worth, fineness, last)
+            stride = max(1, stride >> int(math.log2(max(1, 1.5 * split * survival**0.25))))
             cells.append(cell := Cell(start, stride))
             remainder = (stride > 1) * float(stride) ** POINTS * roughness * worth
             summed += self._leaving * stride * _PEAKS.sum() * remainder

@@ -12,8 +12,8 @@ import numpy as np
 
 from optimisers.core.arrays import Floats
 from optimisers.models.multi_component.exact.evaluation import Evaluation
-from optimisers.models.multi_component.exact.grid import COARSEST, LEBESGUE, grid_of
-from optimisers.models.multi_component.exact.horizon import Horizon
+from optimisers.models.multi_component.exact.grid import COARSEST, LEBESGUE, grid_of, likely_fineness
+from optimisers.models.multi_component.exact.horizon import ROUGH, Horizon
 from optimisers.models.multi_component.exact.iteration import Iterate, Iteration, Solution
 from optimisers.models.multi_component.exact.problem import Problem
 from optimisers.models.multi_component.exact.replacement import Replaced
@@ -23,6 +23,8 @@ from optimisers.models.multi_component.exact.strided import StridedStopping
 _SHARE_OF_THE_ITERATION = 0.4
 """Of the tolerance. The rest is for the distance between the two bounds' own problems."""
 _MOST_CORRECTIONS, _ACCURACY_OF_A_CORRECTION = 8, 0.02
+_MYOPIC_SPLIT = 4
+"""The cost of the myopic rule jumps where its shipment changes, so its error falls only in step with the strides."""
 _ROUNDING_OF_THE_BASIS = 2e-11
 """The change to control points magnifies rounding errors up to 220 times, and interpolation 7 times more."""
 
@@ -44,10 +46,16 @@ class StridedIteration(Iteration):
         super().__init__(problem, rules, tolerance * _SHARE_OF_THE_ITERATION, near, resumed)
 
     def _stopping_within(self, horizon: Horizon) -> StridedStopping:
-        problem, fineness = self._problem, self._iterate.fineness or COARSEST
-        grid = grid_of(problem.kinds, horizon, problem.machine.discount, self._horizon.chance, fineness)
+        problem, fineness, split = self._problem, self._iterate.fineness or COARSEST, 1
+        if self._rules.myopic_shipping and self._horizon.chance < ROUGH and problem.machine.size > 1:
+            fineness, split = likely_fineness(problem.machine.size, self._whole_tolerance), _MYOPIC_SPLIT
+        grid = grid_of(problem.kinds, horizon, problem.machine.discount, self._horizon.chance, fineness, split)
         myopic_costs = problem.myopic_costs(self._rules)
         return StridedStopping(problem.nodes, grid, horizon, self._rules, myopic_costs, problem.tick)
+
+    def _covers_ordinary_histories(self) -> bool:
+        is_rough_myopic = self._rules.myopic_shipping and self._horizon.chance >= ROUGH
+        return super()._covers_ordinary_histories() and not is_rough_myopic
 
     def _chance_cut_off(self) -> float:
         return super()._chance_cut_off() + self._stopping.grid.error
@@ -64,6 +72,9 @@ class StridedIteration(Iteration):
         return float(_ROUNDING_OF_THE_BASIS + LEBESGUE**2 * steps * np.finfo(float).eps)
 
     def _conclude(self, relaxed: Solution, replaced: Replaced, error: Floats, spread: float) -> Solution | None:
+        if self._rules.myopic_shipping:
+            # That rule is no minimum, so the control points bound nothing. They are the better estimate of its cost.
+            return relaxed
         problem, low = self._problem, relaxed.low
         self._stopping.tie()
         evaluation = Evaluation(problem, self._stopping, replaced, self._starts, self._rough_horizon())
@@ -77,13 +88,9 @@ class StridedIteration(Iteration):
             rate, values = max(0.0, rate + change), values + changes
             if is_priced:
                 break
-        # The myopic rule is no minimum, so its two figures bound nothing, and may come in either order.
-        gap, room = abs(rate - relaxed.rate), low * self._whole_tolerance - (relaxed.high - low)
-        is_close = gap <= room if self._rules.myopic_shipping else high - low <= self._whole_tolerance * low
-        if not is_close and room > 0 and self._refine(gap / room):
+        gap, room = rate - relaxed.rate, low * self._whole_tolerance - (relaxed.high - low)
+        if high - low > self._whole_tolerance * low and room > 0 and self._refine(gap / room):
             return None
-        if self._rules.myopic_shipping:
-            return replace(relaxed, evaluation=evaluation)
         return replace(relaxed, rate=min(max(rate, low), high), high=high, evaluation=evaluation)
 
     def _refine(self, excess: float) -> bool:

@@ -26,7 +26,7 @@ _MOST_OVERRUN = 16
 """A grid may be refined until it takes this many times the estimate."""
 _SPLIT_TOLERANCE = 1e-4
 """The baselines' splits are only drawn, so this is accurate enough."""
-_WORTH_SLICING_SECONDS = 1.0
+_WORTH_SLICING_SECONDS = 0.4
 _FEWEST_SLICES, _LONGEST_SLICE_SECONDS = 10, 30.0
 _WORK_PER_SETUP = 10
 """Each slice has to build the problem's tables again, so it goes on for long enough to make that a small share."""

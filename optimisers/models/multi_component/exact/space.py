@@ -62,8 +62,12 @@ class Space:
 
     def wear_over(self, periods: int, worst: int) -> Wear:
         """The wear of `part`, over so many periods at once."""
+        return _packed(_with_one_scale(self.over(periods)._part_factors(worst)))
+
+    def over(self, periods: int) -> "Space":
+        """The same states, where so many periods count as one."""
         kinds = [replace(kind, matrix=np.linalg.matrix_power(kind.matrix, periods)) for kind in self.kinds]
-        return _packed(_with_one_scale(Space(kinds, self.paired)._part_factors(worst)))
+        return Space(kinds, self.paired)
 
     def joint_wear(self, discount: float) -> Wear:
         """`wear` multiplied out into one matrix, and discounted."""

@@ -69,7 +69,8 @@ class Nodes:
         sensed = Space([kind for kind in pairs.kinds if kind.sensor], paired=True)
         readings = Space(sensed.kinds)
         self.phases = 2 if sensed.kinds else 1
-        self.sensor_wear, self.sensor_colour = readings.joint_wear(discount), readings.colour
+        self.sensor_wear_over = cache(lambda periods: readings.over(periods).joint_wear(discount**periods))
+        self.sensor_wear, self.sensor_colour = self.sensor_wear_over(1), readings.colour
         self.sensor_pairs = len(sensed.colour)
         self.red, self.wear = pairs.colour == RED, hidden.wear()
         self.working_pairs, self.yellow_wear = hidden.part(YELLOW)

@@ -20,7 +20,7 @@ from optimisers.models.multi_component.exact.kernel import Shipments, Shipping, 
 from optimisers.models.multi_component.exact.rules import Rules
 from optimisers.models.multi_component.exact.space import GREEN, RED, YELLOW
 from optimisers.models.multi_component.exact.stopping import Nodes, Tick
-from optimisers.models.multi_component.exact.timing import Timing
+from optimisers.models.multi_component.exact.timing import Mode, Timing
 
 _MIDDLE = DEGREE // 2
 _CACHED_VALUES = 60_000
@@ -44,7 +44,9 @@ class StridedStopping:
 
         def timing(cell: Cell, over: int, *lanes: int) -> Timing:
             """It goes on until the sensors' own signal is `over`."""
-            return Timing(cell.stride, nodes.sensor_wear, nodes.sensor_colour < over, lanes, on_yellow and over == RED)
+            return Timing(
+                cell.stride, nodes.sensor_wear_over, nodes.sensor_colour < over, lanes, on_yellow and over == RED
+            )
 
         yellow, lanes = grid.yellow[: len(self.rows)], (self._batch, nodes.phases, 2, POINTS, POINTS)
         self._batches = [np.zeros((rows, nodes.green_count, *lanes), kind) for rows in self.rows[:: self._batch]]
@@ -61,20 +63,24 @@ class StridedStopping:
         self.first_ships = np.zeros((nodes.yellow_count, 2), kind)
         """For the starts that are yellow, in period 0."""
         self._free_visits, self._free_ships = rules.visits == "free", myopic_costs is None
-        self._reached = len(self.rows)
+        self._reached = self.rows
         if myopic_costs is not None:
-            self._sweep(myopic_costs, self.rows, choose_ships=True, choose_visits=False)
+            self._sweep(myopic_costs, self.rows, choose_ships=True, mode="follow")
 
     def improve(self, costs: Floats) -> Floats:
-        values = self._sweep(costs, self.rows, self._free_ships, self._free_visits)
-        both = zip(self.timings, self.yellow_timings, strict=True)
-        ends = (from_green.always_ends() and from_yellow.always_ends() for from_green, from_yellow in both)
-        self._reached = next((number + 1 for number, ended in enumerate(ends) if ended), len(self.rows))
+        values = self._sweep(costs, self.rows, self._free_ships, "choose" if self._free_visits else "follow")
+        # Where every history has met a visit, `follow` need go no further.
+        self._reached = self.rows[:1]
+        for rows, from_green, from_yellow in zip(self.rows[1:], self.timings, self.yellow_timings, strict=False):
+            going_on = max(from_green.rows_going_on(), min(1, from_yellow.rows_going_on()))
+            if not going_on:
+                break
+            self._reached.append(min(rows, self._reached[-1], going_on))
         return values
 
     def follow(self, costs: Floats, within: Horizon | None = None) -> Floats:
-        rows = list(map(min, self.rows, self.grid.rows(within))) if within else self.rows
-        return self._sweep(costs, rows[: self._reached], choose_ships=False, choose_visits=False)
+        rows = list(map(min, self._reached, self.grid.rows(within))) if within else self._reached
+        return self._sweep(costs, rows, choose_ships=False, mode="follow roughly" if within else "follow")
 
     def tie(self) -> None:
         """Give each cell of a stride above 1 the choices of its middle control point."""
@@ -89,14 +95,14 @@ class StridedStopping:
             if cell.stride > 1:
                 ships[:], yellow_ships[:] = ships[..., middle, :], yellow_ships[..., middle]
 
-    def _sweep(self, costs: Floats, rows: list[int], choose_ships: bool, choose_visits: bool) -> Floats:
+    def _sweep(self, costs: Floats, rows: list[int], choose_ships: bool, mode: Mode) -> Floats:
         nodes, working = self.nodes, self.nodes.sensor_colour < RED
         now = nodes.now_and_on_red(costs)
         stacks, yellow_costs = self._through_yellow(now, len(rows), choose_ships)
-        turning = self._on_turning_yellow(stacks, rows, choose_ships, choose_visits)
+        turning = self._on_turning_yellow(stacks, rows, choose_ships, mode)
         values = np.empty((len(nodes.starts_green), len(working)))
-        values[nodes.starts_green] = self._green_starts(now, turning, choose_ships, choose_visits).T
-        values[~nodes.starts_green] = self._yellow_starts(now, yellow_costs, choose_ships, choose_visits).T
+        values[nodes.starts_green] = self._green_starts(now, turning, choose_ships, mode).T
+        values[~nodes.starts_green] = self._yellow_starts(now, yellow_costs, choose_ships, mode).T
         return values[:, working].ravel()
 
     def _through_yellow(self, now: Floats, cells: int, choose: bool) -> tuple[Floats, list[Floats]]:
@@ -116,7 +122,7 @@ class StridedStopping:
             costs.append(_priced(after, nodes.yellow_shipping, self.yellow_ships[number], choose))
         return stacks, costs
 
-    def _on_turning_yellow(self, stacks: Floats, rows: list[int], choose_ships: bool, choose_visits: bool) -> Floats:
+    def _on_turning_yellow(self, stacks: Floats, rows: list[int], choose_ships: bool, mode: Mode) -> Floats:
         """[sensors' state, green cell, green point, hidden levels]: the cost of the next signal being yellow."""
         nodes, states = self.nodes, self._states
         values = np.zeros((states, 0))
@@ -133,12 +139,12 @@ class StridedStopping:
                 controls = costs[number - first, :, :, :, : rows[number]].reshape(states, 2, POINTS, -1)
                 later, values = values, np.zeros((states, controls.shape[-1]))
                 values[:, : later.shape[1]] = later
-                self.timings[number].step_back(controls, values, choose_visits, later.shape[1])
+                self.timings[number].step_back(controls, values, mode, later.shape[1])
         by_phase = values.reshape(states, rows[0], POINTS, nodes.phases, self._greens)
         enters = nodes.sensor_colour[:, None] == np.array([GREEN, YELLOW][: nodes.phases])
         return np.asarray(np.einsum("scpfh,sf->scph", by_phase, enters))
 
-    def _green_starts(self, now: Floats, turning: Floats, choose_ships: bool, choose_visits: bool) -> Floats:
+    def _green_starts(self, now: Floats, turning: Floats, choose_ships: bool, mode: Mode) -> Floats:
         nodes, cells = self.nodes, self.grid.green[: turning.shape[1]]
         controls = []
         for row, own in enumerate(_control_points(now[nodes.green_rows], cells, self._wear_within(GREEN))):
@@ -147,14 +153,14 @@ class StridedStopping:
         values = np.zeros((self._states, self._greens))
         for row in reversed(range(len(cells))):
             forced_from = 0 if row == len(cells) - 1 else self._greens
-            self.green_timings[row].step_back(controls[row], values, choose_visits, forced_from, first=int(row == 0))
+            self.green_timings[row].step_back(controls[row], values, mode, forced_from, first=int(row == 0))
         return self._at_start(controls[0], YELLOW, values)
 
-    def _yellow_starts(self, now: Floats, costs: list[Floats], choose_ships: bool, choose_visits: bool) -> Floats:
+    def _yellow_starts(self, now: Floats, costs: list[Floats], choose_ships: bool, mode: Mode) -> Floats:
         values = np.zeros((self._states, self._yellows))
         for number in reversed(range(len(costs))):
             forced_from = 0 if number == len(costs) - 1 else self._yellows
-            self.yellow_timings[number].step_back(self._by_state(costs[number]), values, choose_visits, forced_from)
+            self.yellow_timings[number].step_back(self._by_state(costs[number]), values, mode, forced_from)
         first = _priced(now, self.nodes.yellow_shipping, self.first_ships, choose_ships)
         return self._at_start(self._by_state(first.repeat(POINTS, axis=1)), RED, values)
 
@@ -162,7 +168,7 @@ class StridedStopping:
         """One more step back, to period 0, in which no visit is possible."""
         sensors, goes_on = self.nodes.sensor_wear, self.nodes.sensor_colour < over
         controls, never = np.ascontiguousarray(controls), np.zeros((1, *values.shape), bool)
-        strided_kernel.through_cell(controls, basis(1)[:1], sensors, goes_on, never, False, values.shape[1], values)
+        strided_kernel.through_cell(controls, basis(1)[:1], sensors, goes_on, never, False, True, len(values.T), values)
         return values
 
     def _by_state(self, costs: Floats) -> Floats:

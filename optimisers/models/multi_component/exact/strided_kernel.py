@@ -8,7 +8,7 @@ from optimisers.models.multi_component.exact.grid import POINTS
 from optimisers.models.multi_component.exact.kernel import VISITING_TIE, Shipments, Shipping, Wear, shipment_costs
 from optimisers.numerics.compiled import fused, kernel
 
-_CACHED_LANES = 256
+_CACHED_LANES = 512
 
 
 @kernel
@@ -34,6 +34,7 @@ def _one_period(
     goes_on: Flags,
     visits: Flags,
     choose: bool,
+    every_state: bool,
     forced_from: int,
     values: Floats,
     first: np.uint64,
@@ -51,7 +52,7 @@ def _one_period(
             for lane in range(count):
                 ahead[lane] += later[first + lane]
     for state in range(states):
-        if not goes_on[state] and choose:
+        if not (goes_on[state] or every_state):
             continue
         # In place, for wear leads only to higher states.
         wait, stay, chosen, now = room[state], diagonal[state], visits[state], values[state]
@@ -81,6 +82,7 @@ def through_cell(
     goes_on: Flags,
     visits: Flags,
     choose: bool,
+    every_state: bool,
     forced_from: int,
     values: Floats,
 ) -> None:
@@ -88,6 +90,7 @@ def through_cell(
 
     `controls` is [sensors' state, visit now or red next, control point, lane]. `values` [sensors' state, lane] holds
     the period after the last on entry, and the first on return. Lanes from `forced_from` on visit in the last.
+    Unless `every_state` is wanted, only those that are `goes_on` get values.
     """
     lanes, periods = values.shape[1], len(basis)
     room = np.empty((len(goes_on) + 1, _CACHED_LANES))
@@ -95,6 +98,7 @@ def through_cell(
         first, count = uint64(start), uint64(min(_CACHED_LANES, lanes - start))
         for period in range(periods - 1, -1, -1):
             forced = forced_from if period == periods - 1 else lanes
+            weights, chosen = basis[period], visits[period]
             _one_period(
-                controls, basis[period], sensors, goes_on, visits[period], choose, forced, values, first, count, room
+                controls, weights, sensors, goes_on, chosen, choose, every_state, forced, values, first, count, room
             )
