@@ -79,7 +79,9 @@ def shares(planned: System, details: State, harm: str) -> Iterator[Bars]:
     if len(planned.names) < 2 or not details["shares"].any():
         return
     order = np.argsort(-details["shares"], kind="stable").tolist()
-    names, values = [planned.names[at] for at in order[:_BARS]], (100 * details["shares"][order]).tolist()
-    if len(order) > _BARS:
-        names, values = [*names, f"the other {len(order) - _BARS:,}"], [*values[:_BARS], sum(values[_BARS:])]
-    yield Bars(f"Where the {harm} comes from", f"Share of the {harm} (%)", [Series("Share", names, values)])
+    names, values = [planned.names[at] for at in order[:_BARS]], (100 * details["shares"][order[:_BARS]]).tolist()
+    caption = "What would go if that one never failed. With backups, the shares add up to over 100%."
+    caption += f" These are the largest {_BARS} of {len(order):,}." * (len(order) > _BARS)
+    yield Bars(
+        f"Where the {harm} comes from", f"Share of the {harm} (%)", [Series("Share", names, values)], caption=caption
+    )

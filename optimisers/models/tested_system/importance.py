@@ -27,12 +27,8 @@ class Importance(NamedTuple):
     """By how much the system's pfd would fall if the group never failed."""
     frequency: Floats
     """How often the group takes the system down."""
-
-    @property
-    def shares(self) -> Floats:
-        """The criticality importances, scaled to add up to 1."""
-        harm = np.maximum(self.removable, 0)
-        return np.asarray(harm / (harm.sum() or 1.0))
+    shares: Floats
+    """The Fussell–Vesely importance: `removable` as a share of the pfd. Groups in parallel share the same risk."""
 
 
 def importance_of(planned: System, structure: Structure) -> Importance:
@@ -44,4 +40,6 @@ def importance_of(planned: System, structure: Structure) -> Importance:
     system = system_curves(structure.decisions, structure.top, curves)
     slopes, own = system[IMPORTANCE:], curves[:, DOWN]
     averages = (each @ weights for each in (own, slopes, slopes * own, slopes * curves[:, FREQUENCY]))
-    return Importance(times, system[DOWN], *averages)
+    own_pfd, birnbaum, removable, frequency = averages
+    shares = np.clip(removable / (system[DOWN] @ weights or 1.0), 0, 1)
+    return Importance(times, system[DOWN], own_pfd, birnbaum, removable, frequency, shares)

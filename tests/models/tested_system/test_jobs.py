@@ -181,3 +181,13 @@ def test_a_system_that_never_fails_or_never_works_is_explained(group):
     solved, explanation = row_and_explanation(job({"mission_time": 3, "groups": [group, group]}, time_unit="years"))
     assert solved["pfd"] == approx(round(solved["pfd"]))
     assert "nan" not in repr(explanation).replace("maintenance", "")
+
+
+def test_a_share_of_the_risk_is_what_would_go_with_that_group():
+    groups = [{"name": name, "probability": chance} for name, chance in (("tank", 1e-4), ("a", 0.03), ("b", 0.02))]
+    gates = [gate("top", "tank", "pumps", needed=2), gate("pumps", "a", "b")]
+    [bars] = figure(explanation_of(job({"groups": groups, "gates": gates})), "Where the risk").series
+    pfd = 1 - (1 - 1e-4) * (1 - 6e-4)
+    assert dict(zip(bars.x, bars.y, strict=True)) == approx(
+        {"tank": 100 * (1 - 6e-4 / pfd)} | dict.fromkeys("ab", 100 * (1 - 1e-4 / pfd)), rel=1e-9
+    )
