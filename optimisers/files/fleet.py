@@ -28,7 +28,7 @@ from optimisers.files.questions import Choice, Doubt, question, quoted
 from optimisers.files.reading import read_table
 from optimisers.files.table import Reading, Table, heading_words
 from optimisers.files.text import plain_words
-from optimisers.files.values import numbers_or_nan
+from optimisers.files.values import looks_numeric, numbers_or_nan
 from optimisers.files.vocabulary import NO, UNIT, YES
 from optimisers.sweeps.validation import MOST_SCENARIOS, AnyModel
 
@@ -82,7 +82,7 @@ class FleetSheet:
             heading = table.names[column]
             declared = _declaration(self.model, path, heading)
             unit = unit_at(getattr(self.model, section_of(self.model, path)), path.split("."))
-            form = self._form(heading, unit, self._is_known(heading), notes)
+            form = self._form(heading, unit, self._is_known(heading) and " per " not in heading_words(heading), notes)
             for row, value in _values(table, column, declared, takes_units(unit), problems):
                 scenarios[row][path] = form(value) if form and isinstance(value, int | float) else value
             if column in given or table.blank(column).all():
@@ -105,6 +105,13 @@ class FleetSheet:
             notes.append(f"No column names the assets, so each has its {table.place} as its id.")
         if unread := [name for name in table.names if name not in self.uses]:
             notes.append(f"Ignored columns, which name no parameter: {quoted(unread, 30)}.")
+        numeric = [
+            name
+            for at, name in enumerate(table.names)
+            if name in unread and at not in given and looks_numeric(table, at)
+        ]
+        if numeric and self._convert:
+            self.doubts.append(self._about_unused(numeric))
         return Fleet(
             scenarios, [*(f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts), *notes]
         )
@@ -128,7 +135,7 @@ class FleetSheet:
         uses = {at: path for at, name in enumerate(table.names) if (path := self._headings.path(name))}
         uses = {at: path for at, path in uses.items() if path not in given.values()} | given
         unused = {at: name for at, name in enumerate(table.names) if at not in uses}
-        uses = self._headings.with_loose_paths(uses, unused, given)
+        uses = self._headings.with_loose_paths(uses, unused)
         others = [at for at in range(len(table.names)) if at not in uses]
         labels = [at for at in others if _is_id(table.names[at])]
         labels.sort(key=lambda at: plain_words(table.names[at]) != "id")
@@ -157,6 +164,14 @@ class FleetSheet:
 
     def _choice(self, meaning: str, heading: str, use: str) -> Choice:
         return Choice(meaning, {"columns": as_one_text([*(self.reading.columns or ()), f"{heading}={use}"])})
+
+    def _about_unused(self, headings: list[str]) -> Doubt:
+        """Only the page asks: there the form's own values would stand in for these columns unseen."""
+        ignored = [*(self.reading.columns or ()), *(f"{heading}={IGNORED}" for heading in headings)]
+        found = (
+            f"The numbers under {quoted(headings)} are not used. If they give an input, choose it in the column's menu."
+        )
+        return Doubt(found, [Choice("they are not needed", {"columns": as_one_text(ignored)})])
 
     def _about_a_plan(self, heading: str, path: str) -> Doubt:
         what = "the age at which to replace each asset, not its age today" if path == "age" else "the plan to follow"
@@ -194,7 +209,7 @@ class FleetSheet:
         # "Repair hours", when it is chosen for a rate, is the mean time.
         is_length = unit == TIME or (unit == RATE and not (own.has_per or is_known or "rate" in heading.lower()))
         after = own.time if is_length or not own.time else f"per {own.time.removesuffix('s')}"
-        notes.append(f"Under '{heading}', 2 is read as {f'{rounded(own.scaled(2))} {after}'.strip()}.")
+        notes.append(f"Under '{heading}', a value of 2 would mean {f'{rounded(own.scaled(2))} {after}'.strip()}.")
         return lambda number: f"{own.scaled(number)} {after}" if after else own.scaled(number)
 
 

@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Iterator
+from collections.abc import Iterator
 from difflib import get_close_matches
 from typing import get_args
 
@@ -17,17 +17,20 @@ from optimisers.sweeps.validation import AnyModel
 
 _SHAPE = phrases("beta shape weibull_beta weibull_shape shape_parameter shape_factor weibull_slope")
 _SCALE = phrases("eta scale weibull_eta weibull_scale scale_parameter characteristic_life")
+_WARNING = phrases("pf_interval p_f_interval warning_time")
 _OTHER_NAMES = {
     "shape": _SHAPE,
     "scale": _SCALE,
     "life.shape": _SHAPE,
     "life.scale": _SCALE,
     "life.mean": phrases("mtbf mttf mean_life average_life"),
-    "delay.mean": phrases("pf_interval p_f_interval warning_time"),
+    "delay.mean": _WARNING,
     "preventive_cost": phrases("pm_cost planned_cost preventative_cost planned_replacement_cost"),
     "corrective_cost": phrases("cm_cost breakdown_cost unplanned_cost unplanned_replacement_cost"),
     "inspection_cost": phrases("test_cost"),
+    "replace_cost": phrases("replacement_cost"),
 }
+_PER_TIME = re.compile(r" per (hour|hr|h|day|week|month|year)$")
 _FILLERS = frozenset(phrases("a an one the of per"))
 
 
@@ -55,19 +58,17 @@ class Headings:
 
     def loose_path(self, heading: str) -> str | None:
         """For another name, such as Beta; or a name's words in another order, such as `Cost of failure`."""
-        return self._loose.get(_in_any_order(heading_words(heading)))
+        return self._loose.get(_in_any_order(_PER_TIME.sub("", heading_words(heading))))
 
-    def with_loose_paths(
-        self, uses: dict[int, str], headings: dict[int, str], fixed: Collection[int]
-    ) -> dict[int, str]:
-        """`uses`, and those of `headings` whose input no other column gives. Columns in `fixed` keep their use."""
+    def with_loose_paths(self, uses: dict[int, str], headings: dict[int, str]) -> dict[int, str]:
+        """`uses`, and those of `headings` whose input no other column gives."""
         found = {at: path for at, heading in headings.items() if (path := self.loose_path(heading))}
         taken = set(uses.values())
         if {"scale", "life.scale", "life.median"} & {*taken, *found.values()}:
             taken.add("life.mean")  # Beside a scale, an MTBF is only for the reader.
         uses = uses | {at: path for at, path in found.items() if path not in taken}
         if "life.mean" in uses.values():
-            uses |= {at: "life.shape" for at, path in uses.items() if path == "shape" and at not in fixed}
+            uses |= {at: "life.shape" for at, path in uses.items() if path == "shape"}
         return uses
 
     def nearest(self, heading: str) -> str | None:
@@ -78,12 +79,13 @@ class Headings:
 
 def inputs_of(model: AnyModel) -> list[tuple[str, str]]:
     """The inputs that a column may give, each with its label."""
-    return [
-        entry
-        for name, each in _fields(model).items()
-        if not hint(each, "x-fixed")
-        for entry in ((name, each.title or name), *_members(name, each))
-    ]
+    fields = {name: each for name, each in _fields(model).items() if not hint(each, "x-fixed")}
+    titles = Counter(each.title for each in fields.values())
+
+    def label(declared: FieldInfo) -> str:
+        return f"{hint(declared, 'x-group')}: " * (titles[declared.title] > 1) + str(declared.title)
+
+    return [entry for name, each in fields.items() for entry in ((name, label(each)), *_members(name, each))]
 
 
 def _fields(model: AnyModel) -> dict[str, FieldInfo]:
@@ -105,6 +107,8 @@ def _mean_times(model: AnyModel) -> dict[str, str]:
     for name, each in model.parameters.model_fields.items():
         if title := (hint(each, "x-mean-time") or {}).get("title"):
             found |= dict.fromkeys([heading_words(title), *map(str.lower, re.findall(r"\((\w+)\)", title))], name)
+    if "poor_failure_rate" in found.values():
+        found |= dict.fromkeys(_WARNING, "poor_failure_rate")
     return found | ({"mttf": found["mtbf"]} if "mtbf" in found else {})
 
 

@@ -7,6 +7,7 @@ import xlsxwriter
 
 import wearplan
 from optimisers.core.paths import value_at
+from optimisers.files.fleet import FleetReading, FleetSheet
 from optimisers.files.fleet_template import template
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
@@ -154,3 +155,16 @@ def test_each_asset_may_bring_its_own_mtbf():
     costs = {"preventive_cost": 1, "corrective_cost": 9}
     short, long = wearplan.solve({"model": "age_replacement", "parameters": costs, "scenarios": assets}).rows()
     assert long["age"] == approx(2 * short["age"], rel=1e-9)
+
+
+def test_the_page_asks_about_numbers_that_it_does_not_use():
+    content = b"Tag,MTBF (years),P-F interval (months),Downtime cost per hour,Site\nV-1,5,3,100,North\n"
+    sheet = FleetSheet(MODELS["inspection"], FleetReading(), convert=True)
+    assert sheet.read(content).scenarios == [
+        {"id": "V-1", "poor_failure_rate": "every 3.0 months", "downtime_cost": "100.0 per hour"}
+    ]
+    [doubt] = sheet.doubts
+    assert "'MTBF (years)' are not used" in doubt.found
+    answered = FleetSheet(MODELS["inspection"], FleetReading(**doubt.choices[0].options), convert=True)
+    answered.read(content)
+    assert answered.doubts == []
