@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 
 from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError, unknown_name
+from optimisers.files.dates import is_date
 from optimisers.files.delimited import Line
 from optimisers.files.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Source, sources
 from optimisers.files.table import Reading, Table, listed
@@ -117,7 +118,13 @@ def _find_header(rows: Sequence[Sequence[str]], known: Known) -> tuple[int, bool
     if familiar(best) > familiar(first) and 2 * familiar(best) >= len(filled[best]):
         return best, True
     years = [cell for cell in rows[first] if len(cell) == 4 and _YEAR.match(cell)]
-    return first, first in wordy or familiar(first) > 0 or len(years) > 2
+    return first, first in wordy or familiar(first) > 0 or len(years) > 2 or _are_dates_over_values(rows[first:])
+
+
+def _are_dates_over_values(rows: Sequence[Sequence[str]]) -> bool:
+    """As in a wide log, which has a column for each survey."""
+    dated = [at for at, cell in enumerate(rows[0]) if is_date(cell)]
+    return len(dated) > 1 and not any(is_date(row[at]) for row in rows[1:] for at in dated if at < len(row))
 
 
 def _recurs(cell: str, column: int, rows: Sequence[Sequence[str]]) -> bool:

@@ -22,6 +22,8 @@ from optimisers.files.text import plain_words
 FILE_GROUP = "How the file is written"
 _NOTHING = ["", "-", "--", "–", "—", "?", "na", "n/a", "#n/a", "nan", "nat", "null"]
 _MOST_SHOWN = 10
+_IN_A_TAG = re.compile(r"(?<=[a-df-z])[-_ ](?=\d)|(?<=[^\d.]e)[-_ ](?=\d)")
+"""After a letter, but for the exponent in 1e-3."""
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$|(?<=^\d)[.,]0{4,}$|(?<=^[01])\.000$")
 UNCALCULATED = "#UNCALCULATED!"
 """Stands in a cell whose formula was saved without its value."""
@@ -191,8 +193,8 @@ def listed(place: str, numbers: Sequence[int]) -> str:
 
 
 def folded(text: str) -> str:
-    """A label without what does not tell labels apart: letter case, spacing, and the zeros of 1.00."""
+    """Without what does not tell labels apart: letter case, spacing, the dash of P-101, and the zeros of 1.00."""
     if not text.isascii():
         text = unicodedata.normalize("NFKC", text).replace("İ", "i").replace("ı", "i")
-    text = " ".join(text.casefold().split())
+    text = _IN_A_TAG.sub("", " ".join(text.casefold().split()))
     return _ZERO_DECIMALS.sub("", text) if text.endswith("0") else text

@@ -8,9 +8,9 @@ import pyarrow as pa
 import pyarrow.compute as pc
 
 from optimisers.core.arrays import Flags, Floats
-from optimisers.core.errors import InputError
 from optimisers.core.fields import LARGEST
 from optimisers.core.numbers import parse_number
+from optimisers.files.questions import Choice, question
 from optimisers.files.table import Table, flags
 
 _GAPS = " '’\u00a0\u202f\u2009"
@@ -84,8 +84,9 @@ def _settled_style(table: Table, column: int, cells: pa.Array, open_: Flags) -> 
     row = int(np.argmax(with_comma if with_comma.any() else open_))
     text = cells[row].as_py()
     small, large = text.replace(",", "."), text.replace(",", "").replace(".", "")
-    question = f"may mean {small} or {large}, and nothing in the file settles it. Give `decimal`: point or comma"
-    raise InputError("decimal", f"{table.cell(row, column)} {question}")
+    found = f"may mean {small} or {large}, and nothing in the file settles it. Give `decimal`: point or comma."
+    choices = (Choice(f"the decimal mark is a {mark}", {"decimal": mark}) for mark in _MARKS)
+    raise question("decimal", f"{table.cell(row, column)} {found}", *choices)
 
 
 def _as_typed(text: str) -> float:

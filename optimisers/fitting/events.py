@@ -95,7 +95,7 @@ def _mttff(log: EventLog, seen: Exposure, n: int, k: int) -> Estimate:
 def _sentence(log: EventLog, seen: Exposure, rates: dict[str, float]) -> str:
     if len(rates) < 2:
         return f"{counted(seen.failures, 'failure')} and {counted(seen.repairs, 'repair')} do not settle both rates"
-    up, down = (f"{rounded(1 / rate, 3)} {log.units_text}" for rate in rates.values())
+    up, down = (log.duration(1 / rate) for rate in rates.values())
     return f"On average a unit runs for {up}, and a repair takes {down}"
 
 

@@ -10,6 +10,7 @@ import numpy as np
 from optimisers.core.errors import InputError
 from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
+from optimisers.core.units import TimeUnit
 from optimisers.fitting.comparison import Comparison, Part
 from optimisers.fitting.estimates.gamma_process import GammaProcess, fit_gamma_process, normal_log_likelihood
 from optimisers.fitting.estimates.wear_checks import (
@@ -44,6 +45,10 @@ def fit_readings(log: ReadingLog) -> Fit:
         process = widened(process, drifts, confidence)
         extras |= {"likelihood": "gamma" if process.is_exact else "normal", **_checks(log, process, drifts, curvature)}
         sentence = _sentence(log, logged, process, drifts, curvature)
+        if drifts.differ:
+            log.assume(
+                "A plan made from this fit gives every unit the average rate: too slow for those that wear fastest."
+            )
         if log.settings.failure_level is not None:
             extras["remaining_life"] = _remaining(log, logged, process, drifts, new_level)
             tables.append(_remaining_table(log, extras["remaining_life"]))
@@ -128,6 +133,8 @@ def _sentence(
     what = f"'{logged.what}'" if "value" in log.roles else "The reading"
     moves = "rises" if logged.direction > 0 else "falls"
     pace = f"{what} {moves} by {rounded(process.drift, 3)} {log.per_unit} on average"
+    if log.dated and (per_year := TimeUnit(log.scale.unit).per_year or 1) > 1:
+        pace += f", or {rounded(process.drift * per_year, 3)} a year"
     doubts = ["the paths curve"] * curvature.curves + ["the units differ more than the model allows"] * drifts.differ
     doubts += ["the scatter is too large to be sure of any wear"] * bool(process.intervals[0][0] <= 0)
     return pace + f", but {' and '.join(doubts)}" * bool(doubts)

@@ -18,7 +18,7 @@ from optimisers.fitting.estimates.power_law import (
     laplace_test,
     mean_cumulative,
 )
-from optimisers.fitting.handover import job_for, takes
+from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.histories import LoggedHistories, read_histories
 from optimisers.fitting.logs.history_columns import RecurrenceLog
@@ -45,7 +45,13 @@ def fit_recurrences(log: RecurrenceLog) -> Fit:
         why = "the failures are too few" if histories.failures else "no unit failed"
         log.notes.append(f"The data cannot determine shape and scale: {why}.")
     jobs = {}
-    if found.law and takes("age_replacement", "on_failure"):
+    if found.law and found.law.shape < 1 and trend["direction"] == "none":
+        # By chance below 1, the shape would make failures die out over an endless life, and repairs look free.
+        steady = {"shape": 1.0, "scale": histories.exposure / histories.failures, "on_failure": "repair"}
+        variance = (found.spread.ratio if found.spread.units_differ else 1) / histories.failures
+        jobs = job_for("age_replacement", steady, ["scale"], np.array([[variance]]))
+        log.notes.append("No wear shows, so a plan made from this fit takes the rate as constant.")
+    elif found.law:
         jobs = job_for(
             "age_replacement",
             found.law.parameters() | {"on_failure": "repair"},

@@ -2,6 +2,7 @@
 
 from itertools import pairwise
 
+import numpy as np
 import pytest
 
 import wearplan
@@ -99,7 +100,7 @@ def test_units_numbered_afresh_at_each_temperature_are_different_units(groups, o
 
 def test_readings_that_an_unknown_column_tells_apart_are_averaged_as_a_stated_assumption():
     content = as_csv("Unit,Ofen,Hours,Wear", specimens((1, 2), True))
-    assert "another 'Ofen' were averaged" in wearplan.fit(None, content)["summary"]
+    assert "another 'Ofen' were read as readings of one unit" in wearplan.fit(None, content)["summary"]
     assert wearplan.fit(None, content, by="Ofen")["counts"]["units"] == 6
 
 
@@ -138,3 +139,71 @@ def test_readings_side_by_side_under_any_names_are_no_lives():
     report = wearplan.fit(None, as_csv("Hours,North,South", rows))
     assert report["parameters"] == wearplan.fit(None, as_csv("Hours,Pad 1,Pad 2", rows))["parameters"]
     assert "were read as different units" in report["summary"]
+
+
+def walls():
+    """Thickness by pipe, point and survey; each point has a level of its own."""
+    losses = iter(np.random.default_rng(1).gamma(4, 0.1, 32).reshape(8, 4).cumsum(axis=1).round(3))
+    return {(pipe, point): 12 + point % 3 - next(losses) for pipe in "AB" for point in (1, 2, 3, 4)}
+
+
+def test_the_points_of_a_pipe_are_units_though_a_survey_takes_days():
+    rows = [
+        (pipe, point, f"{2012 + 3 * survey}-06-{10 + point * (survey + 1) % 7}", round(level, 3))
+        for (pipe, point), levels in walls().items()
+        for survey, level in enumerate(levels)
+    ]
+    plain = wearplan.fit(None, as_csv("Unit,Date,Thickness", [(f"{a}{b}", *rest) for a, b, *rest in rows]))
+    assert wearplan.fit(None, as_csv("Pipe,TML,Date,Thickness", rows))["parameters"] == near(plain["parameters"])
+    assert "another 'Ref'" in wearplan.fit(None, as_csv("Pipe,Ref,Date,Thickness", rows), unit="Pipe")["summary"]
+
+
+@pytest.mark.parametrize("form", ["{}", "Thickness {} (mm)"])
+def test_every_column_headed_by_a_month_is_a_survey(form):
+    rows = [(*name, *levels.round(3)) for name, levels in walls().items()]
+    months = ",".join(map(form.format, ("Mar-2016", "Apr-2018", "Mar-2020", "Jun-2022")))
+    report = wearplan.fit(None, as_csv(f"Pipe,CML,{months}", rows), failure_level=6)
+    plain = wearplan.fit(None, as_csv("Pipe,CML,2016-03-01,2018-04-01,2020-03-01,2022-06-01", rows))
+    assert (report["parameters"], report["unused_columns"]) == (plain["parameters"], [])
+    assert len({unit["unit"] for unit in report["remaining_life"]}) == 8
+
+
+NOTIFICATIONS = [
+    ("P-1", f"2024-{month:02}-15", "08:00:00", f"2024-{month:02}-15", "11:00:00", "X" * (month % 3 > 0))
+    for month in range(1, 13)
+]
+
+
+def test_an_sap_export_gives_its_times_of_day_and_only_its_breakdowns():
+    header = "Equipment,Malfunct. start,Start of Malfunctn (Time),Malfunct.end,Malfunction end (Time),Breakdown"
+    report = wearplan.fit(None, as_csv(header, NOTIFICATIONS))
+    assert (report["counts"]["repairs"], report["parameters"]["repair_rate"]) == (8, near(24 / 3))
+
+
+def test_a_time_of_day_that_is_not_used_is_a_stated_assumption():
+    rows = [(unit, start, clock, end.replace("-15", "-16")) for unit, start, clock, end, *_ in NOTIFICATIONS]
+    rows[0] = (*rows[0][:2], "09:30:00", rows[0][3])
+    assert "'Called' was not used" in wearplan.fit(None, as_csv("Equipment,Start,Called,End", rows))["summary"]
+
+
+def test_a_tag_is_one_machine_however_it_is_spelt_and_a_date_with_a_downtime_is_an_outage():
+    tags = ["CV-01", "cv01", "CV 01", "CV-02", "CV-2.1", "CV-21"] * 2
+    rows = [(f"2026-01-{day + 10}", tag, 90) for day, tag in enumerate(tags)]
+    report = wearplan.fit("events", as_csv("Date,Machine,Downtime (min)", rows))
+    assert report["counts"]["units"] == 4
+    assert "a repair takes 90 minutes" in report["summary"]
+
+
+def test_parts_that_are_still_fitted_or_were_changed_by_plan_did_not_fail():
+    words = {True: ["Failed", "Bearing failure"], False: ["Still fitted", "Planned change-out"]}
+    rows = [(age, words[bool(failed)][at % 2]) for at, (age, failed) in enumerate(marked(1, 0))]
+    assert wearplan.fit(None, as_csv("Hours,Reason for removal", rows))["parameters"] == near(plain_fit(EXACT))
+
+
+def test_a_log_with_no_trend_does_not_make_repairs_look_free():
+    ages = [8, 15, 31, 40, 58, 71, 90, 104, 127, 145]
+    report = wearplan.fit("recurrences", as_csv("Age (days)", [(age,) for age in ages]), window_end="170")
+    assert report["parameters"]["shape"] < 1
+    parameters = report["jobs"]["age_replacement"] | {"preventive_cost": 2000, "corrective_cost": 9000}
+    [row] = wearplan.solve({"model": "age_replacement", "parameters": parameters}).rows()
+    assert (row["regime"], row["cost_rate_run_to_failure"]) == ("never", near(9000 * 10 / 170))

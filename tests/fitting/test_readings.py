@@ -93,7 +93,7 @@ def test_it_says_when_paths_curve_or_units_differ():
     unlike = fit(readings(rng, 1, 0.3, 0.1, 12, 12, spread=0.4))
     assert "but" not in fit(straight)["summary"]
     assert curved["summary"].endswith("but the paths curve")
-    assert unlike["summary"].endswith("but the units differ more than the model allows")
+    assert "but the units differ more than the model allows. Assumed: A plan" in unlike["summary"]
 
 
 def test_the_remaining_life_is_the_gamma_processs_first_passage():

@@ -161,6 +161,8 @@ def _has_readings(log: Log[Any]) -> bool:
     if unit is None:  # Lives at several stresses follow the stress too, but not from 0 or in equal steps.
         is_regular = time.known_values.min() == 0 or (len(log.table) > 4 and not np.ptp(np.diff(time.known_values)))
         return follows and (time.holds_dates or (series.values[0].is_measured and bool(is_regular)))
+    if unit.repeats and series.values[0].headed(["thickness", "thk", "wear", "corrosion"]):
+        return True  # The levels of several measuring points may hide the trend.
     if unit.names_units:
         return unit.repeats and (follows or (is_no_chance and trend > 0.2))
     return unit.repeats and follows and is_no_chance and (time.repeats or series.timeline.is_in_file_order)

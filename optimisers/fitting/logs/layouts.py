@@ -16,7 +16,8 @@ EventLog = Log[EventSettings]
 NO_REPAIR_TIMES = Choice("the rows are failures, and the log has no repair times", {"kind": "recurrences"})
 _PAIRS_OF_ROLES = [("up", "down"), ("start", "end"), ("start", "duration"), ("event", "time"), ("event", "duration")]
 _LAYOUTS = (
-    "the failures and repairs. Give `start` and `end`; or `time` and `event`; or `up` and `down` for lists of durations"
+    "the failures and repairs. Give `start` and `end` or `duration`; or `time` and `event`; "
+    "or `up` and `down` for lists of durations"
 )
 
 
@@ -58,6 +59,8 @@ def find_layout(log: EventLog) -> tuple[str, str]:
         log.roles = dict(given)
     if _two_dates_are_outages(log):
         return "start", "end"
+    if log.is_chosen and _a_date_and_a_duration_are_outages(log):
+        return "start", "duration"
     found = log.missing("file", _LAYOUTS).problems[0].message
     raise question("file", f"{found}.", NO_REPAIR_TIMES)
 
@@ -79,6 +82,16 @@ def _two_dates_are_outages(log: EventLog) -> bool:
     log.roles |= {"start": start.at, "end": end.at}
     found = f"Each row was read as a fault from '{start.name}' to '{end.name}'."
     log.assume(found, Choice("it is the life of a part", {"kind": "lifetimes", "start": start.name, "end": end.name}))
+    return True
+
+
+def _a_date_and_a_duration_are_outages(log: EventLog) -> bool:
+    dated = [column for column in log.free if column.holds_dates]
+    if len(dated) != 1 or log.roles.keys() - {"unit", "event"}:
+        return False
+    if log.guess("duration", vocabulary.DURATION, log.holds_spans) is None:
+        return False
+    log.roles["start"] = dated[0].at
     return True
 
 

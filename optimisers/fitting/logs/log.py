@@ -11,6 +11,7 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.core.numbers import parse_number, rounded
 from optimisers.core.paths import hint
+from optimisers.core.units import TimeUnit
 from optimisers.files import dates
 from optimisers.files.options import as_one_text
 from optimisers.files.questions import Choice, Doubt, question, quoted
@@ -26,6 +27,12 @@ S = TypeVar("S", bound=Settings)
 
 _NAME_LIMIT = 30
 _NO_NAMES = ("n/a", "#n/a", "nan", "null", "#ref!", "#value!", "#div/0!")
+_OF_A_CLOCK = {"time", "of", "day", "saat", "saati", "zeit", "uhrzeit", "heure", "hora"}
+
+
+def _is_same_word(one: str, other: str) -> bool:
+    """Exports shorten their headings unevenly: `Malfunct.`, `Malfunctn`, `Malfunction`."""
+    return one[:5] == other[:5]
 
 
 def columns_of(table: Table) -> list[Column]:
@@ -194,7 +201,7 @@ class Log(Generic[S]):
         for other in (column + 1, column - 1):
             if other in [*self.unused, *self.helpers] and dates.looks_like_clock(self.table, other):
                 own, words = (set(heading_words(self.table.names[at]).split()) for at in (column, other))
-                if words - own <= {"time", "saat", "saati", "zeit", "uhrzeit", "heure", "hora"}:
+                if all(any(_is_same_word(word, known) for known in own) for word in words - _OF_A_CLOCK):
                     return other
         return None
 
@@ -235,6 +242,12 @@ class Log(Generic[S]):
     @property
     def units_text(self) -> str:
         return self.unit or "time units"
+
+    def duration(self, length: float) -> str:
+        """For a sentence: 7.8 hours, and not 0.327 days."""
+        if self.scale.is_calendar and length < 1:
+            return TimeUnit(self.scale.unit).natural(length)
+        return f"{rounded(length, 3)} {self.units_text}"
 
     @property
     def per_unit(self) -> str:

@@ -5,6 +5,7 @@ from collections.abc import Callable
 import numpy as np
 
 from optimisers.core.arrays import Flags
+from optimisers.files.dates import DAY
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
@@ -35,6 +36,7 @@ from optimisers.fitting.logs.words import (
 )
 
 _NO_FAULT = vocabulary.IS_UP | {"normal", "run", "available", "production", "producing", "good"}
+_OF_A_FLAG = {"is", "flag", "indicator", "ind"}
 
 
 def read_changes(log: EventLog) -> Meanings:
@@ -72,7 +74,9 @@ def _check_for_repairs(log: EventLog, column: Column) -> None:
 
 def rows_of_no_fault(log: EventLog) -> Flags:
     """For a log with a start on each row: the rows that a status column calls running, such as "ok" in an alarm log."""
-    return _rows_not_failed(log, has_running_rows, _state, "planned work, and as time up")
+    return _rows_not_failed(
+        log, lambda column: has_running_rows(column) or _flags_faults(column), _state, "planned work, and as time up"
+    )
 
 
 def spells_of_no_fault(log: EventLog) -> Flags:
@@ -84,6 +88,12 @@ def spells_of_no_fault(log: EventLog) -> Flags:
             found = f"Rows with {quoted(suspended)} in '{column.name}' were read as time up that ended with no failure."
             log.assume(found, saying(log, "they count as faults", dict.fromkeys(suspended, FAILED)))
     return rows
+
+
+def _flags_faults(column: Column) -> bool:
+    """Such as SAP's `Breakdown`, which has an X or nothing. `Failure fixed` says something else."""
+    is_flag = column.distinct == 2 and is_yes_or_no(column)
+    return is_flag and life_word(column.name) == FAILED and len(words_of(column.name) - _OF_A_FLAG) == 1
 
 
 def _ending(word: str) -> str | None:
@@ -112,6 +122,8 @@ def _rows_not_failed(
     column = log.column("event")
 
     def guess(given: Guesses) -> Guesses:
+        if _flags_faults(column):
+            return yes_and_no(log, column, FAILED, RUNNING)
         meanings = {word: state(word) for word in given}
         if planned := [word for word in given if not given[word] and meanings[word] == SKIP]:
             counts = saying(log, "they count as faults", dict.fromkeys(planned, FAILED))
@@ -169,8 +181,19 @@ def account_for_the_rest(log: EventLog) -> None:
             roles = {"began": "start", "ended": "end"}
             choices = (Choice(f"it is when the fault {said}", {role: column.name}) for said, role in roles.items())
             log.assume(f"'{column.name}' was not used.", *choices, ignore)
+        elif (
+            column.holds_clock
+            and log.dated
+            and not any(log.all[at].holds_clock for at in log.used)
+            and _has_whole_days(log)
+        ):
+            log.assume(f"'{column.name}' was not used, so every fault starts and ends at midnight.", ignore)
         elif not column.is_measured:
             offer_groups(log, column)
+
+
+def _has_whole_days(log: EventLog) -> bool:
+    return not any(np.nansum(log.all[at].values % DAY) for at in log.used if log.all[at].holds_dates)
 
 
 def _may_be_a_status(log: EventLog, column: Column) -> bool:

@@ -8,7 +8,7 @@ import numpy as np
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.files.questions import Choice
-from optimisers.fitting.logs.layouts import EventLog, find_layout
+from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog, find_layout
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.outage_statuses import (
     account_for_the_rest,
@@ -185,6 +185,8 @@ def _within_window(log: EventLog, faults: _Faults, units: int) -> Exposure:
     ):
         if rows.any():
             log.notes.append(f"{what}: {counted(int(rows.sum()), 'outage')}.")
+    if (start == end).sum() > len(start) / 2:
+        log.assume("Most outages end when they begin, and were counted as taking no time.", NO_REPAIR_TIMES)
     lengths = np.clip(end, opening, closing) - np.clip(start, opening, closing)
     time_down, span = float(lengths.sum()), closing - opening
     if time_down > units * span * (1 + 1e-9):

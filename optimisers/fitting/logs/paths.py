@@ -17,7 +17,7 @@ from optimisers.fitting.logs.groups import groups_of_units
 from optimisers.fitting.logs.log import Log, counted
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
-from optimisers.fitting.logs.reused_names import units_within_groups
+from optimisers.fitting.logs.reused_names import names_of_rows, units_within_groups
 from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
 from optimisers.fitting.logs.settings import MOST_GRADES, NO_COLUMN, ReadingSettings
 from optimisers.fitting.logs.wide import NUMBERED, series_of_times, times_of
@@ -177,11 +177,7 @@ def _find_cells(log: ReadingLog) -> _Cells:
     table, rows = log.table, np.arange(len(log.table))
     if not log.given("time", "value") and (series := series_of_times(log, vocabulary.MEASURE)):
         times = times_of(log, series)
-        names = (
-            table.columns[at].to_pylist()
-            if (at := log.guess_unit()) is not None
-            else [f"{table.place} {line}" for line in table.lines]
-        )
+        names = names_of_rows(log)
         account_for_actions(log, None)
         return _Cells(list(series), np.tile(rows, len(times)), np.repeat(times, len(table)), names)
     if not log.given("value", "unit") and (columns := columns_of_units(log)):

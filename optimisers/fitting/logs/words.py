@@ -39,6 +39,7 @@ MEANINGS = {
 _ALIASES = {"failure": FAILED, "exact": FAILED, "right": RUNNING, "censored": RUNNING, "suspended": RUNNING}
 _ALIASES |= {"before": LEFT, "between": INTERVAL, "repair": REPAIRED, "ignore": SKIP}
 _RARE = 0.2
+_IN_PLACE = [{"fitted"}, {"installed"}, {"in", "use"}, {"in", "place"}, {"going"}]
 
 Guesses = Mapping[str, str | None]
 Meanings = NDArray[np.str_]
@@ -152,7 +153,8 @@ def life_word(text: str) -> str | None:
     for side, meaning in (vocabulary.LEFT, LEFT), (vocabulary.INTERVAL, INTERVAL), (vocabulary.RIGHT, RUNNING):
         if sided and sided <= side:
             return meaning
-    if "out" in words and "run" in words:
+    is_planned = words & vocabulary.PLANNED and not words & (vocabulary.NEGATIONS | vocabulary.HAS_FAILED)
+    if ("out" in words and ("run" in words or is_planned)) or ("still" in words and words - {"still"} in _IN_PLACE):
         return RUNNING
     if words & {"out", "ausser", "hors", "fuera"}:  # Out of service: failed, or only retired?
         return None
