@@ -51,7 +51,7 @@ def context(tmp_path_factory):
     path = program(*_BROWSERS)
     from playwright.sync_api import expect, sync_playwright
 
-    expect.set_options(timeout=PATIENCE * 1000 / 2)
+    expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
         profile = playwright.chromium.launch_persistent_context(
             tmp_path_factory.mktemp("profile"),

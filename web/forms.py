@@ -33,9 +33,12 @@ def form_of(model: AnyModel, question: Question) -> dict[str, Any]:
     """The schemas of the inputs that the question shows, and the values that it implies."""
     described = describe_model(model.name)
     form: dict[str, Any] = {"name": model.name, "question": question.name, "presets": []}
+    form["job_name"] = question.title if question.fields else ""
     for section, schema in (("parameters", described.parameters), ("options", described.options)):
         shown = [path for path in question.fields if section_of(model, path) == section]
         form[section] = _cut(schema, schema.get("$defs", {}), shown if question.fields else None, question.labels)
+    for name, asked_while in question.needs.items():
+        form["parameters"]["properties"][name] |= {"x-asked-while": dict(asked_while), "x-only-if": None}
     for path, value in question.presets.items():
         is_shown = not question.fields or any(f"{path}.".startswith(f"{field}.") for field in question.fields)
         form["presets"].append({"path": f"{section_of(model, path)}.{path}", "value": value, "shown": is_shown})

@@ -42,6 +42,8 @@ def _decimal(text: str, typed: str) -> float:
         return float(f"{parts['whole'].replace(parts['mark'], '')}.{parts['part'] or 0}")
     if _PLAIN.fullmatch(pointed := text.replace(",", ".")):
         return float(pointed)
+    if re.fullmatch(r"[\d., ]+[-–][\d., ]+", text):
+        raise ValueError(f"'{typed}' is not one number; to try several, make this input a range")
     raise ValueError(f"'{typed}' is not a number; write it like 0.22, 1e-3 or 1/90")
 
 

@@ -74,7 +74,9 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
         value = float(reader.read(words, unit))
     except _Misfit:
         what = "does not fit here" if re.search(r"\d", words) else "is not a number"
-        raise ValueError(f"'{text.strip()}' {what}; write {_WANTED.get(unit, _WANTED[MONEY])}") from None
+        raise ValueError(
+            f"'{text.strip()}' {what}; write {_WANTED.get(unit, _WANTED[MONEY])}{_way_out(words, unit)}"
+        ) from None
     except ZeroDivisionError:
         never = ". For something that does not happen, write 'never'" if unit == RATE else ""
         raise ValueError(f"'{text.strip()}' divides by zero: a time here must be above 0{never}") from None
@@ -83,8 +85,19 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
     return Quantity(value, reader.currency, reader.is_mean_time, reader.measure)
 
 
+def may_be_thousands(text: str) -> bool:
+    """Whether a bare number, which is always read as a decimal, is written as 18.000 is."""
+    return _POINTED_THOUSANDS.fullmatch(text.strip()) is not None
+
+
 def _is_bare(words: str) -> bool:
     return re.fullmatch(r"[-+−\d.,'’ /%e]*", words) is not None
+
+
+def _way_out(words: str, unit: str) -> str:
+    if unit in (TIME, RATE) and (found := re.search(r"(?<![a-z])(km|miles|cycles|starts|tonnes)$", words)):
+        return f". To count in {found[1]}, make that the job's unit of time"
+    return ""
 
 
 class _Reader:

@@ -24,5 +24,7 @@ class Question:
     """Values that the question implies, by dotted path. One whose field is shown is only where that field starts."""
     labels: Mapping[str, tuple[str, str]] = field(default_factory=dict)
     """A label and help in the question's own words, by dotted path."""
+    needs: Mapping[str, Mapping[str, Any]] = field(default_factory=dict)
+    """Parameters without which this question has no useful answer, each with its `asked_while`: see `fields.field`."""
     situation: Situation | None = None
     """The model's, unless given. With "fleet", the form begins with the sheet of assets."""

@@ -9,9 +9,10 @@ import numpy as np
 
 from optimisers.core import currencies
 from optimisers.core.errors import InputError, Problem
+from optimisers.core.fields import MONEY, MONEY_RATE, TIME
 from optimisers.core.job_inputs import InputTypes, section_of
 from optimisers.core.paths import Steps, unit_at
-from optimisers.core.quantities import Quantity, read_quantity, takes_units
+from optimisers.core.quantities import Quantity, may_be_thousands, read_quantity, takes_units
 from optimisers.core.units import TimeUnit
 from optimisers.sweeps.axes import MOST_LISTED, read_axis
 
@@ -39,6 +40,11 @@ class Converter:
             if name and not any(currencies.may_be_same(name, other) for other in found):
                 found.append(name)
         return found
+
+    @property
+    def pointed(self) -> list[str]:
+        """The bare times and amounts of money so far whose decimal point may have been meant for thousands."""
+        return [text for text, unit in self._known if unit in (TIME, MONEY, MONEY_RATE) and may_be_thousands(text)]
 
     def value(self, path: str, given: Any, field: str) -> Any:
         """What was given for the input at `path`, converted. Raises InputError, blaming `field` or a part of it."""

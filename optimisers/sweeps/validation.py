@@ -63,6 +63,8 @@ def check_job(
     job = Job(reader.model, reader.normal_form())
     if len(mixed := reader.converter.currencies) > 1:
         warn(f"Costs are written in {' and '.join(mixed)}. Money is not converted: they count as one currency.")
+    for text in reader.converter.pointed[:1]:
+        warn(f"'{text}' is read as {float(text):g}. If it is meant as {text.replace('.', '')}, leave out the point.")
     for number in telling_cells(job):
         try:
             job.cell(number)

@@ -101,6 +101,9 @@ def test_readings(unit, text):
         ("minor_cost", "$40", {"currency": "EUR"}, "not in the job's currency"),
         ("downtime_cost", "3 years", {}, "a cost per unit of time"),
         ("downtime_cost", "€960", {}, "'€960 per day'"),
+        ("minor_success", "90", {}, "for a percentage, write 90%"),
+        ("minor_time", "15000-20000", {}, "make this input a range"),
+        ("minor_time", "120 km", {}, "make that the job's unit of time"),
         ("minor_success", "2 h", {}, "not a number"),
     ],
 )
@@ -153,6 +156,13 @@ def test_two_currencies_get_a_warning():
     job = check_job(changed(minor_cost="$150", major_cost="€500", replace_cost="1000 USD"), MODELS, warnings.append)
     assert "currency" not in job.document
     assert warnings == ["Costs are written in USD and €. Money is not converted: they count as one currency."]
+
+
+def test_a_bare_point_that_may_mean_thousands_gets_a_warning():
+    warnings = []
+    job = check_job(changed(replace_cost="18.000"), MODELS, warnings.append)
+    assert job.document["parameters"]["replace_cost"] == 18
+    assert warnings == ["'18.000' is read as 18. If it is meant as 18000, leave out the point."]
 
 
 def test_words_for_an_answer():

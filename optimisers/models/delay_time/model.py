@@ -55,14 +55,22 @@ _STANDBY = Question(
     "How often should I test a standby or protective device?",
     "A fire pump or an alarm, which fails unseen and at random",
     "fire-pump-test",
-    fields=["life.mean", "inspection_cost", "inspection_time", "failure_detection", "demand_rate", "consequence_cost"],
+    fields=[
+        *("life.mean", "inspection_cost", "inspection_time", "failure_detection"),
+        *("demand_rate", "consequence_cost", "min_availability"),
+    ],
     presets={"life.distribution": "exponential"},
     labels={
         "life.mean": ("Mean time between failures (MTBF)", "While it stands by."),
         "inspection_cost": ("Cost of one test", "Paid each time."),
         "inspection_time": ("Length of a test", "It cannot answer a demand meanwhile."),
         "failure_detection": ("Share of faults that a test finds", "Such as 85%. A later test may find the rest."),
+        "min_availability": (
+            "Least availability",
+            "Such as 99%, for a PFD of 0.01. With it, the demands may stay empty.",
+        ),
     },
+    needs={name: {"min_availability": None} for name in ("demand_rate", "consequence_cost")},
 )
 _DEVELOPING = Question(
     "developing",

@@ -10,11 +10,15 @@ def test_the_fire_pump_needs_only_what_its_owner_knows(service, page):
     page.get_by_role("link", name="How often should I test a standby or protective device?").click()
     control(page, "time_unit").select_option("days")
     page.get_by_role("textbox", name="Mean time between failures (MTBF)").fill("4 years")
-    fill(page, inspection_cost="300", inspection_time="2 h", demand_rate="10 years", consequence_cost="2 million")
+    fill(page, inspection_cost="300", inspection_time="2 h")
+    run(page)
+    expect(control(page, "demand_rate")).to_be_focused()
+    fill(page, demand_rate="10 years", consequence_cost="2 million")
     expect(page.locator("#live .sentence")).to_contain_text(re.compile(r"Test every 43(\.[0-4])? days"))
     fill(page, failure_detection="85%")
     run(page)
     expect(page.locator("#answer .sentence")).to_contain_text(re.compile(r"Test every 37(\.[0-4])? days"))
+    expect(page.locator("h1")).to_contain_text("standby or protective device")
     expect(page.get_by_text("What each inspection period costs").first).to_be_visible()
 
 

@@ -57,7 +57,9 @@ def test_two_pumps_and_an_exchanger_get_their_availability(service, page):
     page.goto(service.url)
     page.get_by_role("link", name="How available is this system, and which part causes the downtime?").click()
     mtbf, mttr = "Mean time between failures (MTBF)", "Mean time to repair (MTTR)"
-    fill(page, 0, {"Name": "pumps", "Units installed": "2", mtbf: "4000", mttr: "1 day"})
+    fill(page, 0, {"Name": "pumps", "Units installed": "2", mtbf: "4000"})
+    expect(page.locator("#live")).to_contain_text("Pumps: mean time to repair")
+    fill(page, 0, {mttr: "1 day"})
     page.get_by_role("button", name="Add part").click()
     fill(page, 1, {"Name": "exchanger", mtbf: "35000 h", mttr: "48"})
     expect(page.locator(".block-diagram .channel")).to_have_text(["pumps 1", "pumps 2", "exchanger"])

@@ -8,7 +8,7 @@ import { currencyEditor, timeUnitEditor } from "./units.js";
 /** What one pass over the editors gathers: the axes, and the node that each path's errors go to. */
 function newReading() {
   const anchors = new Map();
-  return { axes: [], anchors, anchor: (path, node) => anchors.set(path, node) };
+  return { axes: [], needed: [], anchors, anchor: (path, node) => anchors.set(path, node) };
 }
 
 async function loadWidgets(model) {
@@ -77,11 +77,12 @@ export async function jobForm(model, given, onChange) {
   const others = otherAxes(context);
   fleet = fleetSection(model, job.scenarios ?? [], form.changed);
 
+  let neededByWidgets = [];
   function read() {
     const reading = newReading();
     const document = {
       model: model.name,
-      name: name.read("name", reading) ?? "",
+      name: name.read("name", reading) ?? model.job_name,
       time_unit: timeUnit ? timeUnit.read("time_unit", reading) : job.time_unit ?? "",
       currency: currency ? currency.read("currency", reading) : "",
       parameters: readAll(parameters, "", reading),
@@ -89,6 +90,7 @@ export async function jobForm(model, given, onChange) {
       scenarios: fleet.read(),
     };
     others.read(reading);
+    neededByWidgets = reading.needed.filter((path) => !form.inFleet(path) && !reading.axes.some((axis) => axis.path === path));
     document.sweep = Object.fromEntries(reading.axes.sort((a, b) => a.order - b.order || 0).map(({ path, axis }) => [path, axis]));
     return { document: withPresets(document, model.presets.filter(({ shown }) => !shown)), anchors: reading.anchors };
   }
@@ -97,7 +99,7 @@ export async function jobForm(model, given, onChange) {
   function unanswered({ parameters: values, sweep }) {
     const has = (name, value) => (values[name] ?? null) === value && !(name in sweep) && !form.inFleet(name);
     const isAsked = ({ name, schema }) => schema["x-asked-while"] && Object.entries({ ...schema["x-asked-while"], [name]: null }).every((pair) => has(...pair));
-    return parameters.filter(isAsked).map(({ name }) => ({ field: `parameters.${name}`, message: "this is required" }));
+    return [...parameters.filter(isAsked).map(({ name }) => name), ...neededByWidgets].map((path) => ({ field: `parameters.${path}`, message: "this is required" }));
   }
 
   const [needed, folded] = groups([...parameters, ...options]);

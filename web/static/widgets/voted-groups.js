@@ -16,7 +16,7 @@ function repairedPart({ name, count, needed, detected_rate, repair_time, detecte
     count: { ...count, title: "Units installed", description: "2 for a pair of pumps." },
     needed: { ...needed, title: "Units needed", description: "1 if either of them is enough." },
     detected_rate: { ...detected_rate, title: "Failure rate", description: "Of one unit.", "x-mean-time": meanTime, "x-advanced": false },
-    repair_time: { ...repair_time, title: "Mean time to repair (MTTR)", description: "From the failure until it runs again.", "x-advanced": false },
+    repair_time: { ...repair_time, title: "Mean time to repair (MTTR)", description: "From the failure until it runs again.", "x-advanced": false, "x-asked-while": {} },
     detected_common_cause: { ...detected_common_cause, title: "Common cause (β)", description: "The share of failures that stop all units together." },
   };
 }
@@ -40,7 +40,7 @@ function treeImport() {
 }
 
 export default function votedGroups(schema, given, context) {
-  const isAvailability = pageData().model.question === "availability", { form } = context;
+  const { question } = pageData().model, isAvailability = question === "availability", { form } = context;
   const declared = resolved(schema.items, context.definitions).properties, properties = isAvailability ? repairedPart(declared) : declared;
   const values = given ?? [{}], diagram = el("div.block-diagram", { role: "group", "aria-label": "Block diagram", tabindex: 0 });
 
@@ -60,7 +60,12 @@ export default function votedGroups(schema, given, context) {
     function read(path, reading) {
       // A missing failure rate is reported for the hidden one, which this question does not show.
       if (isAvailability && editors) reading.anchor(`${path}.undetected_rate`, editors.find(({ name }) => name === "detected_rate").node);
-      return editors ? readAll(editors, path, reading) : value;
+      const group = editors ? readAll(editors, path, reading) : value;
+      // Left at 0, these would make the system look perfect, or far safer than it is.
+      if (isAvailability && group.detected_rate && group.repair_time == null) reading.needed.push(`${path}.repair_time`);
+      const isRedundant = Number(group.count) > Number(group.needed ?? 1);
+      if (question === "safety" && isRedundant && group.undetected_rate && group.common_cause == null) reading.needed.push(`${path}.common_cause`);
+      return group;
     }
     return { node, pick, read };
   }
