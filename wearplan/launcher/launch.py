@@ -55,7 +55,8 @@ def launch(host: str, port: int, data: Path, workers: int, redis_url: str | None
             if not announced and (announced := _is_ready(address)):
                 kept = f"Jobs are kept in {data}. " if lock is not None else ""
                 print(f"wearplan is ready at {address}\n{kept}Ctrl-C stops it.", flush=True)
-                if first_start and os.environ.get("WEARPLAN_PRECOMPILE") != "0":
+                # At every start: the last one may have been cut short, or the code may be newer than its cache.
+                if os.environ.get("WEARPLAN_PRECOMPILE") != "0":
                     compiler = Child("the compiler", [sys.executable, "-P", "-m", precompile.__name__])
                     running.callback(_stop, [compiler], 0.0)
             time.sleep(0.2 if announced else 0.05)

@@ -4,16 +4,11 @@ import os
 
 
 def precompile() -> None:
-    from optimisers.registry import MODELS
-    from wearplan.jobfiles import example
+    from wearplan.launcher.warm_up_jobs import first_jobs, further_jobs
     from wearplan.local import solve
 
-    # The first model comes last: the launcher's example has a worker compiling it already.
-    first, *others = MODELS
-    for name in (*others, first):
-        solve({"model": name, **MODELS[name].example})
-    solve(example("pump-check"))
-    solve(example("remote-machine") | {"options": {"method": "actor_critic", "training_rounds": 1, "precision": 0.1}})
+    for job in (*first_jobs(), *further_jobs()):
+        solve(job)
 
 
 if __name__ == "__main__":
