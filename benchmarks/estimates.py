@@ -15,6 +15,7 @@ from typing import Any
 
 import wearplan
 from benchmarks.report import figure
+from benchmarks.tested_system import GROUPS, INTERVALS, YEARLY
 from optimisers.analyses.variation import Variation
 from optimisers.numerics.compiler_time import CompilerTime
 from optimisers.registry import MODELS, preload
@@ -62,6 +63,10 @@ def jobs() -> Iterator[tuple[str, Job]]:
         yield name, wearplan.example(name)
     for name, model in MODELS.items():
         yield from sweeps(name, {"model": name, **model.example})
+    priced = {"model": "tested_system", "parameters": YEARLY}
+    risk = {"intervals": INTERVALS, "groups": GROUPS, "demand_rate": 1e-5, "consequence_cost": 1e8}
+    yield from sweeps("given tests", priced)
+    yield from sweeps("priced risk", priced | {"parameters": YEARLY | risk})
     for name, job in {
         "12 in a line": consecutive(12, 2, 0.01, time=100),
         "9 unlike": consecutive(9, 3, [0.01, 0.02, 0.03] * 3),

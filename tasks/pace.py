@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-_TELLING_SECONDS = 1.5
+_TELLING_SECONDS = 0.5
 """After so much work, a job's own pace counts alone."""
 _MEASURABLE, _TELLING_SHARE = 0.02, 0.1
 """The same for the share that a slow cell reports, which is rougher than finished cells are."""

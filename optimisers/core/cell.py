@@ -46,6 +46,8 @@ class Estimate:
     seconds: float
     rows: int = 1
     attachment_bytes: int = 0
+    seconds_in_bulk: float | None = None
+    """In a sweep of real numbers alone, if that is much less."""
 
 
 @dataclass(frozen=True)

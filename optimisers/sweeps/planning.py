@@ -57,7 +57,8 @@ def plan_job(job: Job[Any, Any]) -> Plan:
     row_bytes = _BYTES_PER_VALUE * len(job.columns)
     cell_bytes = np.mean([estimate.rows * row_bytes + estimate.attachment_bytes for estimate in typical])
     framing = math.ceil(cells / chunk_cells) * _BYTES_PER_CHUNK_COLUMN * len(job.columns)
-    seconds = cells * float(np.mean([estimate.seconds for estimate in typical]))
+    in_bulk = cells > 1 and all(isinstance(axis.item(0), float) for axis in job.grid.axes)
+    seconds = cells * float(np.mean([(in_bulk and one.seconds_in_bulk) or one.seconds for one in typical]))
     seconds += (math.ceil(cells / chunk_cells) - 1) * _SECONDS_BETWEEN_CHUNKS
     profile = tuple(estimates[number].seconds if number in estimates else 0.0 for number in along)
     return Plan(cells, chunk_cells, seconds, int(cells * cell_bytes + framing), profile if any(profile) else ())

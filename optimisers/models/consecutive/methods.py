@@ -1,15 +1,12 @@
-"""Which method suits a system, what each refuses, and how long it takes."""
+"""Which method suits a system, and what each refuses."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
 
 from optimisers.core.arrays import Floats
-from optimisers.core.cell import Cell, Estimate
+from optimisers.core.cell import Cell
 from optimisers.core.errors import InputError
-from optimisers.models.consecutive import dense
-from optimisers.models.consecutive.chain import is_lopsided
 from optimisers.models.consecutive.inputs import Options, Parameters
 from optimisers.models.consecutive.system import MOST_QUEUES, System, queue_count
 
@@ -29,7 +26,6 @@ MOST_STATES_DRAWN = 2_000
 FEWEST_STOPS, TRIAL_EVENTS = 100, 300_000
 """An interval needs so many stops. If a trial of so many events sees fewer, they are sampled by importance."""
 
-_CURVE_BYTES = 3_000
 _AMPLE_STOPS = 50_000
 
 
@@ -114,20 +110,3 @@ def is_easy_to_simulate(cell: Cell[Parameters, Options]) -> bool:
 def probe_count(system: System, options: Options) -> int:
     """For one estimate by importance sampling. A probe is about as much work as n events."""
     return max(FEWEST_STOPS, min(options.runs, options.max_events // (4 * system.n)))
-
-
-def estimate(cell: Cell[Parameters, Options]) -> Estimate:
-    case, given = case_of(cell), cell.parameters
-    method, timed = case.method(), given.time is not None
-    if method == "simulation":
-        events = min(cell.options.max_events, 1_000 * cell.options.runs)
-        return Estimate(events * 1e-8 * (2 + math.log2(given.n) / 2), attachment_bytes=_CURVE_BYTES)
-    if method == "lumped":
-        return Estimate(1e-6 + 1e-8 * given.n + timed * (3e-4 + 2e-8 * given.n**2))
-    states = queue_count(case.system)
-    seconds = 4e-6 + 3e-7 * states + timed * (3e-4 + 2e-6 * states)
-    if states <= dense.MOST_STATES and is_lopsided(rates_of(given), given.repair_rate):
-        seconds += 5e-5 * states + (2e-10 + timed * 4e-9) * states**3
-    if states > MOST_STATES_DRAWN:
-        return Estimate(seconds + 2e-6 * states, attachment_bytes=_CURVE_BYTES)
-    return Estimate(seconds)

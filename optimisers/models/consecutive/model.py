@@ -10,9 +10,10 @@ from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.core.plausibility import longer_than_life, mean_time
 from optimisers.core.run import Run
+from optimisers.models.consecutive.effort import estimate
 from optimisers.models.consecutive.explanation import explain
 from optimisers.models.consecutive.inputs import METHODS, Options, Parameters
-from optimisers.models.consecutive.methods import case_of, estimate, is_easy_to_simulate
+from optimisers.models.consecutive.methods import case_of, is_easy_to_simulate
 from optimisers.models.consecutive.system import MOST_QUEUES, System, queue_count
 
 

@@ -65,7 +65,7 @@ _PLAIN = Model(
     options=Options,
     example={"name": "Photocopier", "parameters": {"failure_rate": 0.0111, "repair_rate": 0.2, "time": 15}},
     columns=_columns,
-    estimate=lambda cell: Estimate(seconds=4e-7),
+    estimate=lambda cell: Estimate(seconds=1e-7),
     solve=_solve,
     explain=explain,
     check=_check,

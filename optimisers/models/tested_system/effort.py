@@ -16,14 +16,24 @@ _FEW_SHARED_INPUTS = 12
 _DETAIL_BYTES, _BYTES_A_GROUP = 30_000, 100
 
 
+def _samples(system: System) -> float:
+    return 1 + 4 * float(count_of_tests(system).sum())
+
+
+def _pricing_seconds(system: System) -> float:
+    """Of one of many plans or draws that are priced together."""
+    inputs = sum(len(gate.inputs) for gate in system.parameters.gates or ())
+    channels = float((system.groups["count"] * (system.groups["count"] - system.groups["needed"] + 20)).sum())
+    return _samples(system) * (1e-9 * channels + 1e-8 * inputs)
+
+
 def solve_seconds(system: System) -> float:
     """Once, with no analysis. The size of a decision diagram is not known until it is built."""
     gates, intervals = system.parameters.gates or (), len(system.parameters.intervals or ())
     uses = Counter(name for gate in gates for name in gate.inputs)
     shared, free = uses.total() - len(uses), int(system.free.sum())
-    samples = 1 + 4 * float(count_of_tests(system).sum())
-    channels = float((system.groups["count"] * (system.groups["count"] - system.groups["needed"] + 20)).sum())
-    pricing = samples * (1e-9 * channels + 1e-8 * uses.total()) + 1e-5 * (len(system.groups) + len(gates))
+    samples = _samples(system)
+    pricing = _pricing_seconds(system) + 1e-5 * (len(system.groups) + len(gates))
     building = 0.0 if shared <= _FEW_SHARED_INPUTS else 0.6 + min(2e-3 * shared, 10)
     if not free:
         return 1e-4 + pricing + building
@@ -33,13 +43,19 @@ def solve_seconds(system: System) -> float:
 
 def estimate(cell: Cell[Parameters, Options]) -> Estimate:
     system, options = System.of(cell.parameters), cell.options
-    once, rows, solves = solve_seconds(system), 1, 1
+    seconds = once = solve_seconds(system)
+    variation, rows = SystemVariation(cell, once), 1
     if cell.parameters.uncertainty:
-        solves += 2 * SystemVariation(cell, once).samples
+        is_hedged = system.free.any() and system.limit == math.inf and options.objective != "pareto"
+        # A chosen plan has fewer tests than the most that it might have.
+        pricing = _pricing_seconds(system) * (0.1 if system.free.any() else 0.6)
+        seconds += 1.5e-3 + variation.samples * (0.7 * once if is_hedged else pricing)
     if options.sensitivity:
-        solves += 2 * TORNADO_INPUTS
-    seconds = solves * once
+        moved = sum(variation.value(path) > 0 for path in variation.inputs)
+        seconds += 2 * min(moved, TORNADO_INPUTS) * max(once, 4e-4) * 0.6
     if options.objective == "pareto":
         rows, seconds = options.points, seconds + min(100 * once, 5 + once)
-    stored = _DETAIL_BYTES + _BYTES_A_GROUP * len(system.groups) if once > QUICK_SECONDS else 2000 * (solves > 1)
-    return Estimate(seconds, rows, stored)
+    is_analysed = bool(cell.parameters.uncertainty or options.sensitivity)
+    stored = _DETAIL_BYTES + _BYTES_A_GROUP * len(system.groups) if once > QUICK_SECONDS else 2000 * is_analysed
+    only_priced = seconds == once <= QUICK_SECONDS and not system.free.any()
+    return Estimate(seconds, rows, stored, _pricing_seconds(system) / 2 if only_priced else None)
