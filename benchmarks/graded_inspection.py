@@ -64,7 +64,7 @@ def analyses() -> None:
             }[name]
             job = {"model": model, "parameters": parameters | more, "options": options | other}
             times.append(cpu_time(wearplan.solve, job, repeats=2)[0])
-        figure(name, "; ".join(f"{seconds:.2f}" for seconds in times))
+        figure(name, "; ".join(f"{seconds:.3f}" for seconds in times))
 
 
 def fronts() -> None:

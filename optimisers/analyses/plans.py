@@ -70,6 +70,8 @@ class Planner(ABC):
     """The share of the cost within which `cheapest` finds the optimum."""
     keeps_to_regions = True
     """False where `cheapest` searches all plans, whatever the regions. Only penalties can then steer it."""
+    slows_with_penalty = False
+    """True where a search under an overriding penalty takes far longer than one under a mild one."""
 
     @abstractmethod
     def prices(self, choices: Integers, periods: Floats) -> Floats:

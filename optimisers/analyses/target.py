@@ -23,6 +23,8 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
 
 _POLISHED = 8
+_MILD_PENALTIES = np.array([1.0, 8.0, 64.0, 512.0])
+"""At 1, the penalty on the cheapest plan's downtime equals its cost."""
 _PENALTIES_ALONE, _SMALL_DOUBT = 16, 1e-3
 NEAR_THE_LIMIT, AT_THE_LIMIT = 1e-3, 1e-12
 
@@ -53,6 +55,8 @@ def _cheapest_below(planner: Planner, regions: Sequence[Region], ceiling: float,
     cheapest = planner.cheapest(regions)
     if cheapest.unavailability <= ceiling:
         return Attempt(cheapest)
+    if planner.slows_with_penalty and (start := _by_mild_penalties(planner, regions, cheapest, ceiling, run)):
+        return _Search(planner, ceiling, start).finish(regions, run)
     top = planner.most_available(regions)
     limit = top.unavailability
     if start := _affordable(planner, top, ceiling):
@@ -64,6 +68,20 @@ def _cheapest_below(planner: Planner, regions: Sequence[Region], ceiling: float,
         return near._replace(met=False, limit=limit)
     tied = planner.cheapest_at_least_downtime(regions, replace(top, unavailability=limit or cheapest.unavailability))
     return Attempt(tied if tied.unavailability <= limit * (1 + AT_THE_LIMIT) else top, False, limit)
+
+
+def _by_mild_penalties(
+    planner: Planner, regions: Sequence[Region], plan: Plan, ceiling: float, run: Run
+) -> Plan | None:
+    """Any plan that meets the target. The penalty rises for as long as each step closes half of the gap."""
+    for penalty in plan.cost_rate / plan.unavailability * _MILD_PENALTIES:
+        run.progress(0.0)
+        gap, plan = plan.unavailability - ceiling, planner.cheapest(regions, float(penalty))
+        if plan.unavailability <= ceiling:
+            return plan if plan.cost_rate < math.inf else None
+        if plan.unavailability - ceiling > gap / 2:
+            break
+    return None
 
 
 def _affordable(planner: Planner, top: Plan, ceiling: float) -> Plan | None:

@@ -22,7 +22,7 @@ _NO_CHOICES = np.zeros(2, np.int64)
 class PeriodicPlanner(Planner):
     """A plan has two slots: the period, and the number of periods before the replacement, which is rounded."""
 
-    tolerance = 1e-6
+    tolerance, slows_with_penalty = 1e-6, True
 
     def __init__(self, parameters: Mapping[str, Any]) -> None:
         self.part, self.costs = Part.of(parameters), Costs.of(parameters)
@@ -71,16 +71,21 @@ class PeriodicPlanner(Planner):
 
 
 class SequencePlanner(LibraryPlanner[Schedule]):
+    slows_with_penalty = True
+
     def __init__(self, parameters: Mapping[str, Any], library: Library[Schedule]) -> None:
         super().__init__(library)
         self._periodic = PeriodicPlanner(parameters)
         self.part, self.costs = self._periodic.part, self._periodic.costs
+        self._optima: dict[float, Schedule] = {}
 
     def schedule_of(self, choices: Integers, periods: Floats) -> Schedule:
         return self.library.read(choices, periods)
 
     def optimum(self, penalty: float) -> Schedule:
-        return cheapest_sequence(self.part, self.costs.penalised(penalty))
+        if penalty not in self._optima:
+            self._optima[penalty] = cheapest_sequence(self.part, self.costs.penalised(penalty))
+        return self._optima[penalty]
 
     def price(self, plan: Schedule) -> tuple[float, float]:
         return plan.price(self.part, self.costs)[:2]
