@@ -41,4 +41,5 @@ def situations() -> dict[str, list[Link]]:
         Link(question, _IN_THE_LOG.get(kind, title), url_for("fits.page", kind=kind))
         for kind, (title, question) in KINDS.items()
     ]
-    return groups | {"I have a log or an export": logs}
+    # In this order the page's two columns are about as long.
+    return {_HEADINGS["part"]: [], "I have a log or an export": logs} | groups

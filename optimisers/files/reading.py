@@ -31,6 +31,7 @@ _UNIT = re.compile(
 )
 _TOTALS = {"total", "totals", "grand total", "sum", "toplam", "genel toplam", "summe", "gesamt"}
 _HEAD, _DEEPEST_HEADER, _BLOCK_CELLS = 50, 25, 10_000
+_WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
 
 @dataclass(frozen=True)
@@ -206,7 +207,7 @@ def _names(header: Sequence[str]) -> list[str]:
     """Headings on one line, none empty and none twice."""
     names: dict[str, None] = {}
     for number, heading in enumerate(header, 1):
-        name = " ".join(heading.split())[:100] or f"column {number}"
+        name = " ".join(heading.translate(_WIDE_BRACKETS).split())[:100] or f"column {number}"
         while name in names:
             name += f" ({number})"
         names[name] = None
