@@ -1,45 +1,47 @@
 """Every store that a release wrote opens whole. Each was saved as the manual says to take a backup."""
 
+import io
 import json
-import shutil
-from pathlib import Path
 
+import openpyxl
 import pytest
 
-import wearplan
+from optimisers.registry import MODELS
 from tasks.database import FORMAT
-from tests.jobs import grid
 from tests.processes import Service
-from tests.stores.save import HISTORY, what_is_said_of
-from tests.tolerance import approx
-
-
-def holds(found, expected):
-    """Whether all that was said is still said; a later release may say more."""
-    if isinstance(expected, dict):
-        return all(key in found and holds(found[key], value) for key, value in expected.items())
-    if isinstance(expected, list):
-        return len(found) == len(expected) and all(map(holds, found, expected))
-    # A range's values are worked out afresh, and another processor may round them differently.
-    return found == (approx(expected, rel=1e-13, abs=0) if isinstance(expected, float) else expected)
+from tests.stores.opening import assert_whole, laid_out
 
 
 @pytest.mark.parametrize("version", range(1, FORMAT + 1))
-def test_a_saved_store_opens_whole(version, tmp_path):
-    saved = Path(__file__).parent / f"format-{version}"
-    expected = json.loads((saved / "expected.json").read_text())
-    shutil.copytree(saved / "appendonlydir", tmp_path / "data/store/appendonlydir")
+def test_a_saved_store_opens_whole_and_its_jobs_are_like_any_other(version, tmp_path):
+    saved = laid_out(version, tmp_path)
     with Service(tmp_path, workers=1) as service:
-        assert len(service.client.jobs()) == len(expected["jobs"]) + 1
-        for job in expected["jobs"]:
-            job_id = job["status"]["id"]
-            assert holds(what_is_said_of(service, job_id), job), job["document"]
-            assert service.http("GET", f"/jobs/{job_id}").status == 200
-            for row in range(len(job.get("rows", []))):
-                assert service.http("GET", f"/api/v1/jobs/{job_id}/rows/{row}").json()["sentence"]
-        assert len(expected["advice"]) == 3
-        for job_id, advice in expected["advice"].items():
-            assert holds(service.http("POST", f"/api/v1/jobs/{job_id}/rows/0/advise", HISTORY).json(), advice)
-            from_file = wearplan.load_policy(saved / f"{job_id}.policy").advise(**HISTORY)
-            assert (from_file.visit, list(from_file.ship)) == (advice["visit"], advice["ship"])
-        assert service.client.job(expected["unfinished"]).wait().table == wearplan.solve(grid(5, 6)).table
+        assert_whole(service, saved)
+        assert_like_any_other(
+            service, [job["status"] for job in json.loads((saved / "expected.json").read_text())["jobs"]]
+        )
+
+
+def assert_like_any_other(service, jobs):
+    """They can be reported, compared, renamed, found and deleted."""
+    answered = [job["id"] for job in jobs if job["status"] == "succeeded" and job["model"] in MODELS]
+    for job in jobs:
+        brief = service.http("GET", f"/api/page/jobs/{job['id']}/brief").json()
+        assert brief["answer"] or job["status"] == "cancelled"
+    for job_id, other in zip(answered, answered[1:] + answered[:1], strict=True):
+        page = f"/api/page/jobs/{job_id}"
+        book = openpyxl.load_workbook(io.BytesIO(service.http("GET", f"/api/v1/jobs/{job_id}/report.xlsx").body))
+        assert service.http("GET", f"{page}/summary").json()["sentence"] in [line[0] for line in book.active.values]
+        for path in (f"{page}/table", f"{page}/rows/0", *(f"/compare?a={job_id}&b={b}" for b in (job_id, other))):
+            assert service.http("GET", path).status == 200, path
+
+    before = service.client.job(answered[0]).wait()
+    assert service.http("PATCH", f"/api/v1/jobs/{answered[0]}", {"name": "Żuraw 7"}).status == 200
+    after = service.client.job(answered[0]).wait()
+    assert (after.table, after.job) == (before.table, before.job | {"name": "Żuraw 7"})
+    found = service.http("GET", "/jobs?q=zuraw").body.decode()
+    assert [job["id"] for job in jobs if job["id"] in found] == answered[:1]
+    for job in service.client.jobs():
+        service.http("DELETE", f"/api/v1/jobs/{job['id']}")
+    uploads = sum(int(entry.split()[1]) for entry in service.database.redis.zrange("wearplan:uploads", 0, -1))
+    assert int(service.database.redis.hget("wearplan:totals", "bytes")) == uploads
