@@ -21,6 +21,7 @@ from wearplan.files import write_whole
 from wearplan.requesting import answer_to
 
 if TYPE_CHECKING:
+    from optimisers.core.extensions import Download
     from wearplan.result import Result
 
 _TIMEOUT_SECONDS = 600
@@ -133,16 +134,19 @@ class RemoteJob:
                     raise
                 time.sleep(0.5)
         table = parquet.ParquetFile(pa.BufferReader(content)).read()
-        return Result(document, table, self._policy, self._sentence, self._report)
+        return Result(document, table, self._policy, self._sentence, self._report, self._own_file)
 
     def download(self, path: str | os.PathLike[str]) -> None:
-        """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file.
+        """Stream a finished job's table to a .csv, .parquet, .json or .xlsx file, or a work plan to .ics.
 
         A download that is cut raises ServerError, and leaves whatever was at `path` before.
         """
-        from optimisers.files.writing import format_of
+        from optimisers.files.own_files import own_file
+        from optimisers.files.writing import FORMATS, format_of
 
-        write_whole(Path(path), self._file(format_of(Path(path))))
+        path = Path(path)
+        file = None if path.suffix.lower()[1:] in FORMATS else own_file(path, self.status()["model"])
+        write_whole(path, self._own_file(file) if file else self._file(format_of(path)))
 
     def _await_success(self, timeout: float | None, on_progress: Callable[[float], None] | None) -> None:
         started = answered = time.monotonic()
@@ -176,6 +180,10 @@ class RemoteJob:
 
     def _report(self) -> Iterator[bytes]:
         return checked_to_the_end(self._client._stream("GET", f"{self._path}/report.xlsx"), "xlsx", 0)
+
+    def _own_file(self, file: Download) -> Iterator[bytes]:
+        pieces = self._client._stream("GET", f"{self._path}/{file.name}")
+        return checked_to_the_end(pieces, file.name.rpartition(".")[2], 0)
 
     def _policy(self, row: int) -> bytes:
         return b"".join(self._client._stream("GET", f"{self._path}/rows/{row}/policy"))

@@ -22,6 +22,7 @@ def checked_to_the_end(pieces: Iterable[bytes], ending: str, rows: int) -> Itera
         "json": tail.endswith(b"\n]\n"),
         "parquet": size > len(b"PAR1") and tail.endswith(b"PAR1"),
         "xlsx": tail.startswith(_ZIP_END),
+        "ics": tail.endswith(b"END:VCALENDAR\r\n"),
     }
     if not is_whole[ending]:
         raise ServerError(f"the download was cut after {size:,} bytes; try again")

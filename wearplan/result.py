@@ -11,8 +11,10 @@ from typing import TYPE_CHECKING, Any
 
 import pyarrow as pa
 
+from optimisers.core.extensions import Download
 from optimisers.core.grid import Grid
 from optimisers.core.job import Job
+from optimisers.files.own_files import own_file, own_file_bytes
 from optimisers.files.report import report_bytes, report_path
 from optimisers.files.writing import format_of, table_bytes
 from optimisers.registry import MODELS, models_with_policies, read_policy
@@ -38,12 +40,14 @@ class Result:
         attachment: Callable[[int], bytes | None],
         sentence: Callable[[int], str],
         report: Callable[[], Iterable[bytes]] | None = None,
+        own_file: Callable[[Download], Iterable[bytes]] | None = None,
     ) -> None:
         self.job = job
         """The job as it was understood, with its defaults filled in."""
         self.table = table
         """A `pyarrow.Table`."""
         self._attachment, self._sentence, self._report = attachment, sentence, report
+        self._own_file = own_file
 
     @classmethod
     def _of_chunks(cls, job: Job[Any, Any], chunks: Sequence[Chunk]) -> Result:
@@ -54,6 +58,7 @@ class Result:
             solution.attachment,
             lambda row: solution.in_brief(row).sentence,
             lambda: [report_bytes(solution)],
+            lambda file: [own_file_bytes(file, solution)],
         )
 
     def __len__(self) -> int:
@@ -98,9 +103,12 @@ class Result:
         return read_policy(packed)
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Write the table as .csv, .parquet, .json or .xlsx, by the file's ending."""
+        """Write the table as .csv, .parquet, .json or .xlsx, by the file's ending; a work plan also as .ics."""
         path = Path(path)
-        write_whole(path, table_bytes(format_of(path), [self.table], Grid.of(self.job), len(self)))
+        if self._own_file and (file := own_file(path, self.job["model"])):
+            write_whole(path, self._own_file(file))
+        else:
+            write_whole(path, table_bytes(format_of(path), [self.table], Grid.of(self.job), len(self)))
 
     def save_report(self, path: str | os.PathLike[str]) -> None:
         """Write the .xlsx workbook for people: the answer in words, labelled columns with units, and the inputs."""

@@ -3,7 +3,7 @@
 import sys
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -11,11 +11,20 @@ from wearplan.commands.progress import ProgressBar
 from wearplan.commands.reading import Decimal, Encoding, HeaderLine, Separator, Sheet, problems_as_typed
 from wearplan.files import write_whole
 
+if TYPE_CHECKING:
+    from optimisers.core.extensions import Download
+
 
 def run(
     job: Annotated[Path, typer.Argument(help="A job as JSON or TOML, or an Open-PSA tree; - reads standard input.")],
     out: Annotated[
-        Path | None, typer.Option("--out", "-o", metavar="FILE", help="A .csv, .parquet, .json or .xlsx file to write.")
+        Path | None,
+        typer.Option(
+            "--out",
+            "-o",
+            metavar="FILE",
+            help="A .csv, .parquet, .json or .xlsx file to write; for a work plan also .ics.",
+        ),
     ] = None,
     server: Annotated[
         str | None, typer.Option(metavar="URL", help="Solve there, with WEARPLAN_TOKEN if it wants one.")
@@ -48,11 +57,11 @@ def run(
       wearplan run job.toml --server http://127.0.0.1:8000 --out grid.parquet
     """
     from optimisers.files.documents import read_document
+    from optimisers.files.own_files import own_file
     from optimisers.files.report import report_path
     from optimisers.files.writing import format_of
     from wearplan.jobfiles import examples, load_job
 
-    ending = format_of(out) if out else "csv"
     if report and out and report.resolve() == out.resolve():
         raise ValueError("--out and --report name the same file; choose two names")
     for option, path in (("--out", out), ("--report", report and report_path(report))):
@@ -63,6 +72,8 @@ def run(
     document = read_document(sys.stdin.buffer.read()) if str(job) == "-" else load_job(job)
     if not isinstance(document, dict):
         raise ValueError("a job is a table of names and values, with at least 'model' and 'parameters'")
+    own = own_file(out, document.get("model")) if out else None
+    ending = format_of(out) if out and not own else "csv"
     reading = {
         "encoding": encoding,
         "separator": separator,
@@ -77,7 +88,9 @@ def run(
             document = with_fleet(document, fleet, **reading)
     elif any(reading.values()):
         raise ValueError("--encoding, --separator, --decimal, --sheet and --header-line are about the file of --fleet")
-    content = _solved_there(document, ending, server, report) if server else _solved_here(document, ending, report)
+    content = (
+        _solved_there(document, ending, own, server, report) if server else _solved_here(document, ending, own, report)
+    )
     if out:
         write_whole(out, content)
         print(f"Wrote {out}", file=sys.stderr)
@@ -87,7 +100,8 @@ def run(
         sys.stdout.flush()
 
 
-def _solved_here(document: dict[str, Any], ending: str, report: Path | None) -> Iterator[bytes]:
+def _solved_here(document: dict[str, Any], ending: str, own: "Download | None", report: Path | None) -> Iterator[bytes]:
+    from optimisers.files.own_files import own_file_bytes
     from optimisers.files.report import report_bytes
     from optimisers.files.writing import table_bytes
     from optimisers.registry import MODELS
@@ -109,19 +123,23 @@ def _solved_here(document: dict[str, Any], ending: str, report: Path | None) -> 
         for chunk in chunks:
             errors += chunk.errors
             sentence = explain_row(job, chunk, 0).sentence if plan.cells == 1 else ""
-            kept.extend([chunk] if report else [])
+            kept.extend([chunk] if report or own else [])
             yield chunk.with_axes(job.grid)
 
     with ProgressBar(f"Solving {plan.cells:,} cell{'s' * (plan.cells > 1)}") as bar:
         for content in table_bytes(ending, tables(solve_chunks(job, plan, bar.show)), job.grid, plan.cells):
             with bar.aside():
-                yield content
+                yield b"" if own else content
+    if own:
+        yield own_file_bytes(own, SolutionInMemory(job, kept))
     if report:
         _write_report(report, [report_bytes(SolutionInMemory(job, kept))])
     _say(sentence, errors, warnings + job_warnings(job))
 
 
-def _solved_there(document: dict[str, Any], ending: str, server: str, report: Path | None) -> Iterator[bytes]:
+def _solved_there(
+    document: dict[str, Any], ending: str, own: "Download | None", server: str, report: Path | None
+) -> Iterator[bytes]:
     from wearplan.client import Client
 
     client = Client(server)
@@ -130,7 +148,7 @@ def _solved_there(document: dict[str, Any], ending: str, server: str, report: Pa
     print(f"Running at {job.url}", file=sys.stderr)
     with ProgressBar("Solving") as bar:
         job._await_success(None, bar.show)
-    yield from job._file(ending)
+    yield from job._own_file(own) if own else job._file(ending)
     if report:
         _write_report(report, job._report())
     status = job.status()

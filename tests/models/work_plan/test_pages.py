@@ -8,6 +8,7 @@ from pathlib import Path
 
 import icalendar
 import openpyxl
+import pytest
 
 import wearplan
 from tests.models.work_plan.fleets import fleet, job
@@ -65,7 +66,7 @@ def test_from_the_pump_log_to_a_dated_plan_and_its_workbook(service, page, tmp_p
     assert solved.rows() == wearplan.solve(solved.job).rows()
 
 
-def test_names_stay_text_in_every_file(service):
+def test_names_stay_text_in_every_file(service, tmp_path):
     given = fleet(0, 3, 1, weeks=10, hours_per_week=40, oldest=400)
     for asset, name in zip(given["assets"], ODD_NAMES, strict=True):
         asset |= {"id": name, "site": "@Yard, east", "last_done": "2026-01-01"}
@@ -87,6 +88,12 @@ def test_names_stay_text_in_every_file(service):
         (f"Replace {row['asset']}", row["site"], date.fromisoformat(row["date"])) for row in rows
     ]
     assert len({event["UID"] for event in events}) == len(rows) and max(map(len, content.split(b"\r\n"))) <= 75
+    for write in (submitted.download, submitted.wait().save, wearplan.solve(job(given)).save):
+        write(path := tmp_path / "plan.ICS")
+        assert path.read_bytes() == content
+        path.unlink()
+    with pytest.raises(ValueError, match=r"only a work_plan job can be written as \.ics"):
+        wearplan.solve(wearplan.example("bearing")).save(tmp_path / "plan.ics")
 
 
 def test_a_sheet_of_gearboxes_gives_a_budget_and_spares(service, page, tmp_path):
@@ -110,9 +117,13 @@ def test_a_sheet_of_gearboxes_gives_a_budget_and_spares(service, page, tmp_path)
     page.screenshot(path=tmp_path / "gearboxes.png", full_page=True)
 
 
-def test_the_command_takes_the_assets_from_a_sheet(tmp_path):
+def test_the_command_turns_a_sheet_of_assets_into_a_calendar(tmp_path):
     given = fleet(0, 1, 1, weeks=2, hours_per_week=8)
     (tmp_path / "job.json").write_text(json.dumps(job(given | {"assets": []})))
     (tmp_path / "assets.csv").write_text("id,kind,last done,hours\nF-9,filter,2026-06-30,2\n")
-    done = command_line("run", tmp_path / "job.json", "--fleet", tmp_path / "assets.csv")
-    assert done.stdout.splitlines()[1].startswith("F-9,,2027-01-04,replace,"), done.stderr
+    done = command_line(
+        "run", tmp_path / "job.json", "--fleet", tmp_path / "assets.csv", "--out", tmp_path / "plan.ics"
+    )
+    assert done.returncode == 0, done.stderr
+    [event] = icalendar.Calendar.from_ical((tmp_path / "plan.ics").read_bytes()).walk("VEVENT")
+    assert (event["SUMMARY"], event["DTSTART"].dt) == ("Replace F-9", date(2027, 1, 4))
