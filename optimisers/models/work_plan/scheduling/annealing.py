@@ -1,8 +1,8 @@
 """A good plan, by simulated annealing.
 
-One kind of move changes the weeks in which a site is visited, and plans its assets afresh within them. A second
-site may give way to it. The other kind takes a few assets out, and puts them back one by one. The crew's hours are
-held by an augmented Lagrangian penalty, which starts from the prices of the bound and stiffens until it is a wall.
+A move shifts whole visits; or offers a site other weeks, and plans its assets again within them; or takes a few assets
+out, and puts them back one by one. The crew's hours are held by the method of multipliers: each week's price starts
+from that of the bound and follows the week's excess, while a penalty stiffens until it is a wall.
 """
 
 import math
@@ -11,232 +11,152 @@ from typing import NamedTuple
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.work_plan.scheduling.paths import Scratch, cheapest_path
-from optimisers.models.work_plan.scheduling.problem import ROUNDING, Problem
-from optimisers.numerics.compiled import inlined, kernel, routine
+from optimisers.models.work_plan.scheduling.ledger import (
+    WALL,
+    Ledger,
+    Penalty,
+    close_move,
+    penalty_change,
+    put_in,
+    replan,
+    take_out,
+)
+from optimisers.models.work_plan.scheduling.moves import (
+    DRAWS,
+    Proposal,
+    neighbours,
+    offer_visits,
+    other_visits,
+    shift_visits,
+)
+from optimisers.models.work_plan.scheduling.problem import Problem
+from optimisers.numerics.compiled import kernel, routine
 
-WALL = math.inf
-_OVERFULL = 1e30
-_MOST_TAKEN_OUT = 4
-_DRAWS = 10
-_OVERHEAD = 150
-"""The work of planning an asset, besides the steps of its dynamic programme."""
+_SOFT_SHARE = 0.85
+_TEMPERATURES, _STIFFNESSES = (0.25, 0.03), (0.1, 100.0)
+_PRICE_STEP = 0.2
+_TASKS_A_WEEK, _COOLEST = 15, 0.3
+_SHIFTS, _NEW_VISITS, _USUAL_SITE = 0.3, 0.2, 15
+"""The shares of the moves, at a site of up to so many assets. A larger site gets fewer, because they take longer."""
+_FREE_SHARE = 0.02
+"""Of the moves of a few assets: those that may open a visit in any week."""
+_PROMISING = 0.3
+"""A move that misses by less than this is worth planning its assets once more."""
 
 
 class Climate(NamedTuple):
     temperature: float
-    stiffness: float
-    hour_prices: Floats
+    penalty: Penalty
     visit_chances: Floats
     """By site and week: how much the relaxation uses the visit."""
 
 
-class _State(NamedTuple):
-    plan: Flags
-    gap_cost: Floats
-    load: Floats
-    tasks_by_site: Integers
+def anneal(
+    problem: Problem, plan: Flags, prices: Floats, chances: Floats, along: float, work: float, seed: int
+) -> tuple[Flags, Floats]:
+    """One round, of about `work` steps, at the share `along` of the cooling. Returns the plan and the hours' prices.
 
-
-def anneal(problem: Problem, plan: Flags, climate: Climate, work: float, seed: int) -> None:
-    """Change `plan` in place, for about `work` steps of dynamic programming. With a WALL, it comes out feasible."""
-    gaps = problem.gaps(plan)
-    gap_cost = np.asarray(np.bincount(gaps.asset, problem.gap_costs(gaps)), np.float64)
-    state = _State(plan, gap_cost, problem.load(plan), problem.tasks_by_site(plan))
-    random, scratch, starts = np.random.default_rng(seed), Scratch.of(problem), problem.site_starts
-    sweep = True
+    Costs must be scaled as for the bound. The plan of a late round fits the crew's hours.
+    """
+    task_hours, cooled = float(problem.hours.mean()) or 1.0, along / _SOFT_SHARE
+    temperature, stiffness = (start * (end / start) ** cooled for start, end in (_TEMPERATURES, _STIFFNESSES))
+    stiffness *= (1 + float(prices.mean()) * task_hours) / task_hours**2
+    # A week that holds many tasks must let a whole visit in, until the visits have settled.
+    crowding = min(1.0, _TASKS_A_WEEK * task_hours / problem.capacity)
+    stiffness *= crowding ** (2 * max(0.0, 1 - cooled))
+    if cooled >= 1:
+        temperature, stiffness = _TEMPERATURES[1] * (1 - along) / (1 - _SOFT_SHARE), WALL
+    # Visits then pass each other easily, and need less heat.
+    temperature *= max(crowding**2, _COOLEST)
+    climate, random = Climate(temperature, Penalty(prices, stiffness), chances), np.random.default_rng(seed)
+    ledger, proposal, swept = Ledger.of(problem, plan), Proposal.of(problem), len(plan)
+    offered = np.zeros(problem.weeks, np.int64)
     while work > 0:
-        work -= _moves(problem, starts, state, climate, scratch, random.random((1000, _DRAWS)), work, sweep)
-        sweep = False
-
-
-@inlined
-def _penalty(problem: Problem, climate: Climate, week: int, load: float) -> float:
-    if climate.stiffness == WALL:
-        return 0.0
-    pressure = max(0.0, climate.hour_prices[week] + climate.stiffness * (load - problem.capacity))
-    return float(pressure * pressure / (2 * climate.stiffness))
+        draws = random.random((swept + 1000, DRAWS))
+        work, swept = _moves(problem, ledger, proposal, offered, climate, draws, work, swept), 0
+    if cooled < 1:
+        pull = np.clip(stiffness * (ledger.load - problem.capacity), -0.1 / task_hours, 0.1 / task_hours)
+        prices = np.maximum(0.0, prices + _PRICE_STEP * pull)
+    return ledger.plan(), prices
 
 
 @routine
-def _book(problem: Problem, state: _State, climate: Climate, asset: int, sign: np.int64) -> float:
-    """Add an asset's tasks to the totals, or take them off. Returns the change in the penalised cost."""
-    change, site = sign * state.gap_cost[asset], problem.site[asset]
-    for week in range(len(state.load)):
-        if state.plan[asset, week]:
-            before, was_visited = state.load[week], state.tasks_by_site[site, week] > 0
-            state.load[week] += sign * problem.hours[asset]
-            state.tasks_by_site[site, week] += sign
-            change += _penalty(problem, climate, week, state.load[week]) - _penalty(problem, climate, week, before)
-            if was_visited != (state.tasks_by_site[site, week] > 0):
-                change += sign * problem.visit_cost
-    return float(change)
-
-
-@routine
-def _put_back(
-    problem: Problem, state: _State, climate: Climate, scratch: Scratch, asset: int, weeks: Integers, visit_cost: float
-) -> None:
-    hours, site = problem.hours[asset], problem.site[asset]
-    for at in range(len(weeks)):
-        week = weeks[at]
-        load = state.load[week]
-        price = _penalty(problem, climate, week, load + hours) - _penalty(problem, climate, week, load)
-        if climate.stiffness == WALL and load + hours > problem.capacity * (1 + ROUNDING / 2):
-            price = _OVERFULL
-        scratch.price[at] = price + (visit_cost if state.tasks_by_site[site, week] == 0 else 0.0)
-    state.gap_cost[asset] = cheapest_path(problem, asset, weeks, scratch, state.plan[asset])
-
-
-@routine
-def _other_visits(tasks: Integers, chances: Floats, draw: Floats, visits: Flags) -> None:
-    """Propose the weeks in which to visit a site."""
-    weeks = len(visits)
-    for week in range(weeks):
-        visits[week] = tasks[week] > 0
-    low = int(draw[3] * weeks)
-    if draw[2] < 0.15:
-        visits[low] = True
-        return
-    if draw[2] < 0.55:
-        while low < weeks - 1 and not visits[low]:
-            low += 1
-        visits[low] = False
-        if draw[2] > 0.25:
-            visits[min(weeks - 1, max(0, low + (1 if draw[4] < 0.5 else -1) * (1 + int(3 * draw[5] ** 3))))] = True
-        return
-    reach = 2 + int(draw[4] ** 2 * weeks)
-    low, high = max(0, low - reach), min(weeks, low + reach)
-    if draw[2] < 0.75:
-        for week in range(low, high):
-            source = week + (1 if draw[5] < 0.5 else -1)
-            visits[week] = 0 <= source < weeks and tasks[source] > 0
-        return
-    # Systematic sampling keeps the visits about as far apart as the relaxation has them.
-    credit = draw[5]
-    for week in range(low, high):
-        credit += chances[week] * (0.85 + 0.3 * draw[6])
-        visits[week] = credit >= 1
-        credit -= visits[week]
-
-
-@routine
-def _neighbours(state: _State, draw: Floats, members: Integers) -> int:
-    """Choose an asset, and a few with a task near one of its own. Returns how many."""
-    assets, weeks = state.plan.shape
-    members[0], week = int(draw[1] * assets), int(draw[2] * weeks)
-    for _ in range(weeks):
-        if not state.plan[members[0], week]:
-            week = (week + 1) % weeks
-    count = 1
-    for turn in range(1 + int(draw[3] * (_MOST_TAKEN_OUT - 1))):
-        near = min(weeks - 1, max(0, week + int(draw[4 + turn] * 5000) % 5 - 2))
-        for step in range(min(assets, 200)):
-            other = (int(draw[4 + turn] * assets) + step) % assets
-            is_new = state.plan[other, near]
-            for at in range(count):
-                is_new = is_new and members[at] != other
-            if is_new:
-                members[count], count = other, count + 1
-                break
-    return count
-
-
-@routine
-def _giving_way(state: _State, site: int, draw: Floats, visits: Flags, its_visits: Flags) -> int:
-    """Find a site that is visited in a week which `visits` adds, and move that visit aside. Returns it, or −1."""
-    (sites, weeks), added, freed = state.tasks_by_site.shape, -1, -1
-    for week in range(weeks):
-        if visits[week] and state.tasks_by_site[site, week] == 0 and added < 0:
-            added = week
-        if not visits[week] and state.tasks_by_site[site, week] > 0 and freed < 0:
-            freed = week
-    if freed < 0 or draw[8] < 0.12:
-        freed = min(weeks - 1, max(0, added + (1 if draw[8] < 0.06 else -1)))
-    for step in range(sites if added >= 0 else 0):
-        other = (int(draw[9] * sites) + step) % sites
-        if state.tasks_by_site[other, added] > 0:
-            for week in range(weeks):
-                its_visits[week] = week == freed or (week != added and state.tasks_by_site[other, week] > 0)
-            return int(other)
-    return -1
-
-
-@routine
-def _listed(chosen: Flags, among: Integers, weeks: Integers) -> int:
-    count = 0
-    for week in among:
-        weeks[count] = week
-        count += chosen[week]
-    return count
+def _plan_members(
+    problem: Problem, ledger: Ledger, proposal: Proposal, offered: Integers, penalty: Penalty, count: int, visit: float
+) -> tuple[float, float]:
+    """Give each its best answer to the others, if a new visit costs `visit`. Returns the change and the work."""
+    change, work, site, found = 0.0, 0.0, -1, 0
+    for at in range(count):
+        asset = proposal.members[at]
+        if problem.site[asset] != site:
+            site, found = problem.site[asset], 0
+            for week in problem.open_weeks:
+                offered[found] = week
+                found += proposal.offer[site, week]
+            work += len(offered)
+        change += take_out(problem, ledger, asset)
+        replan(problem, penalty, ledger, asset, offered, found, visit)
+        change += put_in(problem, ledger, asset)
+        work += found * (found / 2 + 6) + 60
+    return change, work
 
 
 @kernel
 def _moves(
     problem: Problem,
-    starts: Integers,
-    state: _State,
+    ledger: Ledger,
+    proposal: Proposal,
+    offered: Integers,
     climate: Climate,
-    scratch: Scratch,
     draws: Floats,
-    most_work: float,
-    sweep: bool,
+    work: float,
+    swept: int,
 ) -> float:
-    """Returns the work done. A `sweep` first gives each asset its best answer to the others."""
-    (assets, weeks), everywhere = state.plan.shape, problem.open_weeks
-    members, offered, visits = np.empty(assets, np.int64), np.empty(weeks, np.int64), np.empty((2, weeks), np.bool_)
-    kept_plan, kept_cost = np.empty((assets, weeks), np.bool_), np.empty(assets)
-    out, back, work = np.int64(-1), np.int64(1), 0.0
-    for asset in range(assets if sweep else 0):
-        _book(problem, state, climate, asset, out)
-        _put_back(problem, state, climate, scratch, asset, everywhere, problem.visit_cost)
-        _book(problem, state, climate, asset, back)
+    """Returns what is left of `work`. The first `swept` moves each plan one asset again, with every week on offer."""
+    (members, offer, starts, _), tasks, penalty = proposal, ledger.tasks, climate.penalty
     for move in range(len(draws)):
-        draw, change, found = draws[move], 0.0, 0
-        site = int(draw[1] * (len(starts) - 1))
-        count = own = starts[site + 1] - starts[site]
-        whole_site = problem.visit_cost > 0 and draw[0] < 0.5 * min(1.0, 30 / count)
-        if whole_site:
-            _other_visits(state.tasks_by_site[site], climate.visit_chances[site], draw, visits[0])
-            for at in range(own):
-                members[at] = starts[site] + (at + int(draw[0] * 1e6)) % own
-            other = _giving_way(state, site, draw, visits[0], visits[1]) if draw[8] < 0.35 else -1
-            for asset in range(starts[other], starts[other + 1] if other >= 0 else 0):
-                members[count], count = asset, count + 1
-                change += _book(problem, state, climate, asset, out)
+        draw = draws[move]
+        allowed, site, other = -climate.temperature * math.log(1 - draw[-1]), int(draw[1] * len(tasks)), -1
+        choice = draw[0] * max(1.0, (starts[site + 1] - starts[site]) / _USUAL_SITE)
+        change, count, staying, passes, visit_cost = 0.0, 0, 0, 1, 0.0
+        if move < swept or choice > _SHIFTS + _NEW_VISITS or problem.visit_cost == 0:
+            members[0], count, visit_cost = move, 1, problem.visit_cost
+            if move >= swept:
+                count = neighbours(problem, ledger, proposal, draw)
+            is_free = move < swept or draw[-2] < _FREE_SHARE or visit_cost == 0
+            for at in range(count):
+                own = problem.site[members[at]]
+                for week in range(len(offered)):
+                    offer[own, week] = is_free | (tasks[own, week] > 0)
         else:
-            count, own = _neighbours(state, draw, members), 0
-            for at in range(count):
-                change += _book(problem, state, climate, members[at], out)
-        for at in range(count):
-            asset = members[at]
-            kept_cost[at] = state.gap_cost[asset]
-            for week in range(weeks):
-                kept_plan[at, week] = state.plan[asset, week]
-            if not whole_site:
-                # Most of these moves keep to the visits that there are, which is much quicker.
-                is_free = draw[8] < 0.2 or problem.visit_cost == 0
-                for week in range(weeks):
-                    visits[0, week] = (
-                        is_free or kept_plan[at, week] or state.tasks_by_site[problem.site[asset], week] > 0
-                    )
-            if not whole_site or at == 0 or at == own:
-                found = _listed(visits[1 if whole_site and at == own else 0], everywhere, offered)
-            if at < own:
-                change += _book(problem, state, climate, asset, out)
-            _put_back(
-                problem, state, climate, scratch, asset, offered[:found], 0.0 if whole_site else problem.visit_cost
-            )
-            change += _book(problem, state, climate, asset, back)
-            work += found**2 / 2 + 4 * weeks + _OVERHEAD
-        if change > -climate.temperature * math.log(1 - draw[7]):
-            for at in range(count):
-                asset = members[at]
-                _book(problem, state, climate, asset, out)
-                state.gap_cost[asset] = kept_cost[at]
-                for week in range(weeks):
-                    state.plan[asset, week] = kept_plan[at, week]
-                _book(problem, state, climate, asset, back)
-        if work >= most_work:
+            if choice < _SHIFTS:
+                change, other, looked_at = shift_visits(problem, ledger, proposal, site, draw)
+                work -= 8 * looked_at + 50 * ledger.touched[0]
+                missed = change + penalty_change(problem, penalty, ledger) - allowed
+                passes = int(ledger.touched[0] > 0 and missed < _PROMISING * draw[-2] ** 2)
+            else:
+                other, passes = other_visits(tasks, offer, climate.visit_chances, site, draw), 2
+            for side in range((1 + (other >= 0)) * (passes > 0)):
+                own = other if side else site
+                size = starts[own + 1] - starts[own]
+                for at in range(size):
+                    members[count + (at + int(draw[0] * 1e6)) % size] = starts[own] + at
+                count += size
+                if choice < _SHIFTS:
+                    offer_visits(tasks, offer, own)
+                staying = count if choice < _SHIFTS or not side else staying
+        for at in range(staying, count):
+            change += take_out(problem, ledger, members[at])
+            ledger.paths[members[at], 0], ledger.gap_cost[members[at]] = 0, 0.0
+        work -= 30 * (count - staying) + 3 * len(offered)
+        while True:
+            if passes:
+                more, spent = _plan_members(problem, ledger, proposal, offered, penalty, count, visit_cost)
+                change, work, passes = change + more, work - spent, passes - 1
+            missed = change + penalty_change(problem, penalty, ledger) - allowed
+            if not passes or missed > _PROMISING:
+                break
+        close_move(problem, ledger, missed <= 0 or move < swept)
+        if work <= 0 and move >= swept:
             break
     return work

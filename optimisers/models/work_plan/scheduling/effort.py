@@ -5,7 +5,7 @@ from dataclasses import dataclass
 MORE_HOURS_SHARE = 0.25
 """Of the effort, for the second plan that shows what more hours would save."""
 _SMALL = 600
-"""Assets times weeks. Up to here the integer programme is solved to the end."""
+"""Assets times weeks. Up to here the integer programme may branch until it has a proof."""
 _LARGEST_PROGRAMME = 1_000_000
 """Assets times weeks squared."""
 _SECONDS_A_STEP = 1.5e-9
@@ -38,7 +38,7 @@ class Effort:
 
     @property
     def annealing_work(self) -> float:
-        return self.share * self.path_work * (1000 if self.is_small else max(1000, min(6000, 1e11 / self.path_work)))
+        return self.share * self.path_work * max(3000, min(8000, 1.5e10 / self.path_work))
 
     def tightening_steps(self, slots: int) -> int:
         """0 for a large fleet: its weeks hold many visits, so the first bound is close already."""
@@ -49,10 +49,12 @@ class Effort:
 
     @property
     def programme(self) -> tuple[int, int] | None:
-        """The most arcs and nodes; None where the problem is too large for one programme."""
+        """The most arcs and nodes; None where the problem is too large for one programme, or a rough answer will do."""
+        if self.share < 1:
+            return None
         if self.is_small:
-            return 10_000, int(500 * self.share)
-        return (1000, 10) if self.share == 1 and self.assets * self.weeks**2 <= _LARGEST_PROGRAMME else None
+            return 4000, 500
+        return (1000, 10) if self.assets * self.weeks**2 <= _LARGEST_PROGRAMME else None
 
     @property
     def seconds(self) -> float:

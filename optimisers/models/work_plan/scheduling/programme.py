@@ -5,29 +5,31 @@ visit, and the tasks of a week share its hours. An arc's reduced cost is what th
 must be used. So arcs whose reduced cost is above the gap between the plan and the bound are left out, with no loss.
 """
 
+from collections.abc import Callable
+
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint, milp
+from scipy.optimize import Bounds, LinearConstraint
 from scipy.sparse import coo_array
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.models.work_plan.scheduling.bound import Ascent
+from optimisers.models.work_plan.scheduling.effort import Effort
+from optimisers.models.work_plan.scheduling.highs import solve_milp
 from optimisers.models.work_plan.scheduling.problem import Gaps, Problem
 
 
 def solve_programme(
-    problem: Problem, ascent: Ascent, plan: Flags, most_arcs: int, most_nodes: int, tolerance: float, always: bool
+    problem: Problem, ascent: Ascent, plan: Flags, effort: Effort, still_wanted: Callable[[], None]
 ) -> tuple[Flags, float]:
-    """A plan that is no worse than `plan`, and a lower bound. Only counts limit the search, and never the clock.
-
-    Where more than `most_arcs` are left, it keeps the likeliest if it must run `always`, and otherwise gives up.
-    """
+    """A plan that is no worse than `plan`, and a lower bound. Only counts limit the search, and never the clock."""
     bound, cost = float(ascent.bound[0]), problem.cost(plan)
+    if not effort.programme:
+        return plan, bound
+    most_arcs, most_nodes = effort.programme
     reduced = _reduced_costs(problem, ascent)
     limit = (cost - bound) * (1 + 1e-9) + 1e-9
     if np.count_nonzero(reduced < limit) > most_arcs:
-        if not always:
-            return plan, bound
-        limit = float(np.partition(reduced.ravel(), most_arcs)[most_arcs])
+        return plan, bound
     kept, own = reduced < limit, problem.gaps(plan)
     kept[own.asset, own.start + 1, own.end] = True
     asset, start, end = np.nonzero(kept)
@@ -35,10 +37,9 @@ def solve_programme(
 
     visits = (len(problem.site_starts) - 1) * problem.weeks
     costs = np.append(problem.gap_costs(arcs), np.full(visits, problem.visit_cost))
-    options = {"node_limit": most_nodes, "mip_rel_gap": tolerance}
-    found = milp(
-        costs, integrality=1, bounds=Bounds(0, 1), constraints=_rules(problem, arcs, len(costs)), options=options
-    )
+    options = {"node_limit": most_nodes, "mip_rel_gap": effort.tolerance}
+    rules = {"integrality": 1, "bounds": Bounds(0, 1), "constraints": _rules(problem, arcs, len(costs))}
+    found = solve_milp({"c": costs, "options": options} | rules, still_wanted)
     if found.x is None:
         return plan, bound
     chosen = (found.x[: len(asset)] > 0.5) & (end < problem.weeks)

@@ -9,7 +9,7 @@ import numpy as np
 from optimisers.core.arrays import Flags, Floats
 from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.models.work_plan.scheduling.annealing import WALL, Climate, anneal
+from optimisers.models.work_plan.scheduling.annealing import anneal
 from optimisers.models.work_plan.scheduling.bound import Ascent, climb
 from optimisers.models.work_plan.scheduling.effort import Effort
 from optimisers.models.work_plan.scheduling.knapsacks import in_slots, tighten
@@ -20,9 +20,7 @@ _GRAIN = 2.0**-28
 """Scaled costs are rounded down to this, so that the units of time and money do not steer the search."""
 _DEAREST = 1e12
 _WORK_A_STEP = 2e8
-_TASKS_A_WEEK = 15
-_ROUNDS, _SOFT_SHARE = 40, 0.93
-_TEMPERATURES, _STIFFNESSES = (0.12, 0.008), (0.01, 20.0)
+_FEWEST_ROUNDS, _ROUNDS = 40, 100
 
 
 def best_plan(problem: Problem, known: Flags, effort: Effort, run: Run) -> State:
@@ -30,10 +28,12 @@ def best_plan(problem: Problem, known: Flags, effort: Effort, run: Run) -> State
     search = _Search(problem, known, effort, run.resumed)
     steps = search.steps()
     while search.done < len(steps) and not search.is_settled:
-        run.progress(search.done / len(steps))
+        run.progress(search.done / (len(steps) + 1))
         steps[search.done]()
         search.done += 1
         run.checkpoint(search.state)
+    if effort.programme and not search.is_settled:
+        search.solve_programme(partial(run.progress, len(steps) / (len(steps) + 1)))
     plan = problem.cheapest_of(known, search.best)
     cost, bound = problem.cost(plan), search.bound * search.unit
     return {"plan": plan, "bound": cost if search.is_within(1e-7) else min(cost, bound)}
@@ -61,12 +61,12 @@ class _Search:
         self.problem = problem._replace(first=first, between=between, last=last, visit_cost=visit_cost)
         if saved:
             self.done, self.bound, self.best, self.plan = (saved[key] for key in ("done", "bound", "best", "plan"))
-            self.ascent = Ascent(*saved["ascent"])
+            self.ascent, self.prices = Ascent(*saved["ascent"]), saved["prices"]
             return
         self.done, self.ascent, self.plan = 0, Ascent.of(self.problem), plan_each_alone(self.problem)
         self.best = self.problem.cheapest_of(known, self.plan.copy())
         self.bound = float(self.problem.gap_costs(self.problem.gaps(self.plan)).sum())
-        self.ascent.bound[0] = self.bound
+        self.ascent.bound[0], self.prices = self.bound, np.zeros(problem.weeks)
 
     def state(self) -> State:
         return {
@@ -74,6 +74,7 @@ class _Search:
             "bound": self.bound,
             "best": self.best,
             "plan": self.plan,
+            "prices": self.prices,
             "ascent": list(self.ascent),
         }
 
@@ -88,12 +89,11 @@ class _Search:
         effort, climbs = self.effort, range(self.effort.ascent_steps)
         at_once = max(1, int(_WORK_A_STEP / effort.path_work))
         tightenings = range(effort.tightening_steps(in_slots(self.problem)[1]))
-        rounds = max(_ROUNDS, math.ceil(effort.annealing_work / _WORK_A_STEP))
+        rounds = max(_FEWEST_ROUNDS if effort.is_small else _ROUNDS, math.ceil(effort.annealing_work / _WORK_A_STEP))
         return [
             *(partial(self._climb, climbs[start : start + at_once]) for start in climbs[::at_once]),
             *(partial(self._tighten, tightenings[at : at + 200], len(tightenings)) for at in tightenings[::200]),
             *(partial(self._anneal, number, rounds) for number in range(rounds)),
-            self._solve_programme,
         ]
 
     def _climb(self, steps: range) -> None:
@@ -105,21 +105,13 @@ class _Search:
         self.bound = float(self.ascent.bound[0])
 
     def _anneal(self, number: int, rounds: int) -> None:
-        problem, prices, along = self.problem, self.ascent.best_hour_prices, number / (rounds * _SOFT_SHARE)
-        task_hours = float(problem.hours.mean()) or 1.0
-        temperature, stiffness = (start * (end / start) ** along for start, end in (_TEMPERATURES, _STIFFNESSES))
-        stiffness *= (1 + prices.mean() * task_hours) / task_hours**2
-        # A week that holds many tasks must let a whole visit in, until the visits have settled.
-        stiffness *= min(1.0, _TASKS_A_WEEK * task_hours / problem.capacity) ** (2 * max(0.0, 1 - along))
-        chances = np.maximum.reduceat(self.ascent.usage, problem.site_starts[:-1])
-        climate = Climate(temperature, float(stiffness) if along < 1 else WALL, prices, chances)
-        anneal(problem, self.plan, climate, self.effort.annealing_work / rounds, number)
-        self.best = problem.cheapest_of(self.best, self.plan.copy())
+        chances = np.maximum.reduceat(self.ascent.usage, self.problem.site_starts[:-1])
+        along, work = (number + 1) / rounds, self.effort.annealing_work / rounds
+        prices = self.prices if number else self.ascent.best_hour_prices
+        self.plan, self.prices = anneal(self.problem, self.plan, prices, chances, along, work, number)
+        self.best = self.problem.cheapest_of(self.best, self.plan)
 
-    def _solve_programme(self) -> None:
+    def solve_programme(self, still_wanted: Callable[[], None]) -> None:
         from optimisers.models.work_plan.scheduling.programme import solve_programme
 
-        effort = self.effort
-        if limits := effort.programme:
-            found = solve_programme(self.problem, self.ascent, self.best, *limits, effort.tolerance, effort.is_small)
-            self.best, self.bound = found
+        self.best, self.bound = solve_programme(self.problem, self.ascent, self.best, self.effort, still_wanted)
