@@ -21,11 +21,12 @@ from optimisers.files.table import Reading, Table, heading_words
 from optimisers.files.text import plain_words
 from optimisers.files.values import numbers_or_nan
 from optimisers.files.vocabulary import UNIT, phrases
-from optimisers.models.work_plan.inputs import MOST_ASSETS
+from optimisers.models.work_plan.inputs import MOST_ASSETS, looks_like_a_year
 from optimisers.models.work_plan.recipes import RECIPES, is_left_out
 from optimisers.registry import MODELS
 
 _MOST_BYTES = 25_000_000
+_LATEST_YEAR = 2050
 _LOG_DATES = phrases("date inspection_date date_of_inspection datum fecha tarih")
 _HEADINGS = {
     "kind": phrases("kind type asset_type asset_kind equipment_type class category typ art tipo tur"),
@@ -65,6 +66,8 @@ def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
     table.reject(table.blank(columns["id"]), columns["id"], "should name the asset")
 
     values = {use: _values(table, use, at) for use, at in columns.items()}
+    if "age" in columns:
+        _refuse_years(table, columns["age"], values["age"])
     overrides = {path: _amounts(table, at, _form(table.names[at], unit)) for at, (path, unit) in own.items()}
     rows, notes = _rows(table, columns, values)
     if len(rows) > MOST_ASSETS:
@@ -83,6 +86,22 @@ def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
     if any(isinstance(age, float) for age in values.get("age", ())):
         notes.append("An age with no unit counts in its kind's unit of time. For years, head the column 'age (years)'.")
     return SheetInputs({"assets": assets}, [*notes, *table.notes])
+
+
+def _refuse_years(table: Table, column: int, ages: list[Any]) -> None:
+    """A heading with a unit says that its numbers are ages, unless that unit is years."""
+    numbers = numbers_or_nan(table, column).tolist()
+    if _form(table.names[column], TIME) == "{} years":
+        is_year = np.array([looks_like_a_year(number, _LATEST_YEAR) for number in numbers])
+        table.reject(is_year, column, "looks like a year, not an age; give the date in a column 'last done'")
+    elif (given := [age for age in ages if age is not None]) and all(
+        looks_like_a_year(age, _LATEST_YEAR) for age in given
+    ):
+        raise InputError(
+            "file",
+            f"the column {quoted([table.names[column]])} seems to hold years, such as {given[0]:g}. If so, give full "
+            "dates in a column 'last done'. If they are ages, put their unit in the heading, as in 'Age (hours)'",
+        )
 
 
 def _latest(columns: Mapping[str, list[Any]], history: list[int]) -> dict[str, Any]:
@@ -181,11 +200,15 @@ def _rows(
     """Each asset's rows, the latest last. Only a log, which has a plain date, may have several for an asset."""
     ids, rows = values["id"], dict[str, int]()
     is_dated = "last_done" in columns and _words(table.names[columns["last_done"]]) in _LOG_DATES
-    if is_dated and len(ids) >= 2 * len(set(ids)):
+    # An id that comes again with the same date is more likely a slip than a log.
+    if is_dated and len(set(ids)) < len(set(zip(ids, values["last_done"], strict=True))):
         histories: dict[str, list[int]] = {name: [] for name in ids}
         for row in sorted(range(len(ids)), key=lambda row: values["last_done"][row] or ""):
             histories[ids[row]].append(row)
-        return list(histories.values()), ["Read as a log: each asset has the date of its latest row."]
+        again = [name for name, history in histories.items() if len(history) > 1]
+        return list(histories.values()), [
+            f"Read as a log: each asset has the date of its latest row. Several rows have the id {quoted(again, 5)}."
+        ]
     repeats = np.array([rows.setdefault(name, row) != row for row, name in enumerate(ids)])
     table.reject(repeats, columns["id"], "is already the id of an earlier row")
     return [[row] for row in rows.values()], []

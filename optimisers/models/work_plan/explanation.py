@@ -12,12 +12,13 @@ from optimisers.core.timescales import calendar_unit
 from optimisers.core.units import TimeUnit
 from optimisers.models.work_plan import tables
 from optimisers.models.work_plan.findings import Findings
-from optimisers.models.work_plan.inputs import Asset, Options, Parameters
+from optimisers.models.work_plan.inputs import LIMIT_CHARGE, Asset, Options, Parameters, looks_like_a_year
 from optimisers.models.work_plan.recipes import RECIPES
 from optimisers.models.work_plan.tables import counted
 
 _MOST_ROWS, _MOST_SITES = 15, 50
 _WORTH_SAYING = 0.005
+_FAR_BELOW_A_YEAR = 1200
 
 
 def day_in_words(day: date) -> str:
@@ -44,6 +45,17 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
             f"The age of '{doubtful[0].id}', {doubtful[0].age}, counts as running time, not as time on the calendar. "
             f"If it is the time since the last task, give that date instead ({counted(len(doubtful), 'asset')})."
         )
+    if years := _years_as_ages(given):
+        yield (
+            f"The age of '{years[0].id}', {years[0].age:g}, looks like a year, but counts in its kind's unit of time. "
+            f"If it is when the work was last done, give that date instead ({counted(len(years), 'asset')})."
+        )
+    for name, kind in given.kinds.items():
+        if (schedule := kind.options.get("schedule") or "periodic") != "periodic":
+            yield (
+                f"The kind '{name}' has the schedule '{schedule}', but a work plan needs one period for each asset. "
+                "It is planned and budgeted with its best periodic schedule, which may cost more."
+            )
     sites: dict[str, str] = {}
     for site in dict.fromkeys(asset.site for asset in given.assets):
         if (other := sites.setdefault("".join(site.casefold().split()), site)) != site:
@@ -57,6 +69,21 @@ def _may_be_a_calendar_age(given: Parameters, asset: Asset) -> bool:
     if not isinstance(asset.age, str) or not (asset.use_per_day or given.kinds[given.kind_name(asset)].use_per_day):
         return False
     return any(calendar_unit(word) in ("weeks", "months", "years") for word in re.findall(r"[a-zA-Z]+", asset.age))
+
+
+def _years_as_ages(given: Parameters) -> list[Asset]:
+    """An age of 2019 is taken for chance where most of its kind's ages are not like years, and some are as high."""
+    ages: dict[str, list[Asset]] = {}
+    for asset in given.assets:
+        if isinstance(asset.age, float | int):
+            ages.setdefault(given.kind_name(asset), []).append(asset)
+    found = []
+    for alike in ages.values():
+        years = [asset for asset in alike if looks_like_a_year(asset.age, given.start.year)]
+        others = [float(asset.age or 0) for asset in alike if not looks_like_a_year(asset.age, given.start.year)]
+        if 2 * len(years) >= len(alike) or max(others) < _FAR_BELOW_A_YEAR:
+            found += years
+    return found
 
 
 def _one_row(row: Row, units: TimeUnit) -> str:
@@ -75,20 +102,28 @@ def _sentence(findings: Findings) -> str:
     whole = f"{counted(len(tasks), 'task')} on {counted(findings.details['visits'], 'site visit')} in the {span}"
     overdue = sum(task.due < given.start for task in findings.pressing)
     parts = [f"{counted(overdue, 'asset')} {'is' if overdue == 1 else 'are'} overdue"] if overdue else []
-    if not tasks:
+    if is_all_closed := not any(findings.capacity):
+        parts.append(f"no task can be planned, because every week is closed in the {span}")
+    elif not tasks:
         parts.append(f"no task is planned in the {span}")
     elif this_week := sum(task.week == 0 for task in tasks):
         parts += [f"do {counted(this_week, 'task')} in the first week", whole]
     else:
         parts += [f"the first task is on {day_in_words(given.day_of(tasks[0].week))}", whole]
-    if findings.is_short_of_hours:
+    if findings.is_short_of_hours and not is_all_closed:
         parts.append(
-            f"the crew cannot keep up, and {len(findings.late):,} will be late"
-            if findings.late
-            else "the crew is short of hours"
+            f"the crew cannot keep up: {_lateness(findings)}" if findings.late else "the crew is short of hours"
         )
     sentence = "; ".join(parts)
     return sentence[0].upper() + sentence[1:]
+
+
+def _lateness(findings: Findings) -> str:
+    left = sum(task.day is None for task in findings.late)
+    planned = len(findings.late) - left
+    parts = [f"{planned:,} of these tasks {'comes' if planned == 1 else 'come'} a week or more late"] * bool(planned)
+    parts += [f"{counted(left, 'asset')} will be overdue when the plan ends"] * bool(left)
+    return ", and ".join(parts)
 
 
 def _cost(findings: Findings, units: TimeUnit) -> Fact:
@@ -143,6 +178,13 @@ def _notes(findings: Findings, job_units: TimeUnit, units: TimeUnit) -> Iterator
         cost = units.money(details["late_cost"])
         past = ", with the time that some are overdue already" * any(task.due < given.start for task in late)
         yield f"Late by a week or more: {counted(len(late), 'task')}{of_them}. That costs {cost}{past}."
+    if count := details.get("limited"):
+        yield f"For {counted(count, 'asset')} the period or age is imposed, or holds a target. It counts as a limit."
+    if count := details.get("past_limit"):
+        yield (
+            f"Warning: The plan goes past such a limit {counted(count, 'time')}, for lack of hours or open weeks. "
+            f"The extra cost counts each week beyond it as {LIMIT_CHARGE} tasks with their visits."
+        )
     if count := details["unplanned"]:
         yield f"For {counted(count, 'asset')} it is best to do nothing before a failure, so no task is planned."
     if count := details["under_a_week"]:
@@ -210,6 +252,5 @@ def _years(findings: Findings, units: TimeUnit) -> Table:
         f"Each asset keeps to its own best plan, with no limit on hours and no cost of visits. {tables.RANGE_WORDS}"
     )
     if any(RECIPES[findings.given.kinds[row["kind"]].model].frequencies for row in findings.spares):
-        downtime = units.money(findings.years[0]["downtime_cost"])
-        caption += f" Kinds that are inspected count at their long-run rates, with {downtime} a year for downtime."
+        caption += f" The first year's spending includes {units.money(findings.years[0]['downtime_cost'])} of downtime."
     return Table("The years ahead", ["Year from", *columns.values()], rows, caption)

@@ -109,7 +109,7 @@ def _job_of(plan: Parameters, name: str, rows: list[int], time_unit: str) -> Job
 
     try:
         for place, inputs in [*sections.items(), *((f"scenarios.{at}", own) for at, own in enumerate(owns))]:
-            if found := objection(kind.model, inputs):
+            if found := objection(inputs):
                 raise InputError(f"{place}.{found.field}", found.message)
         job = check_job(document | sections, MODELS)
         for number in telling_cells(job):

@@ -11,7 +11,13 @@ from optimisers.core.fields import AS_TYPED, MONEY, Inputs, Name, NonNegative, P
 
 MOST_ASSETS, MOST_WEEKS, MOST_YEARS = 20_000, 156, 30
 DAYS_A_YEAR = 365.25
+LIMIT_CHARGE = 10
+"""Each week beyond an interval that is a limit costs this many tasks, with their visits."""
 _FLEET, _CREW, _AHEAD = "The fleet", "The crew and the calendar", "The years ahead"
+
+
+def looks_like_a_year(age: object, latest: int) -> bool:
+    return isinstance(age, int | float) and age % 1 == 0 and 1950 <= age <= latest
 
 
 def _read_date(value: object) -> date:

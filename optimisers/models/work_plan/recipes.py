@@ -88,16 +88,22 @@ RECIPES = {
 
 
 def is_left_out(path: str) -> bool:
+    """Without its `schedule` a kind has the periodic one, which is the only one with dates that are known ahead."""
     name = path.partition(".")[0]
-    return name in ANALYSES or name in ("units", "current") or name.startswith("current_")
+    return name in ANALYSES or name in ("units", "current", "schedule") or name.startswith("current_")
 
 
-def objection(model: str, inputs: Inputs) -> Problem | None:
+def is_limited(model: str, inputs: Inputs) -> bool:
+    """Whether something other than cost has set the period or the age."""
+    return model in RECIPES and any(
+        inputs.get(key) is not None for key in (RECIPES[model].interval, "min_availability")
+    )
+
+
+def objection(inputs: Inputs) -> Problem | None:
     """Why a job with these parameters and options cannot be a kind."""
-    if inputs.get(name := RECIPES[model].interval) is not None:
-        return Problem(name, f"a work plan starts from the best {name}, and chooses the dates itself; leave this out")
-    if inputs.get("min_availability") is not None:
-        return Problem("min_availability", "a work plan weighs only costs, and cannot hold a target; leave this out")
-    if inputs.get("schedule", "periodic") != "periodic":
-        return Problem("schedule", "a work plan needs one period for each asset; choose 'periodic'")
+    if isinstance(inputs.get("period"), Mapping) or any(path.startswith("period.") for path in inputs):
+        return Problem("period", "a work plan does not know the grade that will be found; give one period for all")
+    if inputs.get("replacement_age") is not None:
+        return Problem("replacement_age", "a work plan has one task for each asset, the inspection; leave this out")
     return None

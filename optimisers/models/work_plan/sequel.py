@@ -13,7 +13,7 @@ def _refusal(job: Mapping[str, Any]) -> str:
         return "its model has no single period or age"
     if job["sweep"]:
         return "it is a sweep, and a kind needs one value of each input"
-    objections = (objection(job["model"], inputs) for inputs in (job["parameters"], job["options"], *job["scenarios"]))
+    objections = (objection(inputs) for inputs in (job["parameters"], job["options"], *job["scenarios"]))
     return str(next(filter(None, objections), ""))
 
 
@@ -26,11 +26,11 @@ def opening(job: Mapping[str, Any]) -> dict[str, Any]:
         raise InputError("", f"This job cannot be a kind of a work plan: {reason}.")
 
     def kept(inputs: Mapping[str, Any]) -> dict[str, Any]:
-        # The uncertainty stays, so that the plan can say that it is not used.
+        # These two stay, so that the plan can say that they are not used.
         return {
             key: own
             for key, own in inputs.items()
-            if own is not None and (key == "uncertainty" or not is_left_out(key))
+            if own is not None and (key in ("uncertainty", "schedule") or not is_left_out(key))
         }
 
     name = job["name"].strip() or job["model"].replace("_", " ")

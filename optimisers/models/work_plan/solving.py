@@ -25,11 +25,14 @@ def solve(cell: Cell[Parameters, Options], run: Run, time_unit: str) -> Answer:
     [surveyed] = run.parts("survey", [partial(survey, given, time_unit)], 0.15)
     problem, order = problem_of(given, surveyed)
     period, elapsed = surveyed["period"][order], surveyed["elapsed"][order]
+    is_limit = surveyed["is_limit"][order]
     effort = Effort(len(order), given.weeks)
 
     def baselines(run: Run) -> State:
         alone = plan_each_alone(problem)
-        return {"due": plan_when_due(problem, (period - elapsed) / 7, period / 7), "needed": problem.load(alone).sum()}
+        weeks = np.array([period - elapsed, period]) / 7
+        first_due, apart = np.where(is_limit, np.floor(weeks.round(6)), weeks)
+        return {"due": plan_when_due(problem, first_due, apart), "needed": problem.load(alone).sum()}
 
     [known] = run.parts("baselines", [baselines], 0.01)
     [found] = run.parts("plan", [partial(best_plan, problem, known["due"], effort)], 0.68)
@@ -42,6 +45,8 @@ def solve(cell: Cell[Parameters, Options], run: Run, time_unit: str) -> Answer:
         "gaps": np.array([order[gaps.asset], gaps.end, due_day]),
         "unplanned": int(np.isinf(period).sum()),
         "under_a_week": int((period < 7).sum()),
+        "limited": int(is_limit.sum()),
+        "past_limit": int((is_limit[gaps.asset] & (7 * gaps.end > np.maximum(due + 1e-5, 7 * gaps.start + 7))).sum()),
         "extra_cost": problem.cost(plan),
         "lower_bound": found["bound"],
         "visits": problem.visits(plan),

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from functools import cache, partial
 from typing import Any
 
 import numpy as np
@@ -15,7 +16,7 @@ from optimisers.core.job_inputs import section_of
 from optimisers.core.paths import value_at
 from optimisers.core.run import Run
 from optimisers.models.work_plan.fleet import Group
-from optimisers.models.work_plan.recipes import RECIPES, Frequencies
+from optimisers.models.work_plan.recipes import RECIPES, Frequencies, is_limited
 from optimisers.sweeps.chunks import solve_chunk
 
 _MOST_PRICED = 2000
@@ -30,7 +31,11 @@ class Upkeep:
         self._model, self._run = group.job.model, run
         self._document = {**group.job.document, **group.job.inputs(group.cell), "scenarios": []}
         self.recipe = RECIPES[self._model.name]
+        self.is_limit = is_limited(self._model.name, self.inputs)
+        """The interval is imposed, or holds a target, so no gap should be longer."""
         self.best: Row = self._solved({}).to_pylist()[0]
+        if self.best.get("feasible") is False:
+            raise Unsolvable(self.best["note"])
         self.interval: float = self.best[
             self.recipe.column(self.inputs) if self.recipe.column else self.recipe.interval
         ]
@@ -39,6 +44,8 @@ class Upkeep:
             raise Unsolvable("its best plan is a constant watch or constant renewal, which has no dates")
         if self.interval < math.inf:
             self._impose(self.recipe.rest_of_plan(self.inputs, self.best) | {self.recipe.interval: self.interval})
+            if self.inputs.get("min_availability") is not None:
+                self._impose({"min_availability": None})
 
     @property
     def inputs(self) -> dict[str, Any]:
@@ -56,23 +63,45 @@ class Upkeep:
             costs = np.append(self._priced(distinct[:1]), spline(np.log(distinct[1:])))
         return np.maximum(costs[places].reshape(gaps.shape), 0.0)
 
+    def task_price(self) -> float:
+        """What a task costs when it is simply wasted."""
+        gap = _NO_GAP * self.interval
+        return float(max(self._priced(np.array([gap]))[0], gap * self.best["cost_rate"]))
+
     def frequencies(self) -> Frequencies:
         """Of a kind that is inspected."""
-        if self.interval == math.inf or not self.recipe.frequencies:
+        if self.interval == math.inf:
             failures = self.best.get("failure_frequency") or 0.0
             return Frequencies(0.0, 0.0, failures, failures, [(failures, self.inputs.get("corrective_cost") or 0.0)])
-        return self.recipe.frequencies(self.inputs, self.best, self._slopes)
+        return self.at_periods(np.array([self.interval]))[0][1]
+
+    def at_periods(self, periods: Floats) -> list[tuple[Row, Frequencies]]:
+        """The row and the frequencies of an inspected kind's plan, at each period."""
+        assert self.recipe.frequencies
+        inputs, plans = self.inputs, [{self.recipe.interval: period} for period in periods.tolist()]
+        rows = self._scenarios(plans).to_pylist()
+        base = np.array([[row["cost_rate"]] for row in rows])
+        step = 1e6 * (self.best["cost_rate"] or 1.0) * max(self.interval, 1.0)
+
+        @cache
+        def slopes(*paths: str) -> Floats:
+            """The cost rate of a fixed plan is linear in each cost, so one large step gives the slope exactly."""
+            raised = [{path: (value_at(inputs, path.split(".")) or 0.0) + step} for path in paths]
+            table = self._scenarios([plan | cost for plan in plans for cost in raised])
+            rates = np.reshape(table["cost_rate"].to_numpy(), (len(plans), -1))
+            return np.where(rates > base * (1 + _ROUNDING), (rates - base) / step, 0.0)
+
+        def slopes_at(place: int, paths: list[str]) -> list[float]:
+            return list(slopes(*paths)[place].tolist())
+
+        return [(row, self.recipe.frequencies(inputs, row, partial(slopes_at, at))) for at, row in enumerate(rows)]
 
     def _priced(self, intervals: Floats) -> Floats:
         rates = np.asarray(self._solved({"sweep": {self.recipe.interval: intervals.tolist()}})["cost_rate"])
         return np.asarray((rates - self.best["cost_rate"]) * intervals)
 
-    def _slopes(self, paths: Sequence[str]) -> list[float]:
-        """The cost rate of a fixed plan is linear in each cost, so one large step gives the slope exactly."""
-        step, inputs = 1e6 * (self.best["cost_rate"] or 1.0) * max(self.interval, 1.0), self.inputs
-        raised = [{"id": path, path: (value_at(inputs, path.split(".")) or 0.0) + step} for path in paths]
-        base, *rates = self._solved({"scenarios": [{"id": ""}, *raised]})["cost_rate"].to_pylist()
-        return [(rate - base) / step if rate > base * (1 + _ROUNDING) else 0.0 for rate in rates]
+    def _scenarios(self, changes: Sequence[Mapping[str, Any]]) -> Any:
+        return self._solved({"scenarios": [{"id": str(at), **own} for at, own in enumerate(changes)]})
 
     def _impose(self, values: Mapping[str, Any]) -> None:
         for name, value in values.items():

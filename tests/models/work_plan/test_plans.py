@@ -70,7 +70,8 @@ def test_a_larger_fleet_keeps_the_rules_and_is_near_its_bound():
 def test_a_crew_that_cannot_keep_up_still_gets_a_plan():
     given = fleet(3, 8, 1, QUICK_KINDS, 60, weeks=6, hours_per_week=3, site_visit_cost=0)
     cost, (_, said) = solved(given)[0], row_and_explanation(job(given))
-    assert "the crew cannot keep up" in said.sentence
+    late = sum(row["days_late"] >= 7 for row in wearplan.solve(job(given)).rows())
+    assert f"the crew cannot keep up: {late} of these tasks come a week or more late, and " in said.sentence
     assert "Late tasks" in [figure.title for figure in said.figures]
     hours = int(said.facts[-1].label.split()[0])
     saving = float(said.facts[-1].value.replace(",", ""))
@@ -186,6 +187,56 @@ def test_an_inspected_kind_is_priced_by_its_own_model_with_its_policy_held(name)
     assert (row["asset"], row["extra_cost"]) == (None, approx(expected, rel=1e-9))
 
 
+FAN = wearplan.example("cooling-fan") | {"time_unit": "days", "options": {}}
+
+
+@pytest.mark.parametrize(
+    "kind",
+    [
+        part(3, 160, 120, 1500, age=30),
+        part(3, 160, 120, 1500, age=90),
+        part(0.9, 300, 100, 500, age=45),
+        FAN | {"parameters": FAN["parameters"] | {"min_availability": 0.994}},
+    ],
+    ids=["shorter than the best", "longer than the best", "best left alone", "under a target"],
+)
+@pytest.mark.parametrize("visit_cost", [0, 5000])
+def test_an_imposed_interval_is_a_limit(kind, visit_cost):
+    [alone] = wearplan.solve(kind).rows()
+    limit = alone.get("age") or alone["period"]
+    given = one_kind(kind, [{"age": 3}], weeks=30, site_visit_cost=visit_cost)
+    rows = wearplan.solve(job(given)).rows()
+    gaps = np.diff([-3, *(7 * week for week in paths_in(rows, given)[0]), 210])
+    assert gaps.max() <= limit and np.median(gaps[:-1]) > 0.7 * limit
+    assert rows[0]["due"] == str(START + timedelta(round(limit - 3)))
+
+
+def test_a_limit_that_cannot_be_kept_is_told():
+    given = one_kind(part(3, 160, 120, 1500, age=30), [{"age": 25}], closed_weeks=[0, 1])
+    row, said = row_and_explanation(job(given))
+    assert row["date"] == "2027-01-18" and any("goes past such a limit 1 time" in note for note in said.notes)
+    assert row["extra_cost"] == approx(2 * 10 * 120, rel=0.01)
+    unmet = FAN | {"parameters": FAN["parameters"] | {"min_availability": 0.999999}}
+    assert "cannot be met" in wearplan.solve(job(one_kind(unmet, [{"age": 1}]))).rows()[0]["error"]
+
+
+def test_another_schedule_is_planned_as_the_periodic_one_with_a_warning():
+    kind = wearplan.example("slurry-pump") | {"time_unit": "days"}
+    by_grade, periodic = (
+        wearplan.solve(job(one_kind(kind | {"options": {"schedule": schedule}}, [{"age": 20}], weeks=9)))
+        for schedule in ("by_grade", "periodic")
+    )
+    assert by_grade.rows() == periodic.rows() and periodic.rows()[0]["task"] == "inspect"
+    assert "best periodic schedule" in by_grade.summary() and not periodic.warnings
+
+
+def test_the_sentence_says_when_every_week_is_closed():
+    given = one_kind(KINDS["filter"], [{"age": 99}], weeks=2, closed_weeks=[0, 1])
+    assert wearplan.solve(job(given)).summary() == (
+        "1 asset is overdue; no task can be planned, because every week is closed in the 2 weeks from 4 Jan 2027"
+    )
+
+
 def test_a_part_that_is_best_run_to_failure_gets_no_task():
     row, said = row_and_explanation(job(one_kind(part(0.9, 300, 100, 500), [{"age": 900}])))
     assert (row["asset"], row["extra_cost"]) == (None, 0)
@@ -202,7 +253,6 @@ def test_a_part_that_is_best_run_to_failure_gets_no_task():
         ({"age": 5}, "last_done", "not both"),
         ({"kind": None}, "kind", "give its kind"),
         ({"parameters": {"scale": -1}}, "parameters.scale", "scale"),
-        ({"parameters": {"age": 30}}, "parameters.age", "chooses the dates itself"),
     ],
 )
 def test_a_bad_asset_is_refused_by_row_and_name(change, path, words):

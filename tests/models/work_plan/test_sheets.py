@@ -29,6 +29,18 @@ def test_a_log_gives_each_asset_its_latest_date():
     assert assets_in(text) == [{"id": "B", "last_done": "2026-05-01"}, {"id": "A", "last_done": "2026-04-13"}]
 
 
+def test_a_log_may_have_one_row_for_most_assets():
+    text = "pump,date\nA,2026-05-01\nB,2026-03-01\nC,2026-03-02\nA,2026-01-01\n"
+    assert [asset["last_done"] for asset in assets_in(text)] == ["2026-05-01", "2026-03-01", "2026-03-02"]
+    assert "Several rows have the id 'A'" in read_assets(text.encode(), {}).notes[0]
+
+
+@pytest.mark.parametrize(("ages", "is_doubtful"), [([2019], True), ([30, 45, 2019], True), ([900, 2019, 3100], False)])
+def test_an_age_that_may_be_a_year_gets_a_warning(ages, is_doubtful):
+    given = one_kind(KINDS["seal"], [{"age": age} for age in ages])
+    assert ("2019, looks like a year" in wearplan.solve(job(given)).summary()) == is_doubtful
+
+
 def test_a_log_keeps_a_site_that_it_names_only_once():
     text = "pump,date,site\nA,2026-01-01,North\nA,2026-05-01,\nB,2026-03-01,East\nB,2026-01-01,South\n"
     assert [asset["site"] for asset in assets_in(text)] == ["North", "East"]
@@ -36,6 +48,7 @@ def test_a_log_keeps_a_site_that_it_names_only_once():
 
 def test_the_unit_of_a_heading_is_not_dropped():
     assert assets_in("id,age,Use per day (min)\nA,3,20\n")[0]["use_per_day"] == "20 minutes"
+    assert assets_in("id,Age (hours)\nA,2019\n")[0]["age"] == "2019 hours"
     assert assets_in("id,age,Hours a day\nA,3,20\n")[0]["use_per_day"] == "20 hours"
     assets = assets_in("id,Age (km),km per day\nA,3000,20\n")
     assert wearplan.solve(job(one_kind(KINDS["seal"] | {"time_unit": "km"}, assets))).rows()[0]["asset"] == "A"
@@ -63,6 +76,9 @@ def test_an_unclear_date_is_asked_about():
         ("id,last done\nA,2026-01-01\nB,soon\nC,2026-01-02\n", "line 3, column 'last done'"),
         ("id,Installed,Last overhaul\nA,2015-01-01,2026-01-01\n", "head the right one 'last done'"),
         ("id,Age (1000 h)\nA,3\n", "write its numbers out in full"),
+        ("id,date\nA,2026-01-01\nB,2026-01-01\nA,2026-01-01\n", "'A' is already"),
+        ("id,Age\nA,2019\nB,2021\n", "seems to hold years, such as 2019"),
+        ("id,Age (years)\nA,3\nB,2021\n", "line 3, .* looks like a year"),
         ("id,site\nA,North\n", "when each asset was last done"),
         ("id,last inspection,last replacement\nA,2026-01-01,2025-01-01\n", "could each give the last date"),
     ],

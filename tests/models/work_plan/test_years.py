@@ -1,5 +1,6 @@
 """The years ahead and the spares, against simulation and relife."""
 
+import itertools
 import math
 
 import numpy as np
@@ -131,37 +132,56 @@ GRADED = {
 }
 
 
+def slowed(kind, times):
+    """The same kind, with everything taking `times` as long."""
+    given = kind["parameters"] | {"downtime_cost": COSTS["downtime_cost"] / times}
+    if "rates" in given:
+        return kind | {"parameters": given | {"rates": (np.array(given["rates"]) / times).tolist()}}
+    return kind | {"parameters": given | {name: rate / times for name, rate in RATES.items()}}
+
+
 @pytest.mark.parametrize("kind", [THREE_STATES, GRADED])
-def test_an_inspected_kind_agrees_with_simulation(kind):
-    period, random = wearplan.solve(THREE_STATES).rows()[0]["period"], np.random.default_rng(3)
-    found = table(one_kind(kind, [{"age": 3}] * 30, years=1), "years")
-    # Each inspection leaves a good unit, so the periods are independent.
-    looks = round(30 * YEAR / period)
-    wear, shock, decline = (random.exponential(1 / rate, (4000, looks)) for rate in RATES.values())
-    fails = np.where(shock < wear, shock, wear + decline)
-    failed, poor = fails < period, (wear < period) & (fails >= period)
-    cost = 90 + 900 * (failed | poor) + 120 * np.maximum(period - fails, 0)
-    for column, each in {
-        "inspections": failed | True,
-        "failures": failed,
-        "planned_replacements": poor,
-        "spending": cost,
-    }.items():
-        runs = each.sum(axis=1) * 30 * YEAR / period / looks
-        assert found[column][0] == approx(runs.mean(), rel=0.02), column
-        if column != "inspections":
-            low, high = np.quantile(runs, [0.05, 0.95])
-            assert 0.85 < (found[f"{column}_high"] - found[f"{column}_low"])[0] / (high - low) < 1.4, column
+@pytest.mark.parametrize("times", [1, 25])
+def test_an_inspected_kind_agrees_with_simulation_from_its_present_ages(kind, times):
+    period, random = wearplan.solve(slowed(THREE_STATES, times)).rows()[0]["period"], np.random.default_rng(3)
+    ages = period * np.repeat([0.1, 0.25, 0.9, 1.5, 4], 6)
+    given = one_kind(slowed(kind, times), [{"age": age} for age in ages.tolist()], years=3, lead_time=10)
+    found, runs, edges = table(given, "years"), 2000, YEAR * np.arange(4)
+    # Each inspection leaves a good unit, so the gaps are independent.
+    ends = np.maximum(period - ages, 0)[:, None] + period * np.arange(2 + edges[-1] // period)
+    starts, ends = np.column_stack([-ages, ends[:, :-1]]).ravel(), ends.ravel()
+    wear, shock, decline = (random.exponential(times / rate, (runs, len(ends))) for rate in RATES.values())
+    fails = starts + np.where(shock < wear, shock, wear + decline)
+    failed, poor = fails < ends, (starts + wear < ends) & (fails >= ends)
+    for year, (begins, closes) in enumerate(itertools.pairwise(edges)):
+        looks = (begins <= ends) & (ends < closes)
+        down = np.maximum(np.minimum(ends, closes) - np.maximum(fails, begins), 0)
+        for column, each in {
+            "inspections": looks | (failed & False),
+            "failures": failed & (begins <= fails) & (fails < closes),
+            "planned_replacements": poor & looks,
+            "spending": looks * (90 + 900 * (failed | poor)) + 120 / times * down,
+        }.items():
+            totals = each.sum(axis=1)
+            assert abs(found[column][year] - totals.mean()) <= 4 * totals.std() / runs**0.5 + 1e-3, (column, year)
+            if column != "inspections" and times == 1:
+                low, high = np.quantile(totals, [0.05, 0.95])
+                assert 0.85 < (found[f"{column}_high"] - found[f"{column}_low"])[year] / (high - low) < 1.4, column
+    demand = ((failed | poor) & (ends < 10)).sum(axis=1)
+    assert 0 <= table(given, "spares")["stock_at_start"][0] - np.quantile(demand, 0.95) <= 2
 
 
-@pytest.mark.parametrize("name", ["fire-pump-test", "pipe-wall"])
-def test_a_kind_that_ages_keeps_its_own_models_rates(name):
-    kind = wearplan.example(name) | {"time_unit": "days", "options": {}}
+@pytest.mark.parametrize("name", ["fire-pump-test", "pipe-wall", "fan-vibration", "cooling-fan"])
+def test_an_inspected_kind_settles_to_its_own_models_rates(name):
+    kind = wearplan.example(name) | {"options": {}}
+    year = {"days": YEAR, "years": 1}[kind["time_unit"]]
     [best] = wearplan.solve(kind).rows()
-    found = table(one_kind(kind, [{"age": best["period"]}], years=1, weeks=2), "years")
-    assert found["spending"][0] == approx(YEAR * best["cost_rate"], rel=1e-9)
-    assert found["failures"][0] == approx(YEAR * best["failure_frequency"], rel=1e-5)
-    assert 0.7 < found["inspections"][0] * best["period"] / YEAR < 1.001
+    ages = (np.arange(200) + 0.5) / 200 * best["period"]
+    found = table(one_kind(kind, [{"age": age} for age in ages.tolist()], years=30, weeks=1), "years")
+    assert found["spending"].mean() == approx(200 * year * best["cost_rate"], rel=1e-3)
+    if "failure_frequency" in best:
+        assert found["failures"].mean() == approx(200 * year * best["failure_frequency"], rel=1e-3)
+    assert 0.7 < found["inspections"].mean() * best["period"] / (200 * year) < 1.001
 
 
 def test_forty_gearboxes_give_a_five_year_budget_and_their_spares():

@@ -5,7 +5,7 @@ The expected figures are computed. The ranges come from simulated years, which a
 
 import math
 from collections.abc import Iterator
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
@@ -14,6 +14,7 @@ from optimisers.lifetimes.distribution import LifetimeDistribution
 from optimisers.models.work_plan.inputs import DAYS_A_YEAR
 from optimisers.models.work_plan.upkeep import Upkeep
 from optimisers.models.work_plan.years.demand import Demand
+from optimisers.models.work_plan.years.inspections import expected_totals, rates_of
 from optimisers.models.work_plan.years.renewals import AgePolicy, NewPart, simulate, with_repairs
 
 FIGURES = ("planned_replacements", "failures", "inspections", "spending", "downtime_cost", "spares")
@@ -42,7 +43,7 @@ class Outlook(NamedTuple):
 def outlook_of(upkeep: Upkeep, assets: Assets, years: int, lead_days: float, seed: int) -> Outlook:
     random = np.random.default_rng(seed)
     if upkeep.recipe.frequencies:
-        return _inspected(upkeep, float(assets.uses.sum()), years, lead_days, random)
+        return _inspected(upkeep, assets, years, lead_days, random)
     policy, inputs = age_policy(upkeep), upkeep.inputs
     is_repaired = inputs["on_failure"] == "repair"
     counts, runs, demands = (_repaired if is_repaired else _replaced)(policy, assets, years, lead_days, random)
@@ -116,14 +117,18 @@ def _poisson(mean: Floats | float, years: int, random: np.random.Generator) -> F
     return np.asarray(random.poisson(np.minimum(mean, 1e15), (RUNS, years)), np.float64)
 
 
-def _inspected(upkeep: Upkeep, use: float, years: int, lead_days: float, random: np.random.Generator) -> Outlook:
-    """The date of an inspection does not tell a unit's condition, so every year gets the long-run figures.
+def _inspected(upkeep: Upkeep, assets: Assets, years: int, lead_days: float, random: np.random.Generator) -> Outlook:
+    """What the inspections find is taken as a Poisson process. Where wear is regular, the true range is narrower."""
+    ends, often = np.column_stack([_year_ends(assets, years), assets.uses * lead_days]), upkeep.frequencies()
+    rates = rates_of(upkeep.inputs, upkeep.best, often)
+    if upkeep.interval < math.inf:
+        totals = expected_totals(upkeep, assets.ages, ends)
+    else:
+        totals = np.outer(rates, ends.sum(axis=0))
+    means = np.maximum(np.diff(totals[:, :-1], prepend=0.0), 0.0)
+    planned, failures, inspections, spending, *_ = means
 
-    What the inspections find is taken as a Poisson process. Where wear is regular, the true range is narrower.
-    """
-    often, inputs, year = upkeep.frequencies(), upkeep.inputs, use * DAYS_A_YEAR
-    cost, downtime = upkeep.best["cost_rate"], _downtime_cost(inputs) * (1 - upkeep.best["availability"])
-    rates = np.array([often.planned, often.failures, often.inspections, cost, downtime, often.spares])
+    downtime = rates[FIGURES.index("downtime_cost")]
     variable = sum(made * price for made, price in often.actions)
     variance = sum(made * price**2 for made, price in often.actions)
     if often.failures > 0:
@@ -133,16 +138,12 @@ def _inspected(upkeep: Upkeep, use: float, years: int, lead_days: float, random:
             variable + downtime,
             variance + downtime * (4 / 3 * downtime / often.failures + 2 * dearest),
         )
-    spending = np.full((RUNS, years), cost * year)
+    spent = np.tile(spending, (RUNS, 1))
     if variance > 0:
-        spending += random.gamma(year * variable**2 / variance, variance / variable, spending.shape) - year * variable
-    counts = [_poisson(year * rate, years, random) for rate in (often.planned, often.failures)]
-    runs = np.array([*counts, np.full_like(spending, year * often.inspections), spending])
-    demand = Demand.poisson(often.spares * use * lead_days)
-    return Outlook(np.outer(rates * year, np.ones(years)), runs, (demand, demand))
-
-
-def _downtime_cost(inputs: dict[str, Any]) -> float:
-    return float(
-        (inputs["downtime_cost"] or 0) + (inputs.get("demand_rate") or 0) * (inputs.get("consequence_cost") or 0)
-    )
+        price = upkeep.inputs["inspection_cost"] or 0.0
+        share = variable / max(upkeep.best["cost_rate"] - price * often.inspections, variable)
+        by_chance = share * np.maximum(spending - price * inspections, 0.0)
+        spent += random.gamma(by_chance * variable / variance, variance / variable, spent.shape) - by_chance
+    counts = [_poisson(mean, years, random) for mean in (planned, failures)]
+    settled, starting = Demand.poisson(often.spares * ends[:, -1].sum()), Demand.poisson(max(0.0, totals[-1, -1]))
+    return Outlook(means, np.array([*counts, np.tile(inspections, (RUNS, 1)), spent]), (settled, starting))
