@@ -34,7 +34,7 @@ from optimisers.numerics.compiled import kernel, routine
 
 _SOFT_SHARE = 0.85
 _TEMPERATURES, _STIFFNESSES = (0.25, 0.03), (0.1, 100.0)
-_PRICE_STEP = 0.2
+_PRICE_STEP, _SOFTER_WHEN_FULL = 0.2, 0.03
 _TASKS_A_WEEK, _COOLEST = 15, 0.3
 _SHIFTS, _NEW_VISITS, _USUAL_SITE = 0.3, 0.2, 15
 """The shares of the moves, at a site of up to so many assets. A larger site gets fewer, because they take longer."""
@@ -60,7 +60,10 @@ def anneal(
     """
     task_hours, cooled = float(problem.hours.mean()) or 1.0, along / _SOFT_SHARE
     temperature, stiffness = (start * (end / start) ** cooled for start, end in (_TEMPERATURES, _STIFFNESSES))
-    stiffness *= (1 + float(prices.mean()) * task_hours) / task_hours**2
+    task_price = float(prices.mean()) * task_hours
+    stiffness *= (1 + task_price) / task_hours**2
+    # Where a task's hours are worth more than a visit, every week is full, and only a soft start lets work move.
+    stiffness *= (_SOFTER_WHEN_FULL if task_price > 1 else 1.0) ** max(0.0, 1 - cooled)
     # A week that holds many tasks must let a whole visit in, until the visits have settled.
     crowding = min(1.0, _TASKS_A_WEEK * task_hours / problem.capacity)
     stiffness *= crowding ** (2 * max(0.0, 1 - cooled))
