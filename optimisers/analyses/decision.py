@@ -139,7 +139,7 @@ class Decision(Variation[P, O], ABC):
     def estimate(self) -> Estimate:
         seconds, rows, kept = self.plan_seconds, 1, 0
         if self.front_points:
-            seconds, rows = seconds + 0.6 + 200 * self.search_seconds, self.front_points
+            seconds, rows = seconds + 0.45 + 200 * self.search_seconds, self.front_points
         if self.uncertainty:
             seconds, kept = seconds + 0.004 + self.samples * self.draw_seconds, kept + _DETAIL_BYTES
         if self.sensitivity:

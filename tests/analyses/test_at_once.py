@@ -13,7 +13,7 @@ from optimisers.sweeps.chunks import solve_chunk
 from optimisers.sweeps.validation import check_job
 from tests.depth import draws
 from tests.models.inspection.three_state.units import BASE, random_units, solve, solve_all
-from tests.tolerance import approx
+from tests.tolerance import approx, same_availability
 
 RATES = {"joint": {"names": ["wear_rate", "poor_failure_rate"], "log_covariance": [[0.3, 0.1], [0.1, 0.5]]}}
 
@@ -48,7 +48,15 @@ def test_targets():
     pairs = both_ways(units)
     for unit, (row, alone) in zip(units, pairs, strict=True):
         assert (row["feasible"], row["note"], row["regime"]) == (alone["feasible"], alone["note"], alone["regime"])
-        assert row["cost_rate"] == approx(alone["cost_rate"], rel=1e-6), unit
+        assert row["cost_rate"] <= alone["cost_rate"] * (1 + 1e-7), unit
+        if row["policy"]:
+            its_own = unit | {"current_policy": row["policy"], "current_period": row["period"]}
+            asked = ThreeStateDecision(check_job({"model": "inspection", "parameters": its_own}, MODELS).first)
+            plan = asked.planner.priced(asked.current.choices, asked.current.periods)
+            assert row["cost_rate"] == approx(plan.cost_rate, rel=1e-10), unit
+            assert same_availability(row["availability"], plan.availability, 1e-9) or plan.availability < 1e-5, unit
+        if not row["feasible"]:  # Branch and bound settles the cost, and so the downtime only roughly.
+            assert 1 - row["availability"] == approx(1 - alone["availability"], rel=1e-5, abs=2e-15), unit
         assert (row["availability"] >= unit["min_availability"]) == row["feasible"]
     assert {(row["note"] or "").endswith("cost.") for row, _ in pairs if not row["feasible"]} == {True, False}
 

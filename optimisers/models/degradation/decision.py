@@ -27,6 +27,10 @@ class DegradationDecision(Decision[Parameters, Options]):
         return (0.1 if self._is_by_reading else 0.012) + (0.06 if self.parameters.reading_error else 0.0)
 
     @property
+    def search_seconds(self) -> float:
+        return 0.75 * self.solve_seconds
+
+    @property
     def samples(self) -> int:
         """A fit always brings uncertainty, and each draw of a plan by reading is a search of its own."""
         return self.options.samples or (20 if self._is_by_reading else super().samples)

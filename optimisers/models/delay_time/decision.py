@@ -31,7 +31,7 @@ class DelayTimeDecision(Decision[Parameters, Options]):
 
     @property
     def search_seconds(self) -> float:
-        return self.solve_seconds * (0.7 if self.options.schedule == "periodic_with_replacement" else 1.0)
+        return self.solve_seconds * (1.0 if self._is_sequence else 0.75)
 
     @property
     def _is_sequence(self) -> bool:
