@@ -1,5 +1,8 @@
 """Whether a cell is solved exactly, and to which tolerance."""
 
+import math
+from statistics import fmean
+
 from optimisers.models.multi_component.exact.effort import exact_effort
 from optimisers.models.multi_component.inputs import Options
 from optimisers.models.multi_component.machine import Machine
@@ -14,15 +17,16 @@ def exact_tolerance(machine: Machine, options: Options) -> float | None:
     """None if the cell is left to a search. One that asks for a search also gets the optimum, if that is quick."""
     if options.method == "exact":
         return options.tolerance
-    wider = max(options.tolerance, WIDER_TOLERANCE)
-    if options.sensor_budget is not None:
-        machines = [machine.with_sensors(sensors) for sensors in placements(machine, options.sensor_budget)]
-        fits = all(exact_effort(each, options.tolerance, options.baselines).feasible for each in machines)
-        return options.tolerance if fits else wider
-    as_asked = exact_effort(machine, options.tolerance, options.baselines)
-    if as_asked.quick and as_asked.seconds <= _PATIENCE_SECONDS:
+    has_budget, wider = options.sensor_budget is not None, max(options.tolerance, WIDER_TOLERANCE)
+    machines = [machine.with_sensors(sensors) for sensors in placements(machine, options.sensor_budget or 0)]
+
+    def seconds(tolerance: float) -> float:
+        """For each machine on average; endless where one is out of reach."""
+        efforts = [exact_effort(each, tolerance, options.baselines) for each in machines]
+        return fmean(e.seconds if (e.feasible if has_budget else e.quick) else math.inf for e in efforts)
+
+    if (as_asked := seconds(options.tolerance)) <= _PATIENCE_SECONDS:
         return options.tolerance
-    widened = exact_effort(machine, wider, options.baselines)
-    if as_asked.quick and as_asked.seconds <= _WORTH_WIDENING * widened.seconds:
-        return options.tolerance
-    return wider if widened.quick else None
+    if (widened := seconds(wider)) == math.inf:
+        return options.tolerance if has_budget or as_asked < math.inf else None
+    return wider if as_asked > _WORTH_WIDENING * widened else options.tolerance

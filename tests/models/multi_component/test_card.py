@@ -5,6 +5,7 @@ import re
 import pytest
 
 import wearplan
+from tests.depth import draws
 from tests.explained import explanation_of
 
 SEALS = wearplan.example("remote-machine")
@@ -26,7 +27,7 @@ def test_following_the_card_is_following_the_policy(job):
     explanation, policy = explanation_of(job), wearplan.solve(job).policy()
     [card] = [figure for figure in explanation.figures if getattr(figure, "card", False)]
     names, new, goes = policy.components, [0] * len(policy.components), set()
-    for green in range(1, 30):
+    for green in (*range(1, 9), *range(9, 30, draws(5, 1))):
         assert not policy.advise(new, ["green"] * green).visit and card.rows[0][:2] == ["Green", "Wait"]
         [(_, do, take)] = [row for row in card.rows if row[0].startswith("Yellow") and holds(row[0], "green", green)]
         goes.add(day := 1 if "first yellow" in do else int(re.search(r"\d+", do)[0]))

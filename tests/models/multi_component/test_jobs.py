@@ -67,7 +67,9 @@ def test_a_machine_too_large_is_refused_before_any_work(parameters):
         plan_job(check_job(job(parameters), MODELS))
 
 
-@pytest.mark.parametrize("parameters", [unlike(8), unlike(5, wear=0.005), unlike(10, sensor=True), SLOW_AND_SENSED])
+@pytest.mark.parametrize(
+    "parameters", [unlike(8), unlike(1, wear=0.001), unlike(5, wear=0.005), unlike(10, sensor=True), SLOW_AND_SENSED]
+)
 def test_the_promised_sizes_are_accepted(parameters):
     assert plan_job(check_job(job(parameters), MODELS)).cells == 1
 

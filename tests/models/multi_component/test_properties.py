@@ -42,7 +42,7 @@ def test_following_the_advice_costs_what_the_row_says(parameters):
 @pytest.mark.parametrize(
     "parameters",
     [
-        machine(component(0.1, count=2), component(0.05, count=3)),
+        machine(component(0.3, count=2), component(0.15, count=3)),
         machine(component(0.2, sensor=True), component(0.1, count=2), discount=0.97),
     ],
 )

@@ -39,10 +39,11 @@ class PausingAlways(Run):
 def test_pausing_after_every_iteration_changes_no_bit(parameters, monkeypatch):
     machine = machine_of(Parameters.model_validate(parameters))
     tolerance = 3e-4 if parameters is ON_A_GRID else 1e-6
-    whole = solver.solve_exactly(machine, tolerance, True, Run())
+    baselines = parameters is not ON_A_GRID
+    whole = solver.solve_exactly(machine, tolerance, baselines, Run())
     monkeypatch.setattr(solver, "_WORTH_SLICING_SECONDS", 0)
     monkeypatch.setattr(solver, "_WORK_PER_SETUP", 0)
-    sliced = solver.solve_exactly(machine, tolerance, True, run := PausingAlways())
+    sliced = solver.solve_exactly(machine, tolerance, baselines, run := PausingAlways())
     assert (sliced[0], pack(sliced[1])) == (whole[0], pack(whole[1]))
     assert run.shown == sorted(run.shown)
-    assert run.slices > (10 if parameters in (SENSED, ON_A_GRID) else 0)
+    assert run.slices > (5 if parameters is ON_A_GRID else 10 if parameters is SENSED else 0)

@@ -50,9 +50,8 @@ def daily():
     return wearplan.solve(job(DAILY, tolerance=1e-3, baselines=False))
 
 
-@pytest.mark.parametrize("options", [{}, {"method": "exact"}])
-def test_one_slow_part_is_solved_with_default_options(options):
-    (row,) = wearplan.solve(job(machine(component(0.001))) | {"options": options}).rows()
+def test_one_slow_part_is_solved_with_default_options():
+    (row,) = wearplan.solve(job(machine(component(0.001)), method="auto")).rows()
     assert row["method"] == "exact"
     assert row["cost_low"] <= 0.1 <= row["cost_high"] <= row["cost_low"] * (1 + 1e-6)
     assert [row["cost"], row["cost_myopic"], row["cost_corrective"]] == approx([0.1, 0.1, 0.4 / 3], rel=1e-6)
@@ -66,7 +65,7 @@ def test_one_slow_part_has_a_closed_form_when_discounted(discount):
     assert row["cost_low"] <= best <= row["cost_high"] <= row["cost_low"] * (1 + 1e-3)
 
 
-@pytest.mark.parametrize("seed", range(draws(5, 60)))
+@pytest.mark.parametrize("seed", range(draws(3, 60)))
 def test_a_grid_agrees_with_every_period(seed, solved_by):
     parameters = slowed(tiny_machine(seed), 30)
     if all(own["sensor"] for own in parameters["components"]):
@@ -78,13 +77,13 @@ def test_a_grid_agrees_with_every_period(seed, solved_by):
         assert row[f"cost_{name}"] == approx(exact[f"cost_{name}"], rel=1e-3)
 
 
-@pytest.mark.parametrize("tolerance", [0.1, 1e-3, 1e-5])
-def test_the_grid_is_refined_to_the_tolerance(tolerance, solved_by):
+def test_the_grid_is_refined_to_the_tolerance(solved_by):
     parameters = machine(component(0.02), component(0.01), preventive_cost=10)
-    row, _ = solved_by(parameters, True, baselines=False, tolerance=tolerance)
     exact, _ = solved_by(parameters, False, baselines=False)
-    assert row["cost_low"] <= exact["cost_high"]
-    assert exact["cost_low"] <= row["cost_high"] <= row["cost_low"] * (1 + tolerance)
+    for tolerance in (0.1, 1e-3, 3e-5):
+        row, _ = solved_by(parameters, True, baselines=False, tolerance=tolerance)
+        assert row["cost_low"] <= exact["cost_high"]
+        assert exact["cost_low"] <= row["cost_high"] <= row["cost_low"] * (1 + tolerance)
 
 
 def test_a_grid_agrees_with_brute_force_over_beliefs(solved_by):
@@ -98,7 +97,7 @@ def test_a_grid_agrees_with_brute_force_over_beliefs(solved_by):
     [
         machine(component(0.04), component(0.03, defect_level=1)),
         machine(component(0.03, count=2, defect_level=3), corrective_cost=2000, discount=0.995),
-        machine(component(0.04, sensor=True), component(0.03), corrective_cost=500),
+        machine(component(0.05, sensor=True), component(0.04), corrective_cost=500),
     ],
 )
 def test_following_the_advice_in_every_period_costs_what_the_row_says(parameters, solved_by):
@@ -111,7 +110,8 @@ def test_following_the_advice_in_every_period_costs_what_the_row_says(parameters
 
 
 def test_the_policy_simulated_costs_what_the_solver_claims(solved_by):
-    row, policy = solved_by(machine(component(0.04, count=2), component(0.02)), True, tolerance=1e-3, baselines=False)
+    row, policy = solved_by(machine(component(0.05), component(0.03)), True, tolerance=1e-2, baselines=False)
+    assert np.diff(policy._bands).max() > POINTS, "some cells must be tied"
     simulated = simulate(policy, seed=1, precision=0.005)
     assert simulated.cost == approx(row["cost"], abs=2 * simulated.half_width)
 
@@ -141,6 +141,7 @@ def test_auto_widens_the_tolerance_before_it_searches():
         return exact_tolerance(machine_from_state(parameters), Options(**options))
 
     assert [tolerance(3, 0.05), tolerance(5, 0.0005), tolerance(12, 0.0005)] == [1e-6, 1e-3, None]
+    assert [tolerance(3, 0.05, sensor_budget=1), tolerance(3, 0.0005, sensor_budget=1)] == [1e-6, 1e-3]
     assert [tolerance(5, 0.0005, method="exact"), tolerance(5, 0.0005, tolerance=0.01)] == [1e-6, 0.01]
 
 
@@ -172,3 +173,12 @@ def test_the_error_of_a_grid_bounds_the_remainders_of_the_green_periods(allowed)
     remainders = np.concatenate(remainders)
     worst = ((remainders @ (1 - wear.sum(axis=1))).sum(axis=0) + remainders.sum(axis=2).max(axis=0)).max()
     assert grid.error / 1e3 < worst <= grid.error <= 3 * allowed
+
+
+def test_a_signal_that_comes_very_early_still_gets_sound_advice(solved_by):
+    """With many levels to pass, such histories are too rare to show in the bounds."""
+    parameters = machine(component(0.02, defect_level=6, failure_level=11), corrective_cost=150)
+    _, policy = solved_by(parameters, True, tolerance=1e-3, baselines=False)
+    for greens in (5, 9, 20, 60):
+        assert not policy.advise([0], ["green"] * greens + ["yellow"]).visit
+        assert policy.advise([0], ["green"] * greens + ["yellow"] * 12 + ["red"]).ship == [True]

@@ -20,6 +20,8 @@ from optimisers.models.multi_component.exact.kinds import Kind
 
 POINTS = 8
 DEGREE = POINTS - 1
+MIDDLE = DEGREE // 2
+"""The control point whose choices a policy takes for the whole cell."""
 COARSEST = 0.4
 """The `fineness` that is tried first: a stride, as a share of the time in which the chances of wear change."""
 GAP_OF_THE_COARSEST = 1e-3
@@ -76,11 +78,12 @@ def grid_of(
     kinds: Sequence[Kind], horizon: Horizon, discount: float, allowed: float, fineness: float, split: int = 1
 ) -> Grid:
     """Its `error` comes to about `allowed`, or less. The likely yellow cells are cut `split` times finer still."""
-    in_green = _Smoothness(kinds, [kind.defect_level for kind in kinds])
+    in_green = _Smoothness(kinds, [kind.defect_level for kind in kinds], max(kind.defect_level for kind in kinds))
     green, green_error, turning = in_green.cells(0, horizon.green, discount, allowed, fineness)
     # The error of the yellow periods is met once for each green one that can end, with its interpolated chance.
     weight = LEBESGUE * (turning + any(kind.sensor for kind in kinds))
-    working = _Smoothness(kinds, [kind.failure_level for kind in kinds])
+    yellow_levels = max(kind.failure_level - kind.defect_level for kind in kinds)
+    working = _Smoothness(kinds, [kind.failure_level for kind in kinds], yellow_levels)
     # Many policies visit on the first yellows, which therefore get choices of their own.
     yellow, yellow_error, _ = working.cells(POINTS, horizon.yellow - 1, discount, allowed / weight, fineness, split)
     return Grid(green, yellow, green_error + max(1.0, weight) * yellow_error)
@@ -106,7 +109,8 @@ def to_control_points(stride: int) -> Floats:
 class _Smoothness:
     """How well a polynomial follows the chances of the states in which each kind is below its one of `limits`."""
 
-    def __init__(self, kinds: Sequence[Kind], limits: Sequence[int]) -> None:
+    def __init__(self, kinds: Sequence[Kind], limits: Sequence[int], levels_to_pass: int) -> None:
+        self._levels_to_pass = levels_to_pass
         self._counts = [kind.count for kind in kinds]
         self._wear, same = np.zeros((2, len(kinds), max(limits), max(limits)))
         stays = 1.0
@@ -136,6 +140,10 @@ class _Smoothness:
             worth = max(discount**start, 1e-200)
             stride = 1 if start < exact else self._stride(survival, roughness, allowed / worth, fineness, last)
             stride = max(1, stride >> int(math.log2(max(1, 1.5 * split * survival**0.25))))
+            while self._levels_to_pass > MIDDLE and stride > max(1, start / self._levels_to_pass):
+                # The chance of an early signal rises as a high power of time. In a long cell, the middle control
+                # point would hold next to none of it, and so give no advice.
+                stride //= 2
             cells.append(cell := Cell(start, stride))
             remainder = (stride > 1) * float(stride) ** POINTS * roughness * worth
             summed += self._leaving * stride * _PEAKS.sum() * remainder

@@ -14,7 +14,7 @@ import numpy as np
 
 from optimisers.core.arrays import Floats
 from optimisers.models.multi_component.exact import kernel, strided_kernel
-from optimisers.models.multi_component.exact.grid import DEGREE, POINTS, Cell, Grid, basis, to_control_points
+from optimisers.models.multi_component.exact.grid import MIDDLE, POINTS, Cell, Grid, basis, to_control_points
 from optimisers.models.multi_component.exact.horizon import Horizon
 from optimisers.models.multi_component.exact.kernel import Shipments, Shipping, Wear
 from optimisers.models.multi_component.exact.rules import Rules
@@ -22,7 +22,6 @@ from optimisers.models.multi_component.exact.space import GREEN, RED, YELLOW
 from optimisers.models.multi_component.exact.stopping import Nodes, Tick
 from optimisers.models.multi_component.exact.timing import Mode, Timing
 
-_MIDDLE = DEGREE // 2
 _CACHED_VALUES = 60_000
 
 
@@ -84,13 +83,13 @@ class StridedStopping:
 
     def tie(self) -> None:
         """Give each cell of a stride above 1 the choices of its middle control point."""
-        middle = slice(_MIDDLE, _MIDDLE + 1)
+        middle = slice(MIDDLE, MIDDLE + 1)
         tied = np.flatnonzero([cell.stride > 1 for cell in self.grid.green[: self.rows[0]]])
         self.green_ships[tied] = self.green_ships[tied][..., middle]
         for ships, timing in zip(self.ships, self.timings, strict=True):
             rows = tied[tied < len(ships)]
             ships[rows] = ships[rows][..., middle]
-            timing.tie(rows, _MIDDLE)
+            timing.tie(rows, MIDDLE)
         for cell, ships, yellow_ships in zip(self.grid.yellow, self.ships, self.yellow_ships, strict=False):
             if cell.stride > 1:
                 ships[:], yellow_ships[:] = ships[..., middle, :], yellow_ships[..., middle]

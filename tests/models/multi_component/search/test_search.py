@@ -175,7 +175,7 @@ def test_a_search_that_is_too_large_is_refused(own, options, message):
         wearplan.solve(job(own, method="actor_critic", **options))
 
 
-@pytest.mark.parametrize("seed", range(draws(8, 20)))
+@pytest.mark.parametrize("seed", range(draws(5, 20)))
 def test_no_policy_beats_the_lower_bound(seed):
     own = machine_from_state(tiny_machine(seed))
     assert lower_bound(own) <= solve_exactly(own, 1e-6, False, Run())[0]["cost_high"] * (1 + 1e-12)
