@@ -88,6 +88,16 @@ def slow_wear():
             figure(words, ratios, "30 times", max(slower) <= 30 * usual)
 
 
+def myopic_on_a_grid():
+    """That baseline has no proof on a grid. A tolerance of 1e-8 is solved period by period."""
+    errors = []
+    for count, prices in ((2, {}), (3, {}), (2, {"return_cost": 100, "emergency_cost": 40})):
+        parameters = machines.machine(*parts(unlike(count, 0.005)), **prices)
+        on_a_grid, exact = (machines.solved(parameters, tolerance=share)[0]["cost_myopic"] for share in (1e-3, 1e-8))
+        errors.append(abs(on_a_grid / exact - 1))
+    figure("the myopic baseline on a grid: largest relative error", f"{max(errors):.1e}", "1e-3", max(errors) <= 1e-3)
+
+
 def _to_a_thousandth(parameters, baselines):
     seconds, result = cpu_time(wearplan.solve, machines.job(parameters, tolerance=1e-3, baselines=baselines), repeats=2)
     (row,) = result.rows()
@@ -154,10 +164,12 @@ def print_savings(rows):
 
 def main() -> None:
     targets()
-    slow_wear()
     if "--full" in sys.argv:
         growth()
         study()
+    # These come last: a process that is started later would inherit this one's peak of memory.
+    slow_wear()
+    myopic_on_a_grid()
 
 
 if __name__ == "__main__":

@@ -130,7 +130,9 @@ def _each_period(n: _Sizes, tolerance: float) -> Effort:
 
     survival = Survival(n.kinds)
     full = survival.horizon(tolerance / 200 * MARGIN)
-    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full) + n.setup_seconds
+    seconds = _ROUGH_SWEEPS * sweep(survival.horizon(ROUGH)) + _FULL_SWEEPS * sweep(full)
+    # Lumping scatters the terms of a row, and shortens the inner loops.
+    seconds = seconds * (2.2 if any(kind.count > 1 for kind in n.kinds) else 1) + n.setup_seconds
     tables = _rows(full) * n.green_nodes * n.phases * BLOCK * 3 + full.yellow * n.nodes * 30
     stacks = full.yellow * n.green_pairs * n.phases * 16
     making, policy_bytes = n.policy(full.green)
