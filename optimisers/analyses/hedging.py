@@ -17,7 +17,9 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.core.run import Run
 
 _RIVALS, _POLISHED = 6, 3
-_STRETCHES = 2.0 ** np.array([-6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6])
+_DOUBLINGS = np.array([-6, -4, -3, -2, -1.5, -1, -0.5, 0, 0.5, 1, 1.5, 2, 3, 4, 6])
+_MOST_DOUBLINGS = 40
+_ROUNDING = 1e-12
 
 
 class Hedge(NamedTuple):
@@ -42,8 +44,10 @@ class Hedging:
 
         self._done = 0.6
         starts = {kind_of(group[0]): _typical(group) for group in winners[:_RIVALS]} | {kind_of(nominal): nominal}
-        rivals = sorted((self._stretched(plan) for plan in starts.values()), key=_cost)
-        best = min(map(self._polished, _close(rivals)), key=_cost)
+        rivals = self._best_of_each_kind([plan for start in starts.values() for plan in self._stretched(start)])
+        best, *others = map(self._polished, _close(rivals))
+        for plan in others:
+            best = plan if plan.cost_rate < best.cost_rate * (1 - _ROUNDING) else best
         self._done = 0.8
         tried = {kind_of(plan) for plan in _close(rivals)}
         while nearby := [plan for plan in self._neighbours(best) if kind_of(plan) not in tried]:
@@ -62,25 +66,33 @@ class Hedging:
     def _priced(self, choices: Integers, periods: Floats) -> list[Plan]:
         return Plan.each(choices, periods, self._expected(choices, periods))
 
-    def _stretched(self, plan: Plan) -> Plan:
-        """The best multiple of the plan's periods, from a constant watch to never."""
+    def _best_of_each_kind(self, plans: Sequence[Plan]) -> list[Plan]:
+        """In order of cost. A plan that loses to never acting stays, for a better period may yet put it first."""
+        best: dict[bytes, Plan] = {}
+        for plan in sorted(plans, key=_cost):
+            best.setdefault(self._planner.kind_of(plan), plan)
+        return list(best.values())
+
+    def _stretched(self, plan: Plan) -> list[Plan]:
+        """Multiples of the plan's periods, from a constant watch to never."""
         if not self._planner.keeps_to_regions:
-            return self._priced(plan.choices[None], plan.periods[None])[0]
+            return self._priced(plan.choices[None], plan.periods[None])
         region = self._regions[0]
         ordinary = np.where(plan.periods > 0, plan.periods, self._planner.span[0] / 16)
         zero, never = np.zeros_like(ordinary), np.full_like(ordinary, math.inf)
-        periods = np.vstack([never, plan.periods, zero, *(np.outer(_STRETCHES, ordinary))])
+        periods = np.vstack(
+            [never, plan.periods, zero, *np.outer(_stretches(ordinary[0], self._planner.span), ordinary)]
+        )
         periods = np.clip(periods, region.shortest, region.longest)
-        return min(self._priced(np.tile(plan.choices, (len(periods), 1)), periods), key=_cost)
+        return self._priced(np.tile(plan.choices, (len(periods), 1)), periods)
 
     def _polished(self, plan: Plan) -> Plan:
         planner, region = self._planner, self._regions[0]
         best = polished(self._expected, planner, region, plan)
         while steps := [np.clip(periods, region.shortest, region.longest) for periods in planner.steps_from(best)]:
             nearest = min(self._priced(np.tile(best.choices, (len(steps), 1)), np.array(steps)), key=_cost)
-            if not (found := polished(self._expected, planner, region, nearest)).cost_rate < best.cost_rate * (
-                1 - 1e-6
-            ):
+            found = polished(self._expected, planner, region, nearest)
+            if not found.cost_rate < best.cost_rate * (1 - 1e-6):
                 break
             best = found
         return best
@@ -93,6 +105,18 @@ class Hedging:
         reached = self._planner.reached(plan)
         options = [choices for choices in options if (choices != plan.choices)[reached].any()]
         return self._priced(np.array(options), np.tile(plan.periods, (len(options), 1))) if options else []
+
+
+def _stretches(period: float, span: tuple[float, float]) -> Floats:
+    """Multiples of `period`: close together near it, and then in long steps to either end of the `span`.
+
+    The best period on average can be far from that of every single draw.
+    """
+    if period == math.inf:
+        return np.ones(1)
+    lowest, highest = np.log2(np.array(span) / period).clip(-_MOST_DOUBLINGS, _MOST_DOUBLINGS)
+    shorter, longer = np.arange(_DOUBLINGS[0] - 2, lowest, -2), np.arange(_DOUBLINGS[-1] + 2, highest + 2, 2)
+    return np.asarray(2.0 ** np.concatenate([shorter, _DOUBLINGS, longer]))
 
 
 def _one_change(region: Region, choices: Integers) -> list[Integers]:

@@ -40,9 +40,11 @@ class Attempt(NamedTuple):
 
 def most_downtime(availability: float) -> float:
     """The highest unavailability whose complement, as a float, still reaches `availability`."""
-    ceiling = 1 - availability + (0.4 * math.ulp(availability) if availability < 1 else 0.0)
+    if availability == 1:
+        return 0.0
+    ceiling = 1 - availability + (availability - math.nextafter(availability, 0)) / 2
     while 1 - ceiling < availability:
-        ceiling = min(math.nextafter(ceiling, 0), ceiling - 0.1 * math.ulp(availability))
+        ceiling = math.nextafter(ceiling, 0)
     return ceiling
 
 

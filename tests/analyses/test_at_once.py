@@ -154,3 +154,22 @@ def test_no_digit_depends_on_how_the_job_is_cut(varied):
         chunks = [solve_chunk(job, at, min(at + size, job.grid.size), Run()) for at in range(0, job.grid.size, size)]
         assert [row for chunk in chunks for row in chunk.table.to_pylist()] == whole.table.to_pylist()
         assert {c.start + row: kept for c in chunks for row, kept in c.attachments.items()} == whole.attachments
+
+
+def test_the_best_period_on_average_may_be_far_from_that_of_every_draw():
+    # Each draw is best inspected all the time or never. On average, a thousand times longer beats both.
+    unit = {"wear_rate": 5.089, "shock_rate": 0, "poor_failure_rate": 2.613, "downtime_cost": 3512, "policy": 2}
+    unit |= {"inspection_cost": 0.003, "monitoring_cost": 210, "monitoring_decay": 0.42}
+    unit |= {"replace_cost": 2212, "replace_time": 0.5085}
+    names = ["wear_rate", "shock_rate", "poor_failure_rate"]
+    unit["uncertainty"] = {"joint": {"names": names, "log_covariance": (0.3 * np.eye(3)).tolist()}}
+    [(row, alone)] = both_ways([unit], samples=12)
+    assert alone["regime"] == "periodic" and alone["period"] == approx(row["period"], rel=1e-2)
+    assert alone["expected_cost_rate"] == approx(row["expected_cost_rate"], rel=1e-7)
+
+
+def test_the_availability_that_a_row_reports_can_be_asked_for():
+    units = [unit | {"period": 1.0, "policy": 5} for unit in random_units(13, 60)]
+    reported = solve_all([unit | {"min_availability": 0} for unit in units])
+    again = [unit | {"min_availability": row["availability"]} for unit, row in zip(units, reported, strict=True)]
+    assert all(row["feasible"] for row in solve_all(again))
