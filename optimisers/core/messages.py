@@ -79,8 +79,8 @@ def _message(detail: ErrorDetails, declaration: Any, steps: list[str]) -> str:
         except LookupError as error:
             return str(error.args[0])
     if wording := _WORDING.get(detail["type"]):
-        limits, shown = detail.get("ctx", {}), _shown(detail["input"])
-        may_be_percent = limits.get("le") == 1 and isinstance(detail["input"], int | float) and detail["input"] <= 100
+        limits, shown = detail.get("ctx", {}), _shown(given := detail["input"])
+        may_be_percent = limits.get("le") == 1 and isinstance(given, int | float) and 2 <= given <= 100
         return wording.format(**limits, input=shown) + f"; for a percentage, write {shown}%" * may_be_percent
     return detail["msg"].removeprefix("Value error, ").replace("Input should", "must")
 
