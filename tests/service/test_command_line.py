@@ -5,14 +5,17 @@ import pty
 import subprocess
 import sys
 from contextlib import suppress
+from datetime import date
 
 import pytest
 from pyarrow import parquet
 
 import wearplan
+from optimisers.registry import MODELS
 from tests.jobs import changed, grid
 from tests.processes import WEARPLAN, command_line, environment, free_port
 from tests.tolerance import approx
+from wearplan.commands.run import run
 
 
 @pytest.fixture
@@ -34,6 +37,29 @@ def test_here_and_on_a_server_give_the_same_file(service, job_file, tmp_path):
     assert command_line("run", job_file, "--out", tmp_path / "there.parquet", "--server", service.url).returncode == 0
     for name in ("here", "there"):
         assert parquet.read_table(tmp_path / f"{name}.parquet") == wearplan.solve(grid(3, 4)).table
+
+
+def test_a_finished_download_outlives_a_failure_to_read_the_warnings(service, job_file, tmp_path, monkeypatch, capsys):
+    def refuse(*_):
+        raise wearplan.ServerError("the server is restarting", 503)
+
+    monkeypatch.setattr(wearplan.Client, "_warnings", refuse)
+    run(job_file, out=tmp_path / "kept.parquet", server=service.url)
+    assert parquet.read_table(tmp_path / "kept.parquet").num_rows == 12
+    assert "the server is restarting" in capsys.readouterr().err
+
+
+def test_the_order_of_a_fleet_sheets_dates_can_be_given(tmp_path, capsys):
+    job = {"model": "work_plan", "parameters": MODELS["work_plan"].example["parameters"] | {"weeks": 1}}
+    (tmp_path / "job.json").write_text(json.dumps(job))
+    (tmp_path / "assets.csv").write_text("id,kind,last_done,hours\nF-1,filter,03/04/2026,2\n")
+    with pytest.raises(ValueError, match="Give --date-order"):
+        run(tmp_path / "job.json", fleet=tmp_path / "assets.csv")
+    due = {}
+    for order in ("dmy", "mdy"):
+        run(tmp_path / "job.json", fleet=tmp_path / "assets.csv", date_order=order)
+        due[order] = date.fromisoformat(next(csv.DictReader(capsys.readouterr().out.splitlines()))["due"])
+    assert due["dmy"] - due["mdy"] == date(2026, 4, 3) - date(2026, 3, 4)
 
 
 def test_bad_input_exits_2_with_one_line(service, job_file, tmp_path):

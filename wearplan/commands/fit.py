@@ -8,6 +8,7 @@ from typing import Annotated, Any
 import typer
 
 from wearplan.commands.reading import (
+    DateOrder,
     Decimal,
     Encoding,
     HeaderLine,
@@ -84,7 +85,7 @@ def fit(
     encoding: Encoding = None,
     separator: Separator = None,
     decimal: Decimal = None,
-    date_order: Annotated[Text, option("dmy|mdy|ymd", "How to read 03/04/2024.")] = None,
+    date_order: DateOrder = None,
     sheet: Sheet = None,
     header_line: HeaderLine = None,
     named_kind: Annotated[Text, typer.Option("--kind", metavar="KIND", help="In place of the first argument.")] = None,

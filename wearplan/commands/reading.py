@@ -20,6 +20,7 @@ def option(metavar: str, help: str) -> Any:
 Encoding = Annotated[Text, option("NAME", "Of the table, such as cp1254.")]
 Separator = Annotated[Text, option("comma|semicolon|tab|bar|space", "Between the table's cells.")]
 Decimal = Annotated[Text, option("point|comma", "The table's decimal mark.")]
+DateOrder = Annotated[Text, option("dmy|mdy|ymd", "How to read 03/04/2024.")]
 Sheet = Annotated[Text, option("NAME", "Of a workbook.")]
 HeaderLine = Annotated[Text, option("N", "The line with the columns' names; 0 for none.")]
 

@@ -8,7 +8,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from wearplan.commands.progress import ProgressBar
-from wearplan.commands.reading import Decimal, Encoding, HeaderLine, Separator, Sheet, problems_as_typed
+from wearplan.commands.reading import DateOrder, Decimal, Encoding, HeaderLine, Separator, Sheet, problems_as_typed
+from wearplan.errors import ServerError
 from wearplan.files import write_whole
 
 if TYPE_CHECKING:
@@ -38,6 +39,7 @@ def run(
     encoding: Encoding = None,
     separator: Separator = None,
     decimal: Decimal = None,
+    date_order: DateOrder = None,
     sheet: Sheet = None,
     header_line: HeaderLine = None,
     report: Annotated[
@@ -78,6 +80,7 @@ def run(
         "encoding": encoding,
         "separator": separator,
         "decimal": decimal,
+        "date_order": date_order,
         "sheet": sheet,
         "header_line": header_line,
     }
@@ -86,8 +89,8 @@ def run(
 
         with problems_as_typed(fleet, reading):
             document = with_fleet(document, fleet, **reading)
-    elif any(reading.values()):
-        raise ValueError("--encoding, --separator, --decimal, --sheet and --header-line are about the file of --fleet")
+    elif given := next((name for name, value in reading.items() if value), None):
+        raise ValueError(f"--{given.replace('_', '-')} is about the file of --fleet, and none is given")
     content = (
         _solved_there(document, ending, own, server, report) if server else _solved_here(document, ending, own, report)
     )
@@ -144,15 +147,17 @@ def _solved_there(
 
     client = Client(server)
     job = client.submit(document)
-    warnings = client._warnings(document)  # Asked first, so that a failure here costs no finished download.
     print(f"Running at {job.url}", file=sys.stderr)
     with ProgressBar("Solving") as bar:
         job._await_success(None, bar.show)
     yield from job._own_file(own) if own else job._file(ending)
     if report:
         _write_report(report, job._report())
-    status = job.status()
-    _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], warnings)
+    try:
+        status = job.status()
+        _say(job._sentence(0) if status["cells"] == 1 else "", status["errors"], client._warnings(document))
+    except (ServerError, ValueError) as error:  # The table is whole, and must not be lost for this.
+        print(f"Warning: the result is whole, but its summary and warnings could not be read: {error}", file=sys.stderr)
 
 
 def _write_report(path: Path, content: Iterable[bytes]) -> None:
