@@ -6,6 +6,7 @@ from benchmarks.report import figure
 from tests.fuzzing.fuzzer import fuzz
 
 CASES = {"numbers": 100_000, "units": 100_000, "dates": 3000, "tables": 3000, "documents": 5000, "policies": 5000}
+CASES |= {"system_policies": 5000, "fault_trees": 5000}
 
 
 def main() -> None:

@@ -10,6 +10,7 @@ import signal
 import subprocess
 import sys
 import traceback
+from contextlib import contextmanager
 from pathlib import Path
 from random import Random
 
@@ -52,6 +53,14 @@ def _peak_bytes():
 
 def _hang(*_):
     raise Hang
+
+
+@contextmanager
+def off_the_clock():
+    """For making a sound input, which may have to wait for the compiler."""
+    left, _ = signal.setitimer(signal.ITIMER_PROF, 0)
+    yield
+    signal.setitimer(signal.ITIMER_PROF, left)
 
 
 def _run(name, first, count):

@@ -1,9 +1,11 @@
 """Random damage to text, bytes, nested values and zip files."""
 
+import copy
 import io
 import math
 import re
 import zipfile
+from xml.etree import ElementTree
 
 import numpy as np
 
@@ -45,6 +47,26 @@ def changed_text(random, text):
         new = random.choice((word, word, word, "", text[start:stop] * 2, word * random.choice((3, 90, 5000))))
         text = text[:start] + new + text[stop:]
     return text
+
+
+def changed_markup(random, text):
+    """The XML stays well formed, so the damage reaches whatever reads its elements."""
+    root = ElementTree.fromstring(text)
+    for _ in range(random.choice((1, 1, 2, 4))):
+        elements = list(root.iter())
+        element, other, action = random.choice(elements), random.choice(elements), random.random()
+        if action < 0.45 and element.attrib:
+            name = random.choice(list(element.attrib))
+            element.set(name, random.choice((other.get("name", ""), changed_text(random, element.get(name)))))
+        elif action < 0.6:
+            element.tag = other.tag
+        elif action < 0.7:
+            element.attrib = dict(other.attrib)
+        elif action < 0.85 and len(element):
+            del element[random.randrange(len(element))]
+        else:
+            element.append(copy.deepcopy(other))
+    return ElementTree.tostring(root, "unicode")
 
 
 def changed_bytes(random, content):

@@ -19,7 +19,8 @@ from optimisers.files.documents import example_files, read_document
 from optimisers.registry import MODELS, read_policy
 from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
-from tests.fuzzing.mutations import changed_bytes, changed_text, changed_value, changed_zip
+from tests.fuzzing.fuzzer import off_the_clock
+from tests.fuzzing.mutations import changed_bytes, changed_markup, changed_text, changed_value, changed_zip
 
 ROOT = Path(__file__).parents[2]
 NUMBERS = ("0.22", "0,22", "1e-3", "1/90", "90%", "1 000", "1,234.5", "-7")
@@ -37,6 +38,22 @@ DATES = (
     "2023-0{m}-{d}T10:00:00+02:00",
 )
 SWEEPS = ({"start": 1, "stop": 9, "count": 3}, {"start": 1, "stop": 9, "step": 2}, [1, 2], "3 years", "25k")
+FAULT_TREE = """<?xml version="1.0"?>
+<opsa-mef><define-fault-tree name="plant">
+<define-gate name="top"><label>Loss</label><or><gate name="vote"/><event name="d"/></or></define-gate>
+<define-gate name="vote"><atleast min="2"><basic-event name="a"/><basic-event name="b"/>
+<and><not><house-event name="on"/></not><basic-event name="c"/></and></atleast></define-gate>
+<define-house-event name="on"><constant value="false"/></define-house-event>
+</define-fault-tree><model-data>
+<define-parameter name="rate" unit="hours-1"><float value="2e-6"/></define-parameter>
+<define-basic-event name="a"><float value="0.1"/></define-basic-event>
+<define-basic-event name="b"><exponential><parameter name="rate"/><system-mission-time/></exponential>
+</define-basic-event>
+<define-basic-event name="c"><periodic-test><parameter name="rate"/><int value="720"/><int value="360"/>
+<system-mission-time/></periodic-test></define-basic-event>
+<define-basic-event name="d"><GLM><float value="0"/><float value="1e-5"/><float value="0.1"/>
+<system-mission-time/></GLM></define-basic-event>
+</model-data></opsa-mef>"""
 ENCODINGS = ("utf-8", "utf-8", "utf-8-sig", "utf-16", "cp1252")
 
 
@@ -110,17 +127,50 @@ def documents(random):
     assert plan_job(check_job(read_document(content), MODELS)).seconds >= 0
 
 
+def _damaged_policy(random, content):
+    if random.random() < 0.6:
+        return pack(changed_value(random, unpack(content)))
+    return random.choice((changed_zip, changed_bytes))(random, content)
+
+
 def policies(random):
     content = random.choice(sorted(ROOT.glob("tests/stores/*/*.policy"))).read_bytes()
-    if random.random() < 0.6:
-        content = pack(changed_value(random, unpack(content)))
-    else:
-        content = random.choice((changed_zip, changed_bytes))(random, content)
-    policy = read_policy(content)
+    policy = read_policy(_damaged_policy(random, content))
     new = [0] * len(policy.components)
     policy.replace(new, [True] * len(new))
     advice = policy.advise(new, ["green", "green"])
     assert all(0 <= chance <= 1 for chance in advice.defect_probability)
 
 
-PARSERS = {parser.__name__: parser for parser in (numbers, units, dates, tables, documents, policies)}
+@cache
+def _system_policy(method):
+    pump = {"mean_times": [6, 3], "replace_cost": 80, "inspection_cost": 3, "inspection_accuracy": 0.9, "count": 2}
+    parameters = {"components": [pump], "needed": 1, "downtime_cost": 200, "horizon": 8}
+    options = {"method": method, "effort": 0.001, "information_value": False}
+    policy = wearplan.solve({"model": "inspected_system", "parameters": parameters, "options": options}).policy()
+    return pack(policy._state)
+
+
+def system_policies(random):
+    method = random.choice(("grid", "point_based", "rollout", "actor_critic", "rule_search"))
+    with off_the_clock():
+        content = _system_policy(method)
+    policy = read_policy(_damaged_policy(random, content))
+    today = policy.advise([{"actions": [None] * len(policy.components)}])
+    assert len(today.actions) == len(policy.components)
+    assert all(0 <= chance <= 1 + 1e-9 for belief in today.beliefs for chance in belief)
+    json.dumps(policy.table())
+
+
+def fault_trees(random):
+    text = changed_markup(random, FAULT_TREE) if random.random() < 0.7 else changed_text(random, FAULT_TREE)
+    content = text.encode(random.choice(ENCODINGS), "replace")
+    if random.random() < 0.1:
+        content = changed_bytes(random, content)
+    assert plan_job(check_job(read_document(content), MODELS)).seconds >= 0
+
+
+PARSERS = {
+    parser.__name__: parser
+    for parser in (numbers, units, dates, tables, documents, policies, system_policies, fault_trees)
+}

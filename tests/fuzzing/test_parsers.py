@@ -5,6 +5,7 @@ import pytest
 from tests.fuzzing.fuzzer import fuzz
 
 CASES = {"numbers": 3000, "units": 3000, "dates": 150, "tables": 150, "documents": 300, "policies": 300}
+CASES |= {"system_policies": 100, "fault_trees": 300}
 
 
 @pytest.mark.parametrize("parser", CASES)
