@@ -83,7 +83,8 @@ def outcome_facts(shown: Shown[Any, Any], left_alone: float) -> Iterator[Fact]:
     if row["cost_rate"] < left_alone:
         against = f"against having no inspections ({units.cost_rate(left_alone)})"
         share = percent(1 - row["cost_rate"] / left_alone)
-        yield Fact("Saves", units.cost_rate(left_alone - row["cost_rate"]), f"This saves {share} {against}.")
+        saving = units.cost_rate(left_alone - row["cost_rate"])
+        yield Fact("Against never inspecting", f"Saves {saving}", f"This saves {share} {against}.")
     yield from downtime_a_year(units, 1 - row["availability"])
 
 

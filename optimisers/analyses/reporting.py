@@ -7,15 +7,15 @@ from dataclasses import replace
 from typing import Any
 
 from optimisers.analyses.imposed import imposed_in
+from optimisers.analyses.tornado_figure import tornado_figure
 from optimisers.analyses.wording import HOW_SURE, as_typed, availability_words, from_to, lasting
 from optimisers.core.cell import Column, Row, Shown
 from optimisers.core.fields import RATE, TIME
-from optimisers.core.figures import Bars, Explanation, Fact, Figure, Lines, Series, Table
+from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent, rounded
-from optimisers.core.packing import State
 from optimisers.core.units import TimeUnit
 
-_TORNADO_BARS, _NAMED_POLICIES = 10, 5
+_NAMED_POLICIES = 5
 _AFRESH = "One input moves at a time, and the best plan is found afresh."
 
 
@@ -31,7 +31,7 @@ def with_plan_findings(
     first: list[Figure] = [_front(shown, kind_in)] if len(shown.rows) > 1 else []
     last: list[Figure] = [_winners(details["winners"])] if "winners" in details and not imposed_in(shown.cell) else []
     if details.get("tornado", {}).get("bars"):
-        last.append(_tornado(details["tornado"], "the cost", "Cost per unit time", _AFRESH))
+        last.append(tornado_figure(shown, "the cost", "Cost per unit time", _AFRESH))
     units = shown.time_unit
     notes, spread = [*own.notes, *_target_notes(shown), *_uncertainty_notes(shown)], _cost_spread(row, units)
     kept = [fact for fact in own.facts if not (spread and fact.label == HOW_SURE)]
@@ -52,7 +52,7 @@ def with_intervals(own: Explanation, shown: Shown[Any, Any], measures: Sequence[
         )
     if chart.get("bars"):
         label, unit = measures[0].label, "share of the time" if measures[0].unit == "share" else measures[0].unit
-        figures.append(_tornado(chart, f"the {label.lower()}", f"{label} ({unit})", "One input moves at a time."))
+        figures.append(tornado_figure(shown, f"the {label.lower()}", f"{label} ({unit})", "One input moves at a time."))
     return replace(own, figures=figures)
 
 
@@ -165,15 +165,3 @@ def _winners(winners: list[list[Any]]) -> Table:
         rows.append(["any other", percent(rest)])
     caption = "Over many possible values of the uncertain inputs, each with its own best periods."
     return Table("How often each policy is best", ["Policy", "Best in"], rows, caption)
-
-
-def _tornado(tornado: State, subject: str, axis: str, caption: str) -> Bars:
-    bars = tornado["bars"][:_TORNADO_BARS]
-    names = [f"{bar['label']} ({' to '.join(rounded(value, 3) for value in bar['values'])})" for bar in bars]
-    if any(None in bar["costs"] for bar in bars):
-        caption += " Where a bar is missing, no plan meets the target."
-    if left_out := tornado.get("left_out"):
-        caption += f" No answer was found when these were moved: {'; '.join(left_out)}."
-    sides = enumerate(["Input lower", "Input higher"])
-    series = [Series(side, names, [bar["costs"][end] for bar in bars]) for end, side in sides]
-    return Bars(f"Which inputs move {subject} most", axis, series, tornado["base"], caption)

@@ -7,12 +7,12 @@ import numpy as np
 
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Fact
-from optimisers.core.numbers import percent, rounded
+from optimisers.core.numbers import grouped, percent, rounded
 from optimisers.core.units import TimeUnit
 
 _DECIMALS = 4
 _SAME_DOWNTIME = 1e-9
-_NEARLY_BEST = 0.01
+_NEARLY_BEST, _SENSITIVE_FROM = 0.01, 0.25
 
 HOW_SURE = "How sure"
 """The label of a fact. The analysis of uncertain inputs puts its own in the place of a model's."""
@@ -52,8 +52,11 @@ def leeway(thing: str, periods: Floats, costs: Floats, best: tuple[float, float]
 
 def robustness(loss: float) -> Fact:
     """`loss` is the most that the plan costs above the best, as a share, if the lives are `MISJUDGED` either way."""
-    share = f"{max(0.1, math.ceil(1000 * loss) / 10):g}%"
     wrong = f"If lives are {MISJUDGED:.0%} shorter or longer than you gave"
+    if loss > _SENSITIVE_FROM:
+        detail = f"{wrong}, this plan may cost about {grouped(100 * loss, 2)}% more than the best. Check them."
+        return Fact(HOW_SURE, "Sensitive to the lives", detail)
+    share = f"{max(0.1, math.ceil(1000 * loss) / 10):g}%"
     return Fact(
         HOW_SURE, f"Within {share} of the best", f"{wrong}, this plan costs at most {share} more than the best."
     )

@@ -5,8 +5,10 @@ import math
 import numpy as np
 import pytest
 
+import wearplan
 from optimisers.analyses.study import study
 from optimisers.core.run import Run
+from tests.explained import explanation_of
 from tests.models.inspection.graded.units import PUMP, decision, every_plan, random_unit, run, solve
 from tests.models.inspection.three_state.units import BASE, solve_all
 from tests.oracles.plan_enumeration import enumerated
@@ -146,3 +148,12 @@ def test_each_bar_of_the_tornado_is_a_fresh_optimum():
 
 def test_a_plain_job_has_no_column_of_an_analysis():
     assert list(solve(BASE, "inspection")) == ["regime", "policy", "period", "cost_rate", "availability", "error"]
+
+
+def test_the_tornado_names_each_input_as_it_was_typed():
+    job = wearplan.example("fire-pump") | {"options": {"sensitivity": 0.2}}
+    [chart] = [figure for figure in explanation_of(job).figures if figure.title.startswith("Which inputs")]
+    lower, higher = (dict(zip(series.x, series.y, strict=True)) for series in chart.series)
+    life, work = "Mean time between sudden failures (3.33 to 5 years)", "Duration of replacement (6.4 to 9.6 hours)"
+    assert lower[life] > chart.base > higher[life] and lower[work] < chart.base < higher[work]
+    assert "Cost of one inspection (€240 to €360)" in lower
