@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, ClassVar
 
-from optimisers.analyses.decisions import Decisions
+from optimisers.analyses.batch_decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.analyses.tornado import moves_of
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation

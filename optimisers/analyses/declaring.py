@@ -11,12 +11,12 @@ from typing import Any
 import numpy as np
 
 from optimisers.analyses import reporting
+from optimisers.analyses.at_once.study import StudyAtOnce, given_in
 from optimisers.analyses.columns import interval_columns, plan_columns
 from optimisers.analyses.decision import Decision
 from optimisers.analyses.imposed import with_best_beside
 from optimisers.analyses.measures import measure
 from optimisers.analyses.study import study
-from optimisers.analyses.study_at_once import StudyAtOnce, given_in
 from optimisers.analyses.tornado import moves_of
 from optimisers.analyses.variation import TORNADO_INPUTS, Variation
 from optimisers.core.arrays import Flags

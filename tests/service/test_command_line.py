@@ -50,7 +50,7 @@ def test_a_finished_download_outlives_a_failure_to_read_the_warnings(service, jo
 
 
 def test_the_order_of_a_fleet_sheets_dates_can_be_given(tmp_path, capsys):
-    job = {"model": "work_plan", "parameters": MODELS["work_plan"].example["parameters"] | {"weeks": 1}}
+    job = {"model": "work_plan", "parameters": MODELS["work_plan"].example["parameters"] | {"weeks": 4}}
     (tmp_path / "job.json").write_text(json.dumps(job))
     (tmp_path / "assets.csv").write_text("id,kind,last_done,hours\nF-1,filter,03/04/2026,2\n")
     with pytest.raises(ValueError, match="Give --date-order"):

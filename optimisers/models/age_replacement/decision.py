@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.analyses.batch_decisions import Decisions
 from optimisers.analyses.decision import Decision
-from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.analyses.variation import Input
 from optimisers.core.arrays import Floats

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from optimisers.analyses.decisions import Decisions
+from optimisers.analyses.batch_decisions import Decisions
 from optimisers.analyses.plans import Ensemble, Plan, Planner, Region
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch, Coded, Solved

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.analyses.batch_decisions import Decisions
 from optimisers.analyses.decision import Findings
-from optimisers.analyses.decisions import Decisions
 from optimisers.analyses.plans import Plan, Region
 from optimisers.analyses.variation import Input
 from optimisers.core.batch import Batch

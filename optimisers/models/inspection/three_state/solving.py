@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from optimisers.analyses.decisions import Columns, PeriodDecisions
-from optimisers.analyses.units import Plans
+from optimisers.analyses.batch_decisions import Columns, PeriodDecisions
+from optimisers.analyses.batch_plans import Plans
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch, Coded, Solved
 from optimisers.core.run import Run
@@ -102,7 +102,7 @@ class ThreeStateDecisions(PeriodDecisions[Parameters, Options]):
         return policy_words(None if choice is None else choice + 1)
 
     def columns_under_targets(self, rows: Integers, ceilings: Floats) -> Columns:
-        from optimisers.analyses.targets_at_once import cheapest_plans_below
+        from optimisers.analyses.at_once.targets import cheapest_plans_below
 
         columns: Columns = {}
         for number in POLICIES if self.batch.job.first.options.all_policies else ():

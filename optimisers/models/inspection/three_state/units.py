@@ -7,7 +7,7 @@ from typing import Any, Self
 
 import numpy as np
 
-from optimisers.analyses.units import Plans, Units
+from optimisers.analyses.batch_plans import Plans, Units
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch
 from optimisers.models.inspection.three_state.inputs import REPAIRS, Options, Parameters

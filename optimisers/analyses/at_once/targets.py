@@ -2,7 +2,7 @@
 
 With one period to choose, no branch and bound is needed. The optimum is an end of a curve, a dip of its cost, or a
 period at which its downtime crosses the target. A scan finds them all. The rules for a target that cannot be met are
-those of `target`.
+those of `analyses.target`.
 """
 
 from typing import NamedTuple
@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
+from optimisers.analyses.at_once.scanning import COST, DOWN, Scan, lowest
+from optimisers.analyses.batch_plans import Curves, Plans, Units
 from optimisers.analyses.plans import OVERRIDING
-from optimisers.analyses.scanning import COST, DOWN, Scan, lowest
 from optimisers.analyses.target import AT_THE_LIMIT, NEAR_THE_LIMIT
-from optimisers.analyses.units import Curves, Plans, Units
 from optimisers.core.arrays import Floats, Integers
 
 _TOLERANCES = {"xrtol": 1e-13, "fatol": 0.0}

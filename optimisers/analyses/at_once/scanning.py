@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from optimisers.analyses.units import Curves, Plans
+from optimisers.analyses.batch_plans import Curves, Plans
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.numerics.lattice import LATTICE, TIE, deepest
 from optimisers.numerics.minima import brent_minima

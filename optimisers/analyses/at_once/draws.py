@@ -7,7 +7,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from optimisers.analyses.units import Curves, Plans, Units
+from optimisers.analyses.batch_plans import Curves, Plans, Units
 from optimisers.core.arrays import Floats, Integers
 from optimisers.numerics.lattice import Spans
 

@@ -1,4 +1,4 @@
-"""Making the decisions of a whole batch with arrays. It fills the same columns as `study` does for one cell."""
+"""Making the decisions of a whole batch with arrays. It fills the same columns as `analyses.study` does for one."""
 
 from collections.abc import Callable, Mapping
 from functools import cache
@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from optimisers.analyses.at_once.table import Table
+from optimisers.analyses.batch_decisions import Decisions, PeriodDecisions
+from optimisers.analyses.batch_plans import Plans
 from optimisers.analyses.columns import DETAILS_FORMAT, LISTED_KINDS, against_today, over_draws, value_of_knowing
 from optimisers.analyses.decision import Decision
-from optimisers.analyses.decisions import Decisions, PeriodDecisions
-from optimisers.analyses.table import Table
 from optimisers.analyses.tornado import most_sensitive, moves_of, tornado
-from optimisers.analyses.units import Plans
 from optimisers.analyses.wording import target_note
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch, Solved, cell_by_cell
@@ -73,8 +73,8 @@ class StudyAtOnce:
     def _meet_targets(self, decisions: PeriodDecisions[Any, Any], targeted: Integers, run: Run) -> None:
         if not len(targeted):
             return
+        from optimisers.analyses.at_once.targets import cheapest_plans_below
         from optimisers.analyses.target import most_downtime
-        from optimisers.analyses.targets_at_once import cheapest_plans_below
 
         targets, note = self._batch.values("min_availability"), cache(target_note)
         distinct, places = np.unique(targets[targeted], return_inverse=True)
@@ -120,7 +120,7 @@ class StudyAtOnce:
         if decision.target is None:
             costs = moved.cheapest().cost_rate
         else:
-            from optimisers.analyses.targets_at_once import cheapest_plans_below
+            from optimisers.analyses.at_once.targets import cheapest_plans_below
 
             plans, limits = cheapest_plans_below(moved, np.full(len(moved), self._ceilings[row]))
             costs = np.where(np.isnan(limits), plans.cost_rate, np.inf)
@@ -138,8 +138,8 @@ class StudyAtOnce:
 
     def _weigh_draws(self, decisions: PeriodDecisions[Any, Any], draws: Mapping[int, Draws]) -> None:
         """A target is met at the given values. Otherwise the plan becomes the best on average."""
-        from optimisers.analyses.draws_at_once import Averages
-        from optimisers.analyses.scanning import Scan
+        from optimisers.analyses.at_once.draws import Averages
+        from optimisers.analyses.at_once.scanning import Scan
 
         rows = np.array([*draws])
         units, ceilings = decisions.units.some(rows), self._ceilings[rows, None]

@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from typing import Any, Generic
 
-from optimisers.analyses.units import Plans, Units
+from optimisers.analyses.batch_plans import Plans, Units
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.batch import Batch
 from optimisers.core.cell import O, P
