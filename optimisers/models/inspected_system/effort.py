@@ -13,6 +13,8 @@ from optimisers.models.inspected_system.system import FEW, System
 
 MOST_STORED_VALUES = 4_000_000
 POPULATION = 16
+LEAST_GROWTH = 1.5
+"""Grids with fewer than this many times their corners are too coarse to be of use."""
 
 _GRID_WORK = 2e9
 """How many values the last value iteration may compute."""
@@ -21,6 +23,7 @@ _MOST_POINTS_EACH = 100
 _FINE_GROWTH = 4
 _FEWEST_POINTS_EACH = 16
 _LONGEST_POINT_BASED = 200
+_THOROUGH = 0.1
 _POINT_WORK = 1.6e8
 _POINT_SECONDS = 6.0
 _PRICING_WORK = 8e8
@@ -155,9 +158,19 @@ def baseline_lives(system: System) -> int:
     return _fewest_lives(system)
 
 
+def is_thorough(effort: float) -> bool:
+    """Whether the search for the periodic baseline starts twice."""
+    return effort >= _THOROUGH
+
+
+def periodic_trials(thorough: bool) -> int:
+    """About how many rules that search prices."""
+    return 100 if thorough else 50
+
+
 def seconds_by_stage(system: System, options: Options) -> dict[str, float]:
     effort, method = options.effort, options.method
-    gridded = method == "grid" or (method == "auto" and fits_grids(system, effort))
+    gridded = method == "grid" or (method == "auto" and fits_grids(system, effort, LEAST_GROWTH))
     points = min(grid_points(system, effort), useful_points(system, effort)) if gridded else 0
     grid = gridded and _GRID_SECONDS * points * _products(system) * most_sweeps(system) / _GRID_WORK
     grid += _SETTING_UP_SECONDS * gridded * (system.size - 1) / 3
@@ -166,9 +179,9 @@ def seconds_by_stage(system: System, options: Options) -> dict[str, float]:
     bred = breeding(system, effort).seconds * (searches and method in ("auto", "rule_search"))
     trained = training(system, effort).seconds * (searches and method in ("auto", "actor_critic"))
     report = judging(system, "rollout" if searches else "grid", effort).seconds / 2
-    lives = baseline_lives(system)
+    lives, trials = baseline_lives(system), periodic_trials(is_thorough(effort))
     return {
-        "start": grid + _batches(system, "rule_search", 0, (50, 50), (lives, lives)).seconds,
+        "start": grid + _batches(system, "rule_search", 0, (trials, trials), (lives, lives)).seconds,
         "search": rollout + bred * options.restarts,
         "points": _POINT_SECONDS * point_values(system, options) * _products(system) / _POINT_WORK,
         "train": trained * options.restarts,

@@ -55,7 +55,8 @@ def _comparison(row: Row, money: Money) -> tuple[str, list[Fact]]:
     if saving < 0:
         return f", {-saving:.0%} more than simply {_HABITS[name]}", []
     detail = f"Simply {_HABITS[name]} would cost {money(simple)}."
-    return f", {saving:.0%} less than simply {_HABITS[name]}", [Fact("Saves", money(simple - row["cost"]), detail)]
+    share = "over 99%" if saving > 0.99 else f"{saving:.0%}"
+    return f", {share} less than simply {_HABITS[name]}", [Fact("Saves", money(simple - row["cost"]), detail)]
 
 
 def _certainty(row: Row, money: Money) -> Fact:

@@ -62,8 +62,8 @@ class Component(Inputs):
     count: Count = field("How many", "Components that are alike in everything.", default=1)
     mean_times: Annotated[list[Positive], Field(min_length=1, max_length=MOST_GRADES - 1)] | None = field(
         "How long each grade lasts",
-        "The mean time in each condition that an inspection can tell apart, such as good, worn and bad. "
-        "Together they make the mean life.",
+        "The mean time in each condition that an inspection can tell apart, such as good, worn and bad: "
+        "12 months; 5 months; 3 months. Together they make the mean life.",
         default=None,
         unit=TIME,
     )
@@ -180,7 +180,12 @@ class Parameters(Inputs):
     )
     needed: Count = field("How many are needed", "The system works while this many have not failed.", group=_SYSTEM)
     period_length: Positive = field(
-        "Length of a period", "The time from one decision to the next.", default=1.0, unit=TIME, group=_SYSTEM
+        "Length of a period",
+        "How often you decide what to do, such as 1 month. What an inspection finds is mended one period later.",
+        default=1.0,
+        unit=TIME,
+        group=_SYSTEM,
+        asked_while={"horizon": None},
     )
     max_actions: Annotated[int, Field(ge=0, le=MOST_COMPONENTS), AS_TYPED] | None = field(
         "Most jobs in a period",
@@ -189,7 +194,12 @@ class Parameters(Inputs):
         group=_SYSTEM,
     )
     downtime_cost: NonNegative = field(
-        "A period with the system down", "Such as one period's lost production.", default=0.0, unit=MONEY, group=_COSTS
+        "A period with the system down",
+        "One whole period's lost production: 60k for a month at 2,000 a day.",
+        default=0.0,
+        unit=MONEY,
+        group=_COSTS,
+        asked_while={"failure_cost": None},
     )
     mobilisation_cost: NonNegative = field(
         "Calling out the crew", "Paid once in each period with any job.", default=0.0, unit=MONEY, group=_COSTS

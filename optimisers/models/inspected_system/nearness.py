@@ -1,5 +1,7 @@
 """Which beliefs are near each other, judged by their chances of failing soon. It suits any number of grades."""
 
+from typing import NamedTuple
+
 import numpy as np
 
 from optimisers.core.arrays import Floats, Integers
@@ -9,6 +11,17 @@ from optimisers.numerics.compiled import kernel, summing
 _WAITS = (0, 0.03, 0.08, 0.16, 0.3, 0.5)
 """As shares of a life, or of the horizon if that is shorter."""
 _WEIGHT_OF_GRADE = 0.01
+
+
+class Nodes(NamedTuple):
+    """Beliefs by place, and within a place by the sum of their features."""
+
+    numbers: Integers
+    """Where each stood before that sorting."""
+    sums: Floats
+    risk: Floats
+    features: Floats
+    firsts: Integers
 
 
 def lenses_of(system: System) -> Floats:
@@ -59,8 +72,17 @@ def far_apart(features: Floats, age: Integers, firsts: Integers, weight: Floats,
     return chosen
 
 
+def searchable(risk: Floats, features: Floats, firsts: Integers) -> Nodes:
+    """Nodes for `brackets`. `firsts` says where those of each place begin."""
+    sums = features.sum(axis=1)
+    order = np.lexsort((sums, np.repeat(np.arange(len(firsts) - 1), np.diff(firsts))))
+    return Nodes(order, sums[order], risk[order], features[order], firsts)
+
+
 @kernel
 def brackets(
+    numbers: Integers,
+    sums: Floats,
     node_risk: Floats,
     node_features: Floats,
     firsts: Integers,
@@ -68,11 +90,29 @@ def brackets(
     risks: Floats,
     features: Floats,
 ) -> tuple[Integers, Floats]:
-    """Each belief as a mixture, with the same risk, of the nearest safer and the nearest riskier node of its place."""
-    nodes, weights = np.zeros((len(place), 2), np.int64), np.zeros((len(place), 2))
+    """Each belief as a mixture, with the same risk, of the nearest safer and the nearest riskier node of its place.
+
+    The search goes outwards from the belief's sum of features. Two sums differ by at most the distance times the root
+    of the number of features (Cauchy-Schwarz), which tells when no nearer node can follow.
+    """
+    nodes, weights, width = np.zeros((len(place), 2), np.int64), np.zeros((len(place), 2)), features.shape[1]
     for row in range(len(place)):
         risk, safer, riskier, to_safer, to_riskier = risks[row], -1, -1, np.inf, np.inf
-        for node in range(firsts[place[row]], firsts[place[row] + 1]):
+        first, stop, total = firsts[place[row]], firsts[place[row] + 1], 0.0
+        for feature in range(width):
+            total += features[row, feature]
+        above, high = first, stop
+        while above < high:
+            middle = (above + high) // 2
+            above, high = (middle + 1, high) if sums[middle] < total else (above, middle)
+        below = above - 1
+        while below >= first or above < stop:
+            if above == stop or (below >= first and total - sums[below] < sums[above] - total):
+                node, below = below, below - 1
+            else:
+                node, above = above, above + 1
+            if (sums[node] - total) ** 2 > width * max(to_safer, to_riskier):
+                break
             distance = _distance(features[row], node_features[node])
             if node_risk[node] <= risk:
                 if distance < to_safer:
@@ -84,5 +124,6 @@ def brackets(
             safer = riskier = max(safer, riskier)
         else:
             share = (risk - node_risk[safer]) / (node_risk[riskier] - node_risk[safer])
-        nodes[row, 0], nodes[row, 1], weights[row, 0], weights[row, 1] = safer, riskier, 1 - share, share
+        nodes[row, 0], nodes[row, 1] = numbers[safer], numbers[riskier]
+        weights[row, 0], weights[row, 1] = 1 - share, share
     return nodes, weights

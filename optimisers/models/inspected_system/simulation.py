@@ -2,6 +2,9 @@
 
 Results are drawn with the chances that the belief gives them, and each period is charged its expected cost. That has
 the same mean as a simulation of the hidden grades, and far less variance. Equal beliefs are worked out only once.
+
+Reliable components need two more steps, or no life would show what they cost. Downtime is charged as it is expected one
+period before, which counts the failures that come together. And rare results are drawn by importance sampling.
 """
 
 from collections.abc import Iterator, Sequence
@@ -28,8 +31,12 @@ from optimisers.numerics.compiled import kernel
 from optimisers.numerics.intervals import ratio_error
 
 _PURPOSES = 5
-"""Actions, mobilisation, operating, downtime and failure. One more row has the plain charge for failure."""
-_DRIFT, _CONTROL, _ROWS = range(_PURPOSES + 1, _PURPOSES + 4)
+"""Actions, mobilisation, operating, downtime and failure."""
+_DOWNTIME, _PLAIN, _NEXT_DOWNTIME = 3, _PURPOSES, _PURPOSES + 1
+"""Rows of a step's costs. The last two are the plain charge for failure, and the next period's expected downtime."""
+_DRIFT, _CONTROL, _LIKELIHOOD, _ROWS = range(_PLAIN + 1, _PLAIN + 5)
+_FORCED_RESULTS = 0.5
+"""The most rare results that are added to a life, on average. No life's weight is above e to this power."""
 _FEWEST_BATCHES = 4
 _NOTABLE_DRIFT = 0.02
 
@@ -41,44 +48,60 @@ class Step(NamedTuple):
     choice: Choice
     costs: Floats
     """[purpose, case]"""
+    likelihood: Floats
+    """Each case's weight: the true chance of its results so far, over the chance that they were drawn with."""
 
     @property
     def cost(self) -> Floats:
         return np.asarray(self.costs[:_PURPOSES].sum(axis=0))
 
 
-def steps(system: System, chooser: Chooser, cases: int, random: np.random.Generator) -> Iterator[Step]:
-    """Lives of the system, side by side. Every policy uses the random numbers in the same way."""
-    beliefs, rows = Beliefs.at_start(system), np.tile(system.kind, (cases, 1))
+def steps(
+    system: System, chooser: Chooser, cases: int, random: np.random.Generator, force_rare: bool = False
+) -> Iterator[Step]:
+    """Lives of the system, side by side. Every policy uses the random numbers in the same way.
+
+    With `force_rare`, the lives must be weighted by their `likelihood`.
+    """
+    beliefs, rows, likelihood = Beliefs.at_start(system), np.tile(system.kind, (cases, 1)), np.ones(cases)
+    least = force_rare * _FORCED_RESULTS / (system.size * max(2, system.periods))
     prices = (system.action_cost, system.operating_cost, system.mobilisation_cost, system.downtime_cost)
     shared: tuple[Any, ...] = (*prices, system.failure_cost, *counting(system))
     for period in range(system.periods):
         choice = chooser.choose(beliefs, rows, period)
         failures = (beliefs.failed, beliefs.failed_acted, beliefs.failed_worn)
         costs = _costs(beliefs.kind, beliefs.chances, *failures, rows, choice.actions, *shared)
-        yield Step(period, beliefs, rows, choice, costs)
+        yield Step(period, beliefs, rows, choice, costs, likelihood)
         following = (beliefs.kind, beliefs.next_age, beliefs.result_chance, beliefs.posterior)
-        rows, kind, age, chances = _observe(*following, rows, choice.actions, random.random(rows.shape))
-        beliefs = Beliefs.of(system, kind, age, chances)
+        draws = (_with_rare_raised(beliefs.result_chance, least), random.random(rows.shape))
+        rows, kind, age, chances, ratio = _observe(*following, rows, choice.actions, *draws)
+        beliefs, likelihood = Beliefs.of(system, kind, age, chances), likelihood * ratio
 
 
 def lives(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> Floats:
-    """[row, case]: each life's costs by purpose, its plain charge for failure, its drift, and a control variate."""
+    """[row, case]: each life's costs by purpose, its plain charge for failure, its drift, a control variate, and
+    its weight."""
     totals, drifts = np.zeros((_ROWS, cases)), system.drift_weights.any()
     expected: Floats | float = 0.0
-    for step, weight in zip(steps(system, chooser, cases, np.random.default_rng(seed)), system.weights, strict=True):
-        totals[:_DRIFT] += weight * step.costs
-        if drifts:
-            totals[_DRIFT] += system.drift_weights[step.period] * step.cost
+    expected_downtime = np.zeros(cases)
+    lived = steps(system, chooser, cases, np.random.default_rng(seed), force_rare=True)
+    for step, weight in zip(lived, system.weights, strict=True):
+        costs = step.costs[:_DRIFT].copy()
         if step.period:
-            totals[_CONTROL] += weight * (step.choice.value - expected)
-        expected = step.choice.next_value
+            costs[_DOWNTIME] = expected_downtime
+            if np.ndim(step.choice.value):  # The value includes this period's downtime, which is no longer a surprise.
+                totals[_CONTROL] += weight * (step.choice.value - step.costs[_DOWNTIME] - expected + expected_downtime)
+        totals[:_DRIFT] += weight * costs
+        if drifts:
+            totals[_DRIFT] += system.drift_weights[step.period] * costs[:_PURPOSES].sum(axis=0)
+        expected, expected_downtime = step.choice.next_value, step.costs[_NEXT_DOWNTIME]
+    totals[_LIKELIHOOD] = step.likelihood
     return totals
 
 
 def rough_cost(system: System, chooser: Chooser, cases: int, seed: Sequence[int]) -> float:
     totals = lives(system, chooser, cases, seed)
-    return float(totals[:_PURPOSES].sum(axis=0).mean() - totals[_CONTROL].mean())
+    return float(np.average(totals[:_PURPOSES].sum(axis=0) - totals[_CONTROL], weights=totals[_LIKELIHOOD]))
 
 
 def estimate(
@@ -95,7 +118,7 @@ def estimate(
         done, most = saved["lives"].shape[1] // cases, max(2, batches // system.stretch)
         saved["lives"] = np.hstack([saved["lives"], lives(system, chooser, cases, [*seed, done])])
         if done + 1 >= min(most, _FEWEST_BATCHES):
-            result = _summary(saved["lives"] * system.unit)
+            result = _summary(saved["lives"], system.unit)
             if done + 1 >= most or result["half_width"] <= precision * result["cost"]:
                 longer = replace(system, stretch=4 * system.stretch)
                 if not result["drift"] or longer.periods == system.periods:
@@ -105,13 +128,15 @@ def estimate(
         run.checkpoint(saved.copy)
 
 
-def _summary(totals: Floats) -> State:
+def _summary(lives: Floats, unit: float) -> State:
+    weights = lives[_LIKELIHOOD] / lives[_LIKELIHOOD].mean()
+    totals = lives * unit * weights
     costs, control = totals[:_PURPOSES].sum(axis=0), totals[_CONTROL]
     mean, correction, width = float(costs.mean()), 0.0, 0.0
-    if np.ptp(costs) > 1e-12 * mean:
+    if np.ptp(lives[:_PURPOSES].sum(axis=0)) * unit > 1e-12 * mean:
         # A control that hardly varies is rounding, or a surprise too rare to have come up: it explains nothing.
-        varies = control.std() > max(1e-3 * costs.std(), abs(control.mean()))
-        correction, width = ratio_error(costs, np.ones(len(costs)), (control / mean)[None] if varies else None)
+        varies = control.std() > max(1e-3 * (costs - mean * weights).std(), abs(control.mean()))
+        correction, width = ratio_error(costs, weights, (control / mean)[None] if varies else None)
     scale = max(0.0, 1 + correction)
     *split, plain = (scale * totals[:_DRIFT].mean(axis=1)).tolist()
     drift, error = abs(float(totals[_DRIFT].mean())), float(totals[_DRIFT].std()) / len(costs) ** 0.5
@@ -138,7 +163,7 @@ def _costs(
     working: bool,
 ) -> Floats:
     cases, size = rows.shape
-    costs, operating = np.zeros((_PURPOSES + 1, cases)), np.zeros(len(kind))
+    costs, operating = np.zeros((_NEXT_DOWNTIME + 1, cases)), np.zeros(len(kind))
     for row in range(len(kind)):
         for grade in range(chances.shape[1]):
             operating[row] += chances[row, grade] * operating_cost[kind[row], grade]
@@ -156,9 +181,10 @@ def _costs(
         count_one_more(counts, own, working, counts)
     for case in range(cases):
         before, after = down_of(counts, working, 3 * case), down_of(counts, working, 3 * case + 2)
-        costs[3, case] = downtime_cost * before
+        costs[_DOWNTIME, case] = downtime_cost * before
         costs[4, case] = failure_cost * max(0.0, risk_charge(before, after))
-        costs[5, case] = failure_cost * max(0.0, after - down_of(counts, working, 3 * case + 1))
+        costs[_PLAIN, case] = failure_cost * max(0.0, after - down_of(counts, working, 3 * case + 1))
+        costs[_NEXT_DOWNTIME, case] = downtime_cost * after
     return costs
 
 
@@ -170,9 +196,11 @@ def _observe(
     posterior: Floats,
     rows: Integers,
     actions: Integers,
+    drawn_with: Floats,
     luck: Floats,
-) -> tuple[Integers, Integers, Integers, Floats]:
-    """Draws each result. Returns the new rows, and the kind, age and belief of each."""
+) -> tuple[Integers, Integers, Integers, Floats, Floats]:
+    """Draws each result. Returns the new rows; the kind, age and belief of each; and each case's likelihood ratio."""
+    ratios = np.ones(rows.shape[0])
     most, width = min(rows.size, result_chance.size), posterior.shape[3]
     place, new_rows = np.zeros(result_chance.shape, np.int64), np.zeros(rows.shape, np.int64)
     kinds, ages, chances, count = np.zeros(most, np.int64), np.zeros(most, np.int64), np.empty((most, width)), 0
@@ -180,8 +208,9 @@ def _observe(
         for component in range(rows.shape[1]):
             row, action, left, seen = rows[case, component], actions[case, component], luck[case, component], 0
             for result in range(result_chance.shape[2]):
-                if left >= 0 and result_chance[row, action, result] > 0:
-                    seen, left = result, left - result_chance[row, action, result]
+                if left >= 0 and drawn_with[row, action, result] > 0:
+                    seen, left = result, left - drawn_with[row, action, result]
+            ratios[case] *= result_chance[row, action, seen] / drawn_with[row, action, seen]
             if not place[row, action, seen]:
                 kinds[count], ages[count] = kind[row], next_age[row, action]
                 for grade in range(width):
@@ -189,4 +218,22 @@ def _observe(
                 count += 1
                 place[row, action, seen] = count
             new_rows[case, component] = place[row, action, seen] - 1
-    return new_rows, kinds[:count], ages[:count], chances[:count]
+    return new_rows, kinds[:count], ages[:count], chances[:count], ratios
+
+
+@kernel
+def _with_rare_raised(chances: Floats, least: float) -> Floats:
+    """[row, action, result]: rare results gain at most `least` in all, and the other results lose in proportion."""
+    raised = np.zeros(chances.shape)
+    for row in range(chances.shape[0]):
+        for action in range(chances.shape[1]):
+            possible, total = 0, 0.0
+            for result in range(chances.shape[2]):
+                possible += chances[row, action, result] > 0
+            for result in range(chances.shape[2]):
+                if chances[row, action, result] > 0:
+                    raised[row, action, result] = max(chances[row, action, result], least / max(1, possible - 1))
+                    total += raised[row, action, result]
+            for result in range(chances.shape[2] * (possible > 0)):
+                raised[row, action, result] /= total
+    return raised

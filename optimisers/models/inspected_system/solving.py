@@ -141,8 +141,8 @@ class Search:
 
     def _baseline(self, name: str, run: Run) -> State:
         system, seed = self._system, [self._options.seed, _PERIODIC]
-        lives = effort.baseline_lives(system)
-        rule = best_periodic(system, lives, seed, run.within(0, 0.8)) if name == "periodic" else on_failure(system)
+        work = effort.baseline_lives(system), effort.is_thorough(self._options.effort)
+        rule = best_periodic(system, *work, seed, run.within(0, 0.8)) if name == "periodic" else on_failure(system)
         result = self._simulate(system, RuleChooser(system, rule).state(), _BASELINES, 1.0, run.within(0.8, 0.2))
         return {"rule": asdict(rule), "result": result}
 

@@ -12,7 +12,8 @@ from optimisers.models.inspected_system.system import System
 
 _WEIGHT_OF_OTHER_ACTIONS = 0.15
 """A policy must also judge the actions that it does not take."""
-_MOST_PERIODS_SAMPLED = 200
+_MOST_PERIODS_SAMPLED = 400
+_SHORT_LIFE, _FEWEST_LIVES = 60, 12
 
 
 class Visits(NamedTuple):
@@ -49,6 +50,8 @@ def following_visits(step: Step, worth: float) -> Visits:
 
 
 def visits_of(system: System, chooser: Chooser, cases: int, random: np.random.Generator) -> Visits:
+    """`cases` is for short lives. A long life meets as many beliefs as several short ones, so fewer are simulated."""
+    cases = min(cases, max(_FEWEST_LIVES, cases * _SHORT_LIFE // system.periods))
     start = Beliefs.at_start(system)
     parts = [Visits(start.kind, start.age, start.chances, np.ones(system.kinds))]
     share = min(1.0, _MOST_PERIODS_SAMPLED / system.periods)

@@ -5,7 +5,9 @@ import wearplan
 from optimisers.core.packing import pack, unpack
 from optimisers.core.run import Run
 from optimisers.models.inspected_system.inputs import Options, Parameters
+from optimisers.models.inspected_system.nearness import brackets, searchable
 from optimisers.models.inspected_system.policy import policy_from_state
+from optimisers.models.inspected_system.rules.search import best_periodic
 from optimisers.models.inspected_system.solving import Search
 from optimisers.models.inspected_system.system import system_of
 from tests.models.inspected_system.systems import BRIEF, awkward_system, job, small_system, solved
@@ -169,3 +171,23 @@ def test_the_environment_charges_a_policy_its_cost():
             total -= reward
         totals.append(total)
     assert abs(np.mean(totals) - row["cost"]) < 3.5 * np.std(totals) / 20
+
+
+def test_the_periodic_baseline_does_not_replace_a_part_that_costs_more_than_it_saves():
+    parts = [PUMP | {"name": "Hull", "replace_cost": 1e9}, PUMP | {"replace_cost": 5}]
+    system = system_of(Parameters(components=parts, needed=1, downtime_cost=200, horizon=12))
+    hull, pump = best_periodic(system, 50, True, [0], Run()).repair_from
+    assert pump < 1 < hull
+
+
+def test_brackets_are_the_nearest_safer_and_riskier_nodes():
+    random = np.random.default_rng(0)
+    features, own = (np.sort(random.random((count, 1)) + 0.3 * random.random((count, 4))) for count in (90, 200))
+    risk, own_risk, place = features[:, 1], own[:, 1], np.arange(200) % 2
+    nodes, _ = brackets(*searchable(risk, features, np.array([0, 40, 90])), place, own_risk, own)
+    distance = np.where((np.arange(90) >= 40) == place[:, None], ((own[:, None] - features) ** 2).sum(axis=2), np.inf)
+    sides = np.array(
+        [np.where(side, distance, np.inf) for side in (risk <= own_risk[:, None], risk > own_risk[:, None])]
+    )
+    expected = np.where(np.isfinite(sides.min(axis=2)), sides.argmin(axis=2), sides.argmin(axis=2)[::-1])
+    assert nodes.tolist() == expected.T.tolist()

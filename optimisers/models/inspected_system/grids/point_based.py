@@ -18,7 +18,7 @@ from optimisers.models.inspected_system.beliefs import Beliefs, Chooser
 from optimisers.models.inspected_system.effort import points_each
 from optimisers.models.inspected_system.grids.iteration import Backup
 from optimisers.models.inspected_system.grids.lookahead import Lookahead, Singles, tables_in
-from optimisers.models.inspected_system.nearness import brackets, described, far_apart, lenses_of
+from optimisers.models.inspected_system.nearness import Nodes, brackets, described, far_apart, lenses_of, searchable
 from optimisers.models.inspected_system.simulation import steps
 from optimisers.models.inspected_system.stored import beliefs_in, whole_numbers
 from optimisers.models.inspected_system.system import FEW, System
@@ -41,8 +41,8 @@ class Sample:
     """[age, feature, grade]"""
 
     @cached_property
-    def _described(self) -> tuple[Floats, Floats, Integers]:
-        return *described(self.lenses, self.age, self.chances), np.array([0, len(self)])
+    def _nodes(self) -> Nodes:
+        return searchable(*described(self.lenses, self.age, self.chances), np.array([0, len(self)]))
 
     def __len__(self) -> int:
         return len(self.age)
@@ -51,7 +51,7 @@ class Sample:
         return Beliefs.of(system, np.full(len(self), self.kind), self.age, self.chances)
 
     def mixtures(self, age: Integers, chances: Floats, tight: bool = True) -> tuple[Integers, Floats]:
-        return brackets(*self._described, 0 * age, *described(self.lenses, age, chances))
+        return brackets(*self._nodes, 0 * age, *described(self.lenses, age, chances))
 
 
 class PointChooser(Lookahead):

@@ -9,7 +9,7 @@ from optimisers.core.arrays import Floats
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.inspected_system.beliefs import Beliefs, Chooser
-from optimisers.models.inspected_system.effort import fits_grids, grid_points, most_sweeps, useful_points
+from optimisers.models.inspected_system.effort import LEAST_GROWTH, fits_grids, grid_points, most_sweeps, useful_points
 from optimisers.models.inspected_system.grids.grid import Grid, places
 from optimisers.models.inspected_system.grids.iteration import iterate
 from optimisers.models.inspected_system.grids.lookahead import GridChooser
@@ -18,7 +18,6 @@ from optimisers.models.inspected_system.visits import Visits, Wanderer, keys_of,
 
 _ROUNDS = (0.01, 0.04, 0.15, 1.0)
 """The size of each round's product of grids, as a share of the last."""
-_LEAST_GROWTH = 1.5
 _CANDIDATES = 500
 _LIVES = 100
 _RULED_OUT = 1e-3
@@ -58,7 +57,7 @@ def solve_on_grids(system: System, effort: float, seed: Sequence[int], however_c
         policy = GridChooser(system, grids, solution.periods, solution.tables)
         return _found(system, policy, solution.low) | {"exact": solution.low * system.unit if exact else None}
 
-    if not (however_coarse or fits_grids(system, effort, _LEAST_GROWTH)):
+    if not (however_coarse or fits_grids(system, effort, LEAST_GROWTH)):
         return {}
     most_points = min(most_points, useful_points(system, effort))
     rounds = _ROUNDS if system.size > 1 else _ROUNDS[-2:]

@@ -26,6 +26,7 @@ _TRACE = 0.5
 """The λ of generalised advantage estimation."""
 _CRITIC_WEIGHT = 0.5
 _MOST_PERIODS_LEARNED = 64
+_MOST_GROWTH_OF_SPREAD = 10
 _FEATURES = 8
 _SHARED_OUTPUTS = 3
 """After each action's nudge come outputs that are averaged over the components: two factors, and the critic's."""
@@ -117,9 +118,12 @@ class NudgingProblem:
         lived = [(step.cost, *step.choice[1:]) for step in steps(system, explorer, self._cases, random)]
         costs, values, next_values = np.array(lived).transpose(1, 0, 2)
         surprises = costs + system.parameters.discount * next_values - values
-        state["spread"] = state["spread"] or float(surprises.std(axis=1).mean()) or 1.0
+        # The first round sets the scale, unless it missed a rare failure that dwarfs all that it saw.
+        spread = float(surprises.std(axis=1).mean())
+        if spread > _MOST_GROWTH_OF_SPREAD * state["spread"]:
+            state["spread"] = spread
         corrections = np.array([tried[3] for tried in explorer.tried])
-        advantages = self._advantages(surprises / state["spread"], corrections)
+        advantages = self._advantages(surprises / (state["spread"] or 1.0), corrections)
 
         periods = np.sort(random.permutation(system.periods)[:_MOST_PERIODS_LEARNED])
         inputs, own_noise, shared_noise, _ = zip(*(explorer.tried[period] for period in periods), strict=True)

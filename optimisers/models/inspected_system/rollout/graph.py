@@ -13,7 +13,7 @@ from scipy import sparse
 
 from optimisers.core.arrays import Floats, Integers
 from optimisers.models.inspected_system.beliefs import Beliefs
-from optimisers.models.inspected_system.nearness import brackets, described, far_apart, lenses_of
+from optimisers.models.inspected_system.nearness import Nodes, brackets, described, far_apart, lenses_of, searchable
 from optimisers.models.inspected_system.system import System
 from optimisers.models.inspected_system.visits import Visits, merged
 
@@ -28,23 +28,23 @@ class Graph:
     chances: Floats
 
     @cached_property
-    def _search(self) -> tuple[Floats, Floats, Integers]:
+    def _search(self) -> Nodes:
         firsts = np.searchsorted(self.place, np.arange(len(self._lenses) + 1))
-        return *described(self._lenses, self.place, self.chances), firsts
+        return searchable(*described(self._lenses, self.place, self.chances), firsts)
 
     @cached_property
     def _lenses(self) -> Floats:
         return lenses_of(self.system)
 
     def span(self, kind: int) -> slice:
-        dynamics, firsts = self.system.dynamics, self._search[2]
+        dynamics, firsts = self.system.dynamics, self._search.firsts
         return slice(int(firsts[dynamics.first_age[kind]]), int(firsts[dynamics.first_age[kind] + dynamics.ages[kind]]))
 
     def mixtures(self, kind: Integers, age: Integers, chances: Floats) -> tuple[Integers, Floats]:
         """[belief, 2]: nodes, counted from the first of their kind, and weights."""
         first = self.system.dynamics.first_age[kind]
         nodes, weights = brackets(*self._search, first + age, *described(self._lenses, first + age, chances))
-        return nodes - self._search[2][first, None], weights
+        return nodes - self._search.firsts[first, None], weights
 
     def of_kind(self, kind: int) -> tuple[Beliefs, Any]:
         """A kind's nodes, and the chances from each (node, action) to each node."""

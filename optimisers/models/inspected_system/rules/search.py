@@ -1,6 +1,6 @@
 """The two baselines, and a genetic search for a better rule. All candidates meet the same random numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -9,10 +9,10 @@ import numpy as np
 from optimisers.core.arrays import Integers
 from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.models.inspected_system.effort import POPULATION
+from optimisers.models.inspected_system.effort import POPULATION, periodic_trials
 from optimisers.models.inspected_system.rules.rule import Rule, RuleChooser, sorted_actions
 from optimisers.models.inspected_system.simulation import rough_cost
-from optimisers.models.inspected_system.system import System
+from optimisers.models.inspected_system.system import FEW, System
 
 _NEVER = 2.0
 _RISKS = [
@@ -20,6 +20,11 @@ _RISKS = [
     *(float(f"{digit}e{power}") for power in range(-6, -2) for digit in (1, 2, 5)),
     *(0.01, 0.02, 0.03, 0.05, 0.07, 0.1, 0.15, 0.2, 0.3, 0.4, 0.5, 0.7, 0.9, _NEVER),
 ]
+_OWN_STEPS = (len(_RISKS), 2)
+"""An entry's risk goes to either end of the ladder, or two steps along it."""
+
+Places = tuple[int, ...]
+"""A periodic rule, as places on the ladders of its interval, its look ahead, and each entry's risk."""
 
 
 def on_failure(system: System) -> Rule:
@@ -36,36 +41,52 @@ def _reach(system: System) -> float:
     return min(2 * float(system.lives.max()), system.periods)
 
 
-def best_periodic(system: System, cases: int, seed: Sequence[int], run: Run) -> Rule:
-    """Inspect everything every so many periods, and repair from one risk on: a coarse grid, then a pattern search."""
+def best_periodic(system: System, cases: int, thorough: bool, seed: Sequence[int], run: Run) -> Rule:
+    """Inspect everything every so many periods, and repair from some risk on: a coarse grid, then a pattern search.
+
+    A `thorough` search starts twice, looking a short and a long way ahead, because either can end in a local minimum.
+    It then gives each of a few unlike entries a risk of its own.
+    """
     plain, entries = on_failure(system), len(system.parameters.components)
     inspection = [own[0] if own else 0 for own in sorted_actions(system)[0]]
-    axes: tuple[list[Any], ...] = (
-        _ladder(_reach(system), 14) if any(inspection) else [0],
-        _RISKS,
-        _ladder(_reach(system) / 4, 4),
-    )
-    costs: dict[tuple[int, ...], float] = {}
+    intervals, aheads = _ladder(_reach(system), 14) if any(inspection) else [0], _ladder(_reach(system) / 4, 4)
+    sizes = np.array([len(intervals), len(aheads), *[len(_RISKS)] * entries])
+    costs: dict[Places, float] = {}
 
-    def rule(at: Sequence[int]) -> Rule:
-        interval, risk, ahead = axes[0][at[0]], axes[1][at[1]], axes[2][at[2]]
-        return replace(plain, interval=interval, ahead=ahead, inspection=inspection, repair_from=[risk] * entries)
+    def rule(at: Places) -> Rule:
+        risks = [_RISKS[place] for place in at[2:]]
+        return replace(plain, interval=intervals[at[0]], ahead=aheads[at[1]], inspection=inspection, repair_from=risks)
 
-    def cost(at: tuple[int, ...]) -> float:
+    def cost(at: Places) -> float:
         if at not in costs:
             costs[at] = float(np.float32(rough_cost(system, RuleChooser(system, rule(at)), cases, seed)))
-            run.progress(min(1.0, len(costs) / 60))
+            run.progress(min(1.0, len(costs) / periodic_trials(thorough)))
         return costs[at]
 
-    risks = [_RISKS.index(risk) for risk in (0.0002, 0.005, 0.05, 0.2)]
-    coarse = [(interval, risk, 1) for interval in range(len(axes[0]) // 4, len(axes[0]), 4) for risk in risks]
-    best: tuple[int, ...] = min([(0, _RISKS.index(0.5), 0), *coarse], key=cost)
-    moves = [(1, 0, 0), (0, 1, 0), (0, 2, 0), (0, 0, 1), (0, 2, 1), (1, 1, 0)]
+    def alike(interval: int, ahead: int, risk: int) -> Places:
+        return (interval, ahead, *[risk] * entries)
+
+    def coarse(ahead: int, *risks: float) -> list[Places]:
+        places = range(len(intervals) // 4, len(intervals), 4)
+        return [alike(interval, ahead, _RISKS.index(risk)) for interval in places for risk in risks]
+
+    moves = [alike(*move) for move in ((1, 0, 0), (0, 0, 1), (0, 0, 2), (0, 1, 0), (0, 1, 2), (1, 0, 1))]
+    starts = [[*(alike(0, 0, _RISKS.index(risk)) for risk in (0.5, _NEVER)), *coarse(1, 0.0002, 0.005, 0.05, 0.2)]]
+    starts += [coarse(max(1, len(aheads) - 2), 0.03, 0.15, 0.4)] * thorough
+    best = min((_pattern_search(cost, min(each, key=cost), moves, sizes) for each in starts), key=cost)
+    if thorough and 1 < entries <= FEW:
+        own = np.eye(len(sizes), dtype=int)[2:].tolist()
+        best = _pattern_search(cost, best, [np.multiply(step, each) for step in _OWN_STEPS for each in own], sizes)
+        best = _pattern_search(cost, best, moves, sizes)
+    return rule(best)
+
+
+def _pattern_search(cost: Callable[[Places], float], best: Places, moves: Sequence[Any], sizes: Integers) -> Places:
+    """Takes the first move, forwards or backwards, that lowers the cost, until none does."""
     while True:
-        near = (np.add(best, np.multiply(sign, move)) for move in moves for sign in (1, -1))
-        allowed = (tuple(at.tolist()) for at in near if (at >= 0).all() and (at < [*map(len, axes)]).all())
-        if (better := next((at for at in allowed if cost(at) < cost(best)), None)) is None:
-            return rule(best)
+        near = (np.add(best, np.multiply(sign, move)).clip(0, sizes - 1) for move in moves for sign in (1, -1))
+        if (better := next((at for each in near if cost(at := tuple(each.tolist())) < cost(best)), None)) is None:
+            return best
         best = better
 
 
