@@ -7,6 +7,7 @@ warm-up.
 import importlib
 import os
 import pkgutil
+import subprocess
 import sys
 import tempfile
 import time
@@ -18,12 +19,12 @@ from typing import Any
 import optimisers
 import wearplan
 from benchmarks.report import figure
-from benchmarks.timing import in_own_process, own_peak_megabytes
+from benchmarks.timing import in_own_process, peak_of
 from optimisers.registry import MODELS, preload
 from optimisers.sweeps.planning import plan_job
 from optimisers.sweeps.validation import check_job
-from wearplan.launcher.precompile import precompile
-from wearplan.launcher.warm_up_jobs import first_jobs
+from wearplan.launcher import precompile
+from wearplan.launcher.warm_up_jobs import first_jobs, further_jobs
 
 LOGS = Path(__file__).parents[1] / "examples" / "logs"
 MOST_SECONDS = 10
@@ -52,10 +53,16 @@ def kernels() -> dict[str, Any]:
     return {f"{one.__module__}.{one.__name__}": one for one in found if one.targetoptions.get("nogil")}
 
 
-def warm_up() -> tuple[float, float, list[str]]:
-    precompile()
-    seconds, peak = time.process_time(), own_peak_megabytes()
-    return seconds, peak, [name for name, kernel in kernels().items() if not kernel.overloads]
+def warm_up() -> tuple[float, float]:
+    """Its CPU seconds, and the megabytes of its largest process."""
+    compiler = subprocess.Popen([sys.executable, "-m", precompile.__name__])
+    usage = os.wait4(compiler.pid, 0)[2]
+    return usage.ru_utime + usage.ru_stime, peak_of(usage)
+
+
+def missed_by_warm_up() -> list[str]:
+    precompile.solve_all([*first_jobs(), *further_jobs()])
+    return [name for name, kernel in kernels().items() if not kernel.overloads or kernel.stats.cache_misses]
 
 
 def compiled_by_examples() -> list[str]:
@@ -68,10 +75,10 @@ def compiled_by_examples() -> list[str]:
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder:
         os.environ["NUMBA_CACHE_DIR"] = f"{folder}/all"
-        seconds, peak, missed = in_own_process(warm_up)
+        (seconds, peak), missed = warm_up(), in_own_process(missed_by_warm_up)
         figure("the whole warm-up, and its peak memory", f"{seconds:.0f} s, {peak:.0f} MB")
         figure("kernels that it misses", ", ".join(missed) or "none", "none", not missed)
-        figure("the warm-up at a later start", f"{in_own_process(warm_up)[0]:.0f} s")
+        figure("the warm-up at a later start", f"{warm_up()[0]:.0f} s")
         if "--full" in sys.argv:
             late = in_own_process(compiled_by_examples)
             figure("kernels that an example still compiles", ", ".join(late) or "none", "none", not late)
