@@ -3,9 +3,9 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache
-from itertools import chain, islice, pairwise, zip_longest
+from itertools import chain, islice, zip_longest
 
 import numpy as np
 import pyarrow as pa
@@ -16,10 +16,12 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.files.dates import is_date
 from optimisers.files.delimited import Line
 from optimisers.files.sources import MOST_CELLS, MOST_COLUMNS, TOO_MANY_CELLS, Source, sources
+from optimisers.files.summaries import without_summaries
 from optimisers.files.table import Reading, Table, listed
 from optimisers.files.text import plain_words
 
 MOST_BYTES = 100_000_000
+ALL_SHEETS = "all"
 
 Known = Callable[[str], bool]
 
@@ -29,7 +31,6 @@ _YEAR = re.compile(r"(?<!\d)(19|20)\d\d(?!\d)")
 _UNIT = re.compile(
     r"[(\[].*[)\]]|[-–%$€£#°]\w?|\w{1,3}(/\w+)?|(second|minute|hour|day|week|month|year|unit)s?|per .*", re.I
 )
-_TOTALS = {"total", "totals", "grand total", "sum", "toplam", "genel toplam", "summe", "gesamt"}
 _HEAD, _DEEPEST_HEADER, _BLOCK_CELLS = 50, 25, 10_000
 _WIDE_BRACKETS = str.maketrans("\uff08\uff09\uff3b\uff3d", "()[]")
 
@@ -42,6 +43,7 @@ class _Start:
     header: Sequence[str]
     body: Iterator[Line]
     notes: list[str]
+    titles: Sequence[str] = ()
 
 
 def read_table(
@@ -54,7 +56,9 @@ def read_table(
     """
     reading = reading or Reading()
     found = sources(content, reading, most_bytes)
-    if reading.sheet and any(names := [source.name for source in found]):
+    names = [source.name for source in found]
+    wants_all = plain_words(reading.sheet or "") == ALL_SHEETS and ALL_SHEETS not in map(plain_words, names)
+    if reading.sheet and any(names) and not wants_all:
         found = [source for source in found if plain_words(source.name) == plain_words(reading.sheet)]
         if not found:
             raise InputError("sheet", unknown_name(reading.sheet, names, "sheet"))
@@ -62,10 +66,35 @@ def read_table(
     if not starts:
         raise InputError("file", "the file is empty")
     start = max(starts, key=lambda start: (sum(map(known, start.header)), len(start.header)))
+    alike = [other for other in starts if list(other.header) == list(start.header) and any(other.header)]
+    if wants_all and len(alike) > 1:
+        return _joined(alike, reading)
     if len(starts) > 1:
         others = ", ".join(f"'{other.source.name}'" for other in starts[:20] if other is not start)
         start.notes.append(f"Only '{start.source.name}' was read, not {others}. Give `sheet` to choose another.")
-    return _table(start, reading)
+    return replace(_table(start, reading), like_sheets=[other.source.name for other in alike if other is not start])
+
+
+def _joined(starts: Sequence[_Start], reading: Reading) -> Table:
+    """Sheets with one header, below each other. A new column has their names."""
+    tables = {}
+    for start in starts:
+        if (first := next(start.body, None)) is not None:
+            tables[start.source.name] = _table(replace(start, body=chain([first], start.body)), reading)
+    if len({tuple(table.names) for table in tables.values()}) != 1:
+        raise InputError("sheet", "the sheets do not have the same columns")
+    if sum(map(len, tables.values())) * len(starts[0].header) > MOST_CELLS:
+        raise InputError("file", TOO_MANY_CELLS)
+    one = next(iter(tables.values()))
+    sheets = pa.array(list(tables), pa.large_string()).take(np.repeat(range(len(tables)), [*map(len, tables.values())]))
+    columns = [pa.concat_arrays(pieces) for pieces in zip(*(table.columns for table in tables.values()), strict=True)]
+    return replace(
+        one,
+        names=_names([*one.names, "Sheet"]),
+        columns=[*columns, sheets],
+        lines=np.concatenate([table.lines for table in tables.values()]),
+        notes=[f"Sheet '{name}': {note}" for name, table in tables.items() for note in table.notes],
+    )
 
 
 def _start(source: Source, header_line: int | None, known: Known) -> _Start | None:
@@ -92,7 +121,9 @@ def _start(source: Source, header_line: int | None, known: Known) -> _Start | No
         pairs = zip_longest(header, units[: len(header)], fillvalue="")
         header = [f"{name} ({unit})" if (unit := text.strip("()[]-– ")) else name for name, text in pairs]
         notes.append(f"{source.place.capitalize()} {line} was read as the columns' units.")
-    return _Start(source, header, chain(body, source.lines), notes)
+    return _Start(
+        source, header, chain(body, source.lines), notes, [" ".join(cells).strip() for _, cells in head[:first]]
+    )
 
 
 def _find_header(rows: Sequence[Sequence[str]], known: Known) -> tuple[int, bool]:
@@ -114,7 +145,7 @@ def _find_header(rows: Sequence[Sequence[str]], known: Known) -> tuple[int, bool
         below = rows[at + 1 :]
         return sum(known(cell) and not _recurs(cell, column, below) for column, cell in enumerate(rows[at]) if cell)
 
-    wordy = [at for at in spanning if not any(map(_VALUE.fullmatch, rows[at]))]
+    wordy = [at for at in spanning if not any(map(_VALUE.fullmatch, rows[at])) and (at == first or rows[at + 1 :])]
     best = max(wordy, key=familiar, default=first)
     if familiar(best) > familiar(first) and 2 * familiar(best) >= len(filled[best]):
         return best, True
@@ -174,13 +205,6 @@ def _table(start: _Start, reading: Reading) -> Table:
     names = _names(start.header)
     kept = [at for at in range(width) if start.header[at] or filled[at].any()]
     unwanted = ~np.logical_or.reduce(filled)
-    for last, before in pairwise(np.flatnonzero(~unwanted)[:-5:-1].tolist()):
-        texts = [text for column in columns if (text := column[last].as_py())]
-        is_remark = len(texts) == 1 < len(kept) and numbers[last] > numbers[before] + 1 and " " in texts[0]
-        if not is_remark and _TOTALS.isdisjoint(map(plain_words, texts)):
-            break
-        unwanted[last] = True
-        start.notes.append(f"Ignored as a {'remark' if is_remark else 'total'}: {place} {numbers[last]}.")
     table = Table(
         [names[at] for at in kept],
         [columns[at] for at in kept],
@@ -189,8 +213,9 @@ def _table(start: _Start, reading: Reading) -> Table:
         reading,
         start.source.point_is_decimal,
         start.notes,
+        start.titles,
     )
-    return table.without(unwanted) if unwanted.any() else table
+    return without_summaries(table.without(unwanted) if unwanted.any() else table)
 
 
 def _fitted(cells: Sequence[str], width: int, where: str) -> list[str]:

@@ -25,6 +25,11 @@ _MOST_SHOWN = 10
 _IN_A_TAG = re.compile(r"(?<=[a-df-z])[-_ ](?=\d)|(?<=[^\d.]e)[-_ ](?=\d)")
 """After a letter, but for the exponent in 1e-3."""
 _ZERO_DECIMALS = re.compile(r"(?<=\d)[.,]0{1,2}$|(?<=^\d)[.,]0{4,}$|(?<=^[01])\.000$")
+_JOINED = re.compile(
+    r"\b(act|asset|eq|equip|equipment|fail|failure|install|order|problem|report|sched|serial|site|status|targ|unit|wo|work)"
+    r"(code|date|finish|id|no|num|start|type)\b"
+)
+"""Databases write ASSETNUM and REPORTDATE."""
 UNCALCULATED = "#UNCALCULATED!"
 """Stands in a cell whose formula was saved without its value."""
 
@@ -51,7 +56,7 @@ class Reading(Inputs):
         group=FILE_GROUP,
     )
     sheet: Name | None = declare(
-        "Sheet", "Of a workbook; or the key of a JSON file that holds the table.", default=None, group=FILE_GROUP
+        "Sheet", "Of a workbook, or all; or the key of a JSON file's table.", default=None, group=FILE_GROUP
     )
     header_line: Annotated[int, Field(ge=0, le=10_000), AS_TYPED] | None = declare(
         "Header line", "The line with the columns' names; 0 if there is none.", default=None, group=FILE_GROUP
@@ -82,6 +87,10 @@ class Table:
     point_is_decimal: bool = True
     """Whether the kind of file is enough to tell that 1.234 is no thousand."""
     notes: Sequence[str] = ()
+    remarks: Sequence[str] = ()
+    """The text above and below the table."""
+    like_sheets: Sequence[str] = ()
+    """The names of the sheets that were not read, though they have the same header."""
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -180,7 +189,7 @@ def flags(mask: pa.Array) -> Flags:
 def heading_words(name: str) -> str:
     """A heading without its unit or capitals: `StartTime (UTC)` gives `start time`."""
     bare = re.sub(r"[(\[][^()\[\]]*[)\]]", " ", name)
-    return plain_words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare)) or plain_words(name)
+    return _JOINED.sub(r"\1 \2", plain_words(re.sub(r"(?<=[a-z]{2})(?=[A-Z])", " ", bare))) or plain_words(name)
 
 
 def listed(place: str, numbers: Sequence[int]) -> str:

@@ -12,5 +12,5 @@ UNIT = phrases(
     "engine motor specimen truck aircraft compressor gearbox seriennummer einheit pumpe fahrzeug unite appareil pompe "
     "unidad maquina bomba activo macchina equipamento maszyna urzadzenie id name"
 )
-YES = frozenset(phrases("1 true yes y t x evet ja oui si sim wahr vrai tak"))
-NO = frozenset(phrases("0 false no n hayir nein non nao falsch faux nee nej nie"))
+YES = frozenset(phrases("1 true yes y t x evet ja oui si sim wahr vrai tak да 是 はい"))
+NO = frozenset(phrases("0 false no n hayir nein non nao falsch faux nee nej nie нет 否 いいえ"))

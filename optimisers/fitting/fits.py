@@ -9,15 +9,17 @@ import numpy as np
 
 from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError, Problem
-from optimisers.files.questions import Doubt, quoted
-from optimisers.files.reading import read_table
+from optimisers.files.questions import Choice, Doubt, quoted
+from optimisers.files.reading import ALL_SHEETS, read_table
 from optimisers.files.table import BadRows, Table
 from optimisers.fitting.logs.groups import ask_about_mixed_units
 from optimisers.fitting.logs.headings import is_heading
 from optimisers.fitting.logs.kinds import guess_kind
 from optimisers.fitting.logs.log import Log, columns_of, counted
+from optimisers.fitting.logs.paperwork import rows_of_no_event
 from optimisers.fitting.logs.selection import unwanted_rows, with_units_in_headings
 from optimisers.fitting.logs.settings import checked_settings
+from optimisers.fitting.logs.shapes import reshaped
 from optimisers.fitting.report import Fit
 
 _SKIP_HINT = Problem("skip_bad_rows", "fix these rows, or give `skip_bad_rows` to fit without them")
@@ -35,9 +37,14 @@ class Attempt:
 
     def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
         """The fit and its public report. Raises InputError."""
-        table = self.table = with_units_in_headings(read_table(content, self.settings, is_heading))
+        table = with_units_in_headings(read_table(content, self.settings, is_heading))
+        table, doubts = reshaped(table, self.kind, self._options)
+        self.table = table
+        if table.like_sheets:
+            together = Choice("they belong together", {"sheet": ALL_SHEETS})
+            doubts.append(Doubt(f"The same columns on {quoted(table.like_sheets)} were not read.", [together]))
         try:
-            fit, log = self._fit(table)
+            fit, log = self._fit(table, doubts)
         except InputError:
             # A formula without its value can cause any other error, so it is named first.
             table.require_values(self.log.used if self.log and self.log.used else range(len(table.names)))
@@ -49,13 +56,16 @@ class Attempt:
             log.assume(f"The formulas in {quoted(empty)} have no stored values, so they were not used.")
         return fit, fit.report(str(self.kind), log)
 
-    def _fit(self, table: Table) -> tuple[Fit, Log[Any]]:
-        is_chosen, whole, assumptions = self.kind is not None, table, list[Doubt]()
+    def _fit(self, table: Table, assumptions: list[Doubt]) -> tuple[Fit, Log[Any]]:
+        is_chosen, whole = self.kind is not None, table
         unwanted = unwanted_rows(table, self.settings.keep or ())
         columns = columns_of(table.without(unwanted) if unwanted.any() else table)
         if self.kind is None:
             self.kind = guess_kind(columns, self._options)
             self.settings = checked_settings(self.kind, self._options)
+        idle, doubts = rows_of_no_event(Log(columns, self.settings), self.kind)
+        if doubts:
+            columns, assumptions = columns_of(columns[0].table.without(idle)), assumptions + doubts
         # Each kind is imported only when it is needed, with its parts of SciPy.
         fit_log = getattr(import_module(f"optimisers.fitting.{self.kind}"), f"fit_{self.kind}")
         while True:

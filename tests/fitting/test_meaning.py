@@ -211,7 +211,7 @@ def test_an_undecidable_column_is_fitted_with_its_assumption_in_the_summary_and_
 
 def test_a_group_gets_a_note_and_a_measurement_is_no_age():
     report = wearplan.fit(
-        None, as_csv("Supplier,Hours", [("AB"[at % 2], age) for at, (age, _) in enumerate(each(EXACT))])
+        None, as_csv("Supplier,Hours", [("AB"[at % 2], age + at) for at, (age, _) in enumerate(each(EXACT))])
     )
     assert report["assumptions"] == []
     assert "give `by=Supplier`" in " ".join(report["notes"])

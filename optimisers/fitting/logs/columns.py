@@ -1,5 +1,6 @@
 """What one column looks like, by its values and its heading, before it has a role."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -99,6 +100,25 @@ class Column:
         """1, 2, 3 and so on, in any order."""
         rows = len(self.table)
         return rows > 3 and self.holds_counts and self.distinct == rows and np.ptp(self.known_values) == rows - 1
+
+    @cached_property
+    def is_serial(self) -> bool:
+        """Whole numbers that are handed out one after another, as those of orders are, though some are missing."""
+        if not self.holds_counts or self.distinct < max(12, len(self.table)):
+            return False
+        return bool((np.diff(np.sort(self.known_values)) == 1).mean() > 0.8)
+
+    @cached_property
+    def holds_tags(self) -> bool:
+        """One stem and several numbers, as in P-01 and P-02."""
+        stems = {re.sub(r"\d+", "#", word) for word in self.table.sample(self.at)}
+        return self.holds_text and len(stems) == 1 and "#" in stems.pop()
+
+    @cached_property
+    def holds_years(self) -> bool:
+        if not self.holds_numbers or not len(values := self.known_values):
+            return False
+        return bool(1800 < values.min() <= values.max() < 2100 and self.headed(vocabulary.YEAR))
 
     @property
     def repeats(self) -> bool:

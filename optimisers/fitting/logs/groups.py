@@ -13,6 +13,7 @@ from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.selection import EMPTY
 
 MOST_GROUPS = 100
+_LENGTHS = {"in": "in", "inch": "in", "inches": "in", "mil": "mil", "mils": "mil", "mm": "mm", "cm": "cm", "um": "um"}
 _SPANS = ("time", "lower", "upper", "gap", "duration", "up", "down")
 
 
@@ -30,13 +31,17 @@ def offer_groups(log: Log[Any], column: Column) -> None:
 
 
 def ask_about_mixed_units(log: Log[Any]) -> None:
-    """A column that says hours on some rows and days on others, beside times whose heading names no unit."""
+    """A column that says hours on some rows and days on others, beside times whose heading names no unit.
+
+    Likewise inches and millimetres, beside readings.
+    """
     times = [log.column(role) for role in _SPANS if role in log.roles]
-    if not (bare := [column for column in times if column.holds_numbers and not column.scale.unit]):
-        return
-    for column in log.free:
+    times = [column for column in times if column.holds_numbers and not column.scale.unit]
+    values = [log.column("value")] if "value" in log.roles else []
+    for column in log.free if times or values else ():
         units = {scale_of(word).unit if word.rstrip(".").isalpha() else "" for word in column.words}
-        if len(units) > 1 and all(units):
+        lengths = {_LENGTHS.get(word.lower().rstrip("."), "") for word in column.words}
+        if bare := (times if len(units) > 1 and all(units) else values if len(lengths) > 1 and all(lengths) else []):
             found = (
                 f"'{column.name}' has {quoted(column.words)}, so the rows of '{bare[0].name}' may be in different "
                 "units. If so, convert them to one unit."

@@ -62,7 +62,8 @@ def scale_of(name: str, min_is_a_bound: bool = False) -> Scale:
     found = [(unit, size) for word in words[::-1] for unit, size in [_unit_in(word)] if unit]
     if "min" in words and (min_is_a_bound or len(found) > 1):
         found.remove(("minutes", 1))
-    unit, multiple = found[0] if found else ("", 1)
+    letter = re.search(r" [(\[]([sd])[)\]]$", name) if not found else None  # Not as in Failure(s).
+    unit, multiple = found[0] if found else ({"s": "seconds", "d": "days"}[letter[1]] if letter else "", 1)
     if power := _POWER_OF_TEN.search(name.lower()):
         multiple = 10 ** (int(power[1]) if power[1] else power[2].count("0"))
     elif unit or names_a_time(name):

@@ -52,6 +52,7 @@ def read_histories(log: RecurrenceLog) -> LoggedHistories:
     meanings = np.where(np.isnan(time) & ("end" in roles), SKIP, meanings)
     table.reject(np.isnan(time) & (meanings != SKIP), timed, "should say when it happened")
     table.reject((time < 0) & (not log.dated), timed, "is a negative age")
+    log.reject_stray_dates(np.where(meanings == FAILED, time, np.nan), timed)
     count = _counts(log, meanings == FAILED)
     rows = _Rows(unit, time, count, (meanings == FAILED) & (count > 0), int(unit.max()) + 1)
     if "event" in roles and (other := (meanings == SKIP) & ~np.isnan(time)).any():
@@ -64,6 +65,7 @@ def read_histories(log: RecurrenceLog) -> LoggedHistories:
         watched = np.arange(rows.size)
         start, end = _starts(log, rows, meanings == START), _ends(log, rows, meanings == END)
     inside = _within(log, rows, watched, start, end)
+    _doubt_bursts(log, unit[inside], time[inside], float((end - start).sum()))
     origin = np.zeros(rows.size)
     if log.dated:
         origin += np.inf
@@ -80,6 +82,21 @@ def read_histories(log: RecurrenceLog) -> LoggedHistories:
     if histories.exposure <= 0:
         raise InputError("window_end", "the log covers no time. Give `window_start` and `window_end`")
     return LoggedHistories(histories, units + extra, groups)
+
+
+def _doubt_bursts(log: RecurrenceLog, unit: Integers, time: Floats, exposure: float) -> None:
+    """By chance, one failure in a hundred follows another within a hundredth of the mean gap."""
+    order = np.lexsort((time, unit))
+    gaps = np.diff(time[order])[np.diff(unit[order]) == 0]
+    if "count" in log.roles or "unit" not in log.roles or len(gaps) < 20:
+        return
+    resolution = gaps[gaps > 0].min(initial=np.inf)  # Frequent failures share a day by chance.
+    mean = min(exposure / len(time), float(gaps.mean()))
+    if (close := int((gaps <= 0.01 * mean).sum())) > 0.3 * len(time) and resolution < 0.3 * mean:
+        log.assume(
+            f"{close:,} rows follow another of their unit at once, and each was counted as a failure. If they repeat "
+            "one failure, the rate is too high: take them out of the file."
+        )
 
 
 def _totals(log: RecurrenceLog, unit: Integers) -> Floats:
@@ -147,8 +164,13 @@ def _mean_gaps(rows: _Rows) -> tuple[Floats, Floats, Floats]:
 
 def _starts(log: RecurrenceLog, rows: _Rows, opens: Flags) -> Floats:
     stated = _stated(log, rows, opens, "start", np.fmin)
-    if not log.dated or not np.isnan(stated).any():
-        return np.nan_to_num(stated)
+    if not np.isnan(stated).any():
+        return stated
+    if not log.dated:
+        return np.where(np.isnan(stated), _first_ages(log, rows), stated)
+    if len(rows.time) == rows.size and not rows.failed.any():
+        found = "no unit failed, and no row says when a watch began. Give `window_start`, or `start` for a column."
+        raise question("window_start", found)
     # The watch began before the first row. One mean gap before it makes the rate unbiased.
     first, _, gap = _mean_gaps(rows)
     known = rows.time[~np.isnan(rows.time)]
@@ -162,6 +184,26 @@ def _starts(log: RecurrenceLog, rows: _Rows, opens: Flags) -> Floats:
     found = f"The watch and the ages were taken to begin just before the first row, on {log.shown(common)[:10]}."
     log.assume(f"{found}{late} If you know the date, give `window_start`.")
     return np.where(np.isnan(stated), np.where(is_late, first - gap, common), stated)
+
+
+def _first_ages(log: RecurrenceLog, rows: _Rows) -> Floats:
+    """0, unless the times are a meter's readings and most units had run for long before their first row."""
+    first, last = rows.extreme(np.fmin, rows.time), rows.extreme(np.fmax, rows.time)
+    gaps = np.bincount(rows.unit, minlength=rows.size) - 1
+    gap = np.nansum(last - first) / max(gaps.sum(), 1)
+    is_late = first > _IMPLAUSIBLE_SILENCE * gap
+    if gaps.sum() < 5 or not gap or is_late.mean() <= 0.5 or "time" not in log.roles:
+        return np.zeros(rows.size)
+    column = log.column("time")
+    if not (column.headed(["meter", "odometer", "smu"]) or column.holds_years):
+        if (rows.failed.sum() == len(rows.time)) and "end" not in log.roles:
+            log.assume(
+                "The watch was taken to begin at age 0, long before the first rows. If not, give `window_start`."
+            )
+        return np.zeros(rows.size)
+    found = f"As '{column.name}' is already high in the first rows, each watch was taken to begin just before them."
+    log.assume(found, Choice("the log goes back to new", {"window_start": "0"}))
+    return np.where(is_late, first - gap, 0)
 
 
 def _ends(log: RecurrenceLog, rows: _Rows, closes: Flags) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from optimisers.files.options import as_one_text
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.text import plain_words
 from optimisers.files.vocabulary import UNIT
@@ -11,10 +12,12 @@ from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
 from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.outage_statuses import flags_the_work
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
-from optimisers.fitting.logs.rivals import account_for_other_units
+from optimisers.fitting.logs.rivals import account_for_other_units, describes_the_units
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.settings import RecurrenceSettings
+from optimisers.fitting.logs.spells import find_spells
 from optimisers.fitting.logs.words import (
     END,
     FAILED,
@@ -27,6 +30,7 @@ from optimisers.fitting.logs.words import (
     Guesses,
     Meanings,
     ends_watch,
+    is_planned,
     is_yes_or_no,
     life_word,
     outage_word,
@@ -37,10 +41,14 @@ from optimisers.fitting.logs.words import (
     words_of,
     yes_and_no,
 )
+from optimisers.fitting.logs.work_texts import as_texts_of_work, doubt_about_planned_work
 
 RecurrenceLog = Log[RecurrenceSettings]
 
 _GAPS = ("between", "since last", "since previous", "tbf", "interarrival", "inter arrival", "gap")
+_COUNTS_OF_FAILURES = ("failures", "breakdowns", "faults", "repairs", "stops", "trips", "replacements", "events")
+_PLACES = ("location", "line", "position", "functional loc")
+_CLASSES = ("category", "class", "severity")
 _ENDS = ("end", "until", "last seen", "censor", "censoring", "ende", "fin")
 
 
@@ -70,7 +78,8 @@ def find_end_marks(log: RecurrenceLog) -> EndMarks | None:
         for unit in units:
             for time in times:
                 is_three = len({id(unit), id(time), id(status)}) == 3
-                if is_three and (word := _end_mark(timeline := Timeline(unit, time), status)):
+                timeline = Timeline(unit, time)
+                if is_three and (word := _end_mark(timeline, status)) and timeline.changes(time):
                     return EndMarks(timeline, status, word)
     return None
 
@@ -93,7 +102,14 @@ def _end_mark(timeline: Timeline, status: Column) -> str | None:
 
 
 def find_columns(log: RecurrenceLog) -> None:
-    if marks := find_end_marks(log):
+    if (spells := find_spells(log)) and spells.timeline.unit:
+        log.roles |= {"unit": spells.timeline.unit.at, "time": spells.timeline.time.at}
+        log.roles |= {"start": spells.start.at, "event": spells.status.at, "end": spells.timeline.time.at}
+        if not spells.all_join:
+            log.assume(
+                "Each unit was taken to be watched throughout, though not every row starts where the last stopped."
+            )
+    elif marks := find_end_marks(log):
         timeline = marks.timeline
         log.roles |= {"event": marks.status.at} | ({"unit": timeline.unit.at} if timeline.unit else {})
         if "gap" not in log.roles:
@@ -101,7 +117,10 @@ def find_columns(log: RecurrenceLog) -> None:
     if log.is_open("unit"):
         log.take("unit", [column for column in possible_units(log) if column.names_units][:1])
     _find_watches_without_failures(log)
+    if log.is_open("unit"):
+        log.take_tags_as_units(possible_units(log))
     log.guess("count", vocabulary.COUNT, lambda at: log.all[at].holds_counts and not log.all[at].is_timed)
+    log.guess("count", _COUNTS_OF_FAILURES, lambda at: _may_count_failures(log.all[at]))
     if not log.roles.keys() & {"time", "gap"}:
         _find_time(log)
     if "time" in log.roles:
@@ -112,19 +131,24 @@ def find_columns(log: RecurrenceLog) -> None:
     _account_for_the_rest(log)
 
 
+def _may_count_failures(column: Column) -> bool:
+    """`Failures` may be a running total, or a flag."""
+    if not column.holds_counts or column.is_timed:
+        return False
+    is_total = column.headed(["cumulative", "cum", "total", "previous", "prior", "to date"]) or column.numbers_the_rows
+    return not (is_total or column.known_values.max() <= 1 or np.median(column.known_values) > 2)
+
+
 def _find_watches_without_failures(log: RecurrenceLog) -> None:
     """Where no unit failed, each has one row, and that is the end of its watch."""
     ends = [c for c in log.free if c.holds_text and c.words and all(map(ends_watch, c.words)) and not c.blank.any()]
     units = (
         [log.column("unit")] if "unit" in log.roles else [c for c in log.free if c.names_units and log.is_open("unit")]
     )
-    if (
-        log.is_open("event")
-        and ends
-        and units
-        and units[0].distinct == len(log.table)
-        and not any(c.holds_dates for c in log.all)
-    ):
+    # Beside dates, "Closed" or "Ended" may be the state of a work order, and only "End" is plain.
+    if any(column.holds_dates for column in log.all):
+        ends = [column for column in ends if not any(words_of(word) & {"ended"} for word in column.words)]
+    if log.is_open("event") and ends and units and units[0].distinct == len(log.table):
         log.roles |= {"event": ends[0].at, "unit": units[0].at}
 
 
@@ -134,6 +158,9 @@ def _find_time(log: RecurrenceLog) -> None:
     if not varying:
         raise log.missing("time", "the ages or dates of the failures. Give `time`")
     chosen = next((column for column in varying if column.holds_dates), varying[0])
+    if len(dated := [c for c in varying if c.holds_dates and not c.headed(vocabulary.FITTED)]) > 1:
+        # An order is reported before it is due, started or closed.
+        chosen = min(dated, key=lambda c: (life_word(c.name) != FAILED, c.blank.mean() > 0.2, np.nanmedian(c.values)))
     if not (chosen.holds_dates or chosen.is_timed):
         log.take("time", varying)
     log.roles["gap" if chosen.headed(_GAPS) and not chosen.holds_dates else "time"] = chosen.at
@@ -147,9 +174,9 @@ def _is_fixed_for_each_unit(log: RecurrenceLog, column: Column, same_form: bool 
 
 
 def _find_event(log: RecurrenceLog) -> None:
-    def rank(column: Column) -> tuple[bool, bool, int]:
+    def rank(column: Column) -> tuple[bool, bool, bool, int]:
         meanings = {_row_word(word) for word in column.words} if column.holds_text else set()
-        return END in meanings, SKIP in meanings, column.fit(vocabulary.ORDER_TYPE)
+        return END in meanings, SKIP in meanings, flags_the_work(column), column.fit(vocabulary.ORDER_TYPE)
 
     found = [
         column
@@ -158,6 +185,7 @@ def _find_event(log: RecurrenceLog) -> None:
         if share_known(column, _row_word) >= 0.5
         or (column.headed(vocabulary.ORDER_TYPE) and not column.headed([*UNIT, "failure", "fault"]))
         or (is_yes_or_no(column) and column.headed(vocabulary.EVENT))
+        or flags_the_work(column)
         if not column.holds_dates and not column.is_timed and not _is_about_paperwork(column)
     ]
     if found:
@@ -174,7 +202,7 @@ def _row_word(text: str) -> str | None:
         return END
     if words & vocabulary.WATCH_BEGINS and not words & vocabulary.GOES_DOWN:
         return START
-    if words & vocabulary.PLANNED and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS):
+    if is_planned(text):
         return SKIP
     return FAILED if life_word(text) == FAILED or names_work(text) else None
 
@@ -189,6 +217,8 @@ def read_events(log: RecurrenceLog) -> Meanings:
     column = log.column("event")
 
     def guess(given: Guesses) -> Guesses:
+        if not column.words and column.holds_text:
+            return as_texts_of_work(log, column, given)
         marks = find_end_marks(log)
         if is_yes_or_no(column):
             flipped = bool(words_of(column.name) & (vocabulary.STILL_RUNS | vocabulary.PLANNED))
@@ -207,6 +237,10 @@ def read_events(log: RecurrenceLog) -> Meanings:
         if END in meanings.values() and (len(unknown) > 1 or (unknown and FAILED in meanings.values())):
             is_work = saying(log, f"one, such as '{unknown[-1]}', is other work", {unknown[-1]: SKIP})
             log.assume(f"In '{column.name}', {quoted(unknown)} counted as failures.", is_work)
+        work = [word for word in given if not given[word] and meanings[word] == FAILED and life_word(word) != FAILED]
+        if len(work) > 1 and set(meanings.values()) == {FAILED}:
+            is_planned_work = saying(log, f"one, such as '{work[-1]}', is planned work", {work[-1]: SKIP})
+            log.assume(f"In '{column.name}', {quoted(work)} counted as failures.", is_planned_work)
         return meanings | dict.fromkeys(unknown if END in meanings.values() or len(given) == 1 else (), FAILED)
 
     as_outages = Choice("the rows are failures and the ends of their repairs", {"kind": "events"})
@@ -216,7 +250,11 @@ def read_events(log: RecurrenceLog) -> Meanings:
 
 
 def _account_for_the_rest(log: RecurrenceLog) -> None:
+    _ask_about_quantities(log)
     account_for_other_units(log)
+    for column in log.free:
+        if column.headed(["downtime", "down time"]) and log.holds_spans(column.at) and "time" in log.roles:
+            log.notes.append(f"For the rate of repair too, give `kind=events` and `duration={column.name}`.")
     units = possible_units(log) if "unit" not in log.roles else []
     is_dated = "time" in log.roles and log.column("time").holds_dates
     for column in log.free:
@@ -230,18 +268,31 @@ def _account_for_the_rest(log: RecurrenceLog) -> None:
         ):
             found = f"'{column.name}' looks like a status: it has {quoted(column.words)}."
             raise question("event", found, Choice("it says which rows are failures", {"event": column.name}), ignore)
+        if _numbers_the_failures(log, column):
+            continue
+        is_of_units = describes_the_units(log, column)
+        if not is_of_units and (_is_a_count_or_a_filter(log, column) or doubt_about_planned_work(log, column)):
+            continue
         choices = []
-        if column in units and column.repeats:
+        if (column in units and column.repeats) or (log.is_open("unit") and column.repeats and column.headed(_PLACES)):
             choices.append(Choice("it names the machine", {"unit": column.name}))
-        if not column.is_explained and not column.headed(["failure", "fault", *vocabulary.MODE]):
-            if column.words and column.repeats and log.is_open("event") and not column.holds_dates:
+        if column.words and column.headed(_CLASSES) and log.is_open("event") and not is_of_units:
+            choices.append(Choice("it says which rows are failures", {"event": column.name}))
+        elif not column.is_explained and not column.headed(["failure", "fault", *vocabulary.MODE]):
+            if column.words and column.repeats and log.is_open("event") and not (column.holds_dates or is_of_units):
                 choices.append(Choice("it says which rows are failures", {"event": column.name}))
-            if column.holds_counts and log.is_open("count") and not column.is_timed:
+            if (
+                column.holds_counts
+                and log.is_open("count")
+                and not (column.is_timed or is_of_units or column.is_serial)
+            ):
                 choices.append(Choice("it is the number of failures in each row", {"count": column.name}))
             if "time" in log.roles and _is_fixed_for_each_unit(log, column):
                 roles = {"began": "start", "ended": "end"}
                 choices += [
-                    Choice(f"it is when each watch {said}", {role: column.name}) for said, role in roles.items()
+                    Choice(f"it is when each watch {said}", {role: column.name})
+                    for said, role in roles.items()
+                    if log.is_open(role)
                 ]
             elif log.holds_times(column.at) and not log.given("time") and column.holds_dates == is_dated:
                 choices.append(Choice("it is when the failure happened", {"time": column.name}))
@@ -249,3 +300,50 @@ def _account_for_the_rest(log: RecurrenceLog) -> None:
             log.assume(f"'{column.name}' was not used.", *choices, ignore)
         elif not column.is_measured:
             offer_groups(log, column)
+
+
+def _ask_about_quantities(log: RecurrenceLog) -> None:
+    """Beside a part's name, a quantity is of the spares that one repair used."""
+    parts = [column for column in log.free if column.headed(["part", "material", "spare", "item"])]
+    if (
+        parts
+        and "count" in log.roles
+        and not log.given("count")
+        and (count := log.column("count")).headed(["qty", "quantity"])
+    ):
+        found = f"'{count.name}' may count failures, or the spares in '{parts[0].name}'."
+        is_count = Choice("it counts failures", {"count": count.name})
+        raise question("count", found, log.ignoring(count, "each row is one failure"), is_count)
+
+
+def _numbers_the_failures(log: RecurrenceLog, column: Column) -> bool:
+    if not column.holds_counts or "time" not in log.roles or column.is_timed:
+        return False
+    steps = Timeline(log.column("unit") if "unit" in log.roles else None, log.column("time")).steps(column.values)
+    return len(steps) > 3 and bool((steps == 1).mean() > 0.9)
+
+
+def _is_a_count_or_a_filter(log: RecurrenceLog, column: Column) -> bool:
+    """Whether its values show that a row is not one failure, and that has been said."""
+    ignore = log.ignoring(column)
+    if column.holds_counts and log.is_open("count") and not (column.is_explained or column.is_timed):
+        values = column.known_values
+        is_periodic = "time" in log.roles and _are_periods(log) and values.min() == 0
+        if values.max() > 1 and (is_periodic or ((values == 1).mean() >= 0.6 and values.min() == 1)):
+            found = f"'{column.name}' has small whole numbers, up to {values.max():,.0f}, as a number of failures has."
+            is_count = Choice("it is the number of failures in each row", {"count": column.name})
+            raise question("count", found, is_count, log.ignoring(column, "each row is one failure"))
+    if column.headed(vocabulary.MODE) and log.is_open("event") and 0.2 < column.blank.mean() < 1:
+        only = Choice(
+            "they are other work", {"keep": as_one_text([*(log.settings.keep or ()), f"{column.name}!={EMPTY}"])}
+        )
+        log.assume(f"Rows with no '{column.name}' were counted as failures too ({column.blank.sum():,}).", only, ignore)
+        return True
+    return False
+
+
+def _are_periods(log: RecurrenceLog) -> bool:
+    """Whether each unit has a row at every step of the time, as in a monthly report."""
+    time = log.column("time")
+    steps = Timeline(log.column("unit") if "unit" in log.roles else None, time).steps(time.values)
+    return len(steps) > 3 and bool((np.abs(steps - np.median(steps)) < 0.12 * np.median(steps)).mean() > 0.8)

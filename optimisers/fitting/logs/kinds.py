@@ -7,17 +7,30 @@ import numpy as np
 
 from optimisers.core.errors import InputError
 from optimisers.files.questions import Choice, Question, question, quoted
+from optimisers.files.table import heading_words
 from optimisers.files.text import plain_words
 from optimisers.fitting.logs import history_columns, layouts, life_columns, paths, visits, vocabulary
 from optimisers.fitting.logs.columns import Column
-from optimisers.fitting.logs.life_signs import has_ages
-from optimisers.fitting.logs.life_statuses import speaks_of_lives
+from optimisers.fitting.logs.life_signs import are_ordered, has_ages, has_serial_numbers, may_be_age
+from optimisers.fitting.logs.life_statuses import has_status_heading, speaks_of_lives
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.outage_statuses import has_running_rows
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.settings import KINDS, MOST_GRADES, checked_settings, kinds_taking
+from optimisers.fitting.logs.spells import find_spells
 from optimisers.fitting.logs.wide import series_of_times
-from optimisers.fitting.logs.words import FAILED, REPAIRED, ends_watch, is_yes_or_no, outage_word, plain, words_of
+from optimisers.fitting.logs.words import (
+    FAILED,
+    REPAIRED,
+    ends_watch,
+    is_yes_or_no,
+    life_word,
+    outage_word,
+    plain,
+    words_of,
+)
+
+_BUILT = (*vocabulary.INSTALLED, "built", "manufacture", "baujahr")
 
 
 def guess_kind(columns: Sequence[Column], options: Mapping[str, Any]) -> str:
@@ -47,6 +60,11 @@ def _units_recur(log: Log[Any]) -> bool:
     return log.guess_unit() is not None and log.column("unit").repeats
 
 
+def _has_spells(log: Log[Any]) -> bool:
+    spells = find_spells(log)
+    return spells is not None and not spells.are_states
+
+
 def _has_end_marks(log: Log[Any]) -> bool:
     marks = history_columns.find_end_marks(log)
     if marks is None or _are_grades(marks.status):
@@ -58,12 +76,13 @@ def _has_end_marks(log: Log[Any]) -> bool:
 def _has_outages(log: Log[Any]) -> bool:
     layout = layouts.find_layout(log)
     recur = _units_recur(log)
-    if layout[0] == "up":
-        return True
+    if layout[0] == "up":  # With one row for each unit and a status, the hours of repair are only an aside.
+        has_status = any(speaks_of_lives(c) or (is_yes_or_no(c) and life_word(c.name)) for c in log.free)
+        return recur or "unit" not in log.roles or not log.column("unit").names_units or not has_status
     if layout[0] == "start":
-        return not _lists_spells(log) if recur else not _lists_lives(log)
+        return not _lists_spells(log) if recur and not has_serial_numbers(log) else not _lists_lives(log)
     status = log.column("event")
-    if not recur and any(column.holds_dates and column.headed(vocabulary.INSTALLED[:6]) for column in log.all):
+    if not recur and any(column.holds_dates and column.headed(vocabulary.FITTED) for column in log.all):
         return False
     if _are_grades(status) or any(words_of(word) & vocabulary.CENSORED - {"s"} for word in status.words):
         return False
@@ -124,7 +143,7 @@ def _are_grades(column: Column) -> bool:
 
 def _has_grades(log: Log[Any]) -> bool:
     if series := visits.find_columns(log):
-        return not all(_is_fine(log.all[at]) for at in series)
+        return 2 * sum(_is_fine(log.all[at]) for at in series) <= len(series)
     grade = log.column("grade")
     if not _units_recur(log) or _is_fine(grade):
         return False
@@ -135,6 +154,7 @@ def _has_grades(log: Log[Any]) -> bool:
     ) or is_yes_or_no(grade)
     is_other = is_other or (speaks_of_lives(grade) and not timeline.is_in_file_order)
     is_other = is_other or words in ({"f", "s"}, {"f", "c"})
+    is_other = is_other or (grade.headed(["class"]) and any(map(history_columns.names_work, grade.words)))
     has_readings = any(column.is_measured and paths.follows(timeline, column) for column in log.free)
     return grade.distinct > 1 and (_are_grades(grade) or not (is_other or (has_readings and grade.holds_text)))
 
@@ -151,12 +171,12 @@ def _is_fine(column: Column) -> bool:
 def _has_readings(log: Log[Any]) -> bool:
     if series_of_times(log, vocabulary.MEASURE) or paths.columns_of_units(log):
         return True
-    if (series := paths.find_series(log)) is None:
+    if _has_bounds(log) or _has_shares(log) or (series := paths.find_series(log)) is None:
         return False
     unit, time = series.timeline.unit, series.timeline.time
     trend = series.timeline.trend(series.values[0])
     follows, is_no_chance = trend > 0.7, trend * series.timeline.follows.sum() ** 0.5 > 3
-    if any(speaks_of_lives(column) and column.distinct > 1 for column in log.free):
+    if any((speaks_of_lives(c) or (is_yes_or_no(c) and has_status_heading(c))) and c.distinct > 1 for c in log.free):
         return follows and unit is not None and unit.names_units and series.timeline.is_in_file_order
     if unit is None:  # Lives at several stresses follow the stress too, but not from 0 or in equal steps.
         is_regular = time.known_values.min() == 0 or (len(log.table) > 4 and not np.ptp(np.diff(time.known_values)))
@@ -168,33 +188,57 @@ def _has_readings(log: Log[Any]) -> bool:
     return unit.repeats and follows and is_no_chance and (time.repeats or series.timeline.is_in_file_order)
 
 
+def _has_bounds(log: Log[Any]) -> bool:
+    """An upper bound follows its lower bound as closely as any reading follows the time."""
+    lower, upper = (
+        [column for column in log.free if column.holds_numbers and heading_words(column.name) in words]
+        for words in (("lower", "l", "left", "start", "entry"), ("upper", "u", "r", "right", "end", "stop", "exit"))
+    )
+    has_times = any(c.holds_dates or (c.is_timed and c.headed(["date", "time"]) and c.repeats) for c in log.free)
+    return bool(lower and upper) and are_ordered(lower[0], upper[0]) and (lower[0].name == "entry" or not has_times)
+
+
+def _has_shares(log: Log[Any]) -> bool:
+    """The share of units that have failed rises with age too."""
+    return len(log.all) == 2 and any(column.is_measured and life_word(column.name) for column in log.free)
+
+
 def _has_dated_failures(log: Log[Any]) -> bool:
     """Dates with no ages beside them, or a date on many rows of each unit."""
     dated = [column for column in possible_times(log) if column.holds_dates]
-    if not dated or any(column.headed(vocabulary.INSTALLED[:6]) and not column.repeats for column in dated):
+    if not dated or any(column.headed(vocabulary.FITTED) and not column.repeats for column in dated):
         return False
     recur = any(column.names_units and column.repeats for column in possible_units(log))
+    if not recur and any(column.holds_dates and column.headed(vocabulary.FITTED) for column in log.free):
+        return False  # A whole batch may be installed on one day.
     has_status = any(speaks_of_lives(c) and any(words_of(w) & vocabulary.STILL_RUNS for w in c.words) for c in log.free)
     if has_status and sum(column.holds_dates for column in log.all) > 1:
         return False
     if has_ages(log):
-        names_lives = any(column.headed(["age", "life", "lifetime"]) for column in log.free)
+        timeline = Timeline(next(iter(possible_units(log)), None), dated[0])
+        ages = [column for column in log.free if column.headed(["age", "life", "lifetime"])]
+        names_lives = any(not column.holds_numbers or timeline.trend(column) < 0.99 for column in ages)
         return recur and len(dated) == 1 and not (has_status or names_lives)
-    return len(dated) == 1 or (recur and sum(not column.repeats for column in dated) == 1 and not has_status)
+    is_paperwork = len(dated) > 2 and not any(column.headed(vocabulary.FITTED) for column in dated)
+    return len(dated) == 1 or (recur and (is_paperwork or sum(not column.repeats for column in dated) == 1))
 
 
 def _has_total_ages(log: Log[Any]) -> bool:
     """Ages that rise through each unit's rows, and are called cumulative or stand beside a word for a repair."""
     unit = next((column for column in possible_units(log) if column.names_units and column.repeats), None)
-    if not (times := possible_times(log)) or not Timeline(unit, times[0]).is_in_file_order:
+    times = sorted(possible_times(log), key=lambda column: not column.headed(["cumulative", "cum"]))
+    if not times or not Timeline(unit, times[0]).is_in_file_order:
         return False
     if any(speaks_of_lives(column) and column.distinct > 1 for column in log.free):
         return False
     names_repairs = any(
         column.holds_text and column.words and all(map(history_columns.names_work, column.words)) for column in log.free
     )
-    return times[0].headed(["cumulative", "cum"]) or (
-        unit is not None and (names_repairs or times[0].headed(["odometer"]))
+    is_the_only_time = times[0].holds_years and sum(map(may_be_age, log.free)) == 1 and not times[0].headed(_BUILT)
+    return (
+        is_the_only_time
+        or times[0].headed(["cumulative", "cum"])
+        or (unit is not None and (names_repairs or times[0].headed(["odometer"])))
     )
 
 
@@ -204,6 +248,7 @@ def _has_lives(log: Log[Any]) -> bool:
 
 
 _SIGNS: list[tuple[str, Callable[[Log[Any]], bool]]] = [
+    ("recurrences", _has_spells),
     ("recurrences", _has_end_marks),
     ("events", _has_outages),
     ("inspections", _has_grades),

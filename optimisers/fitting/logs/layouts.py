@@ -8,6 +8,7 @@ from optimisers.files.values import numbers_or_nan
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.log import Log
+from optimisers.fitting.logs.patterns import Timeline, possible_units
 from optimisers.fitting.logs.settings import EventSettings
 from optimisers.fitting.logs.words import FAILED, REPAIRED, is_yes_or_no, outage_word
 
@@ -57,8 +58,10 @@ def find_layout(log: EventLog) -> tuple[str, str]:
                 )
             return layout
         log.roles = dict(given)
-    if _two_dates_are_outages(log):
+    if _two_dates_are_outages(log) or _two_clocks_are_outages(log):
         return "start", "end"
+    if _a_signal_is_the_state(log):
+        return "event", "time"
     if log.is_chosen and _a_date_and_a_duration_are_outages(log):
         return "start", "duration"
     found = log.missing("file", _LAYOUTS).problems[0].message
@@ -68,11 +71,7 @@ def find_layout(log: EventLog) -> tuple[str, str]:
 def _two_dates_are_outages(log: EventLog) -> bool:
     """With headings that say nothing: two columns of dates, where each row is short beside the whole log."""
     dated = [column for column in log.free if column.holds_dates]
-    if (
-        len(dated) != 2
-        or log.roles.keys() - {"unit", "event"}
-        or any(c.headed(vocabulary.INSTALLED[:6]) for c in dated)
-    ):
+    if len(dated) != 2 or log.roles.keys() - {"unit", "event"} or any(c.headed(vocabulary.FITTED) for c in dated):
         return False
     start, end = sorted(dated, key=lambda column: np.nanmin(column.values, initial=np.inf))
     if not len(lengths := (end.values - start.values)[~np.isnan(end.values - start.values)]):
@@ -83,6 +82,34 @@ def _two_dates_are_outages(log: EventLog) -> bool:
     found = f"Each row was read as a fault from '{start.name}' to '{end.name}'."
     log.assume(found, Choice("it is the life of a part", {"kind": "lifetimes", "start": start.name, "end": end.name}))
     return True
+
+
+def date_of_clocks(log: EventLog) -> Column | None:
+    dated = [column for column in log.free if column.holds_dates]
+    return dated[0] if len(dated) == 1 else None
+
+
+def _two_clocks_are_outages(log: EventLog) -> bool:
+    """A shift book has one date, and the times of day from and to which the machine stood."""
+    if not date_of_clocks(log) or log.roles.keys() - {"unit", "event"}:
+        return False
+    clocks = [
+        column for column in log.free if column.holds_clock and not column.headed(["duration", "downtime", "total"])
+    ]
+    if len(clocks) != 2 or not (clocks[0].headed(vocabulary.START) or clocks[1].headed(vocabulary.END)):
+        return False
+    log.roles |= {"start": clocks[0].at, "end": clocks[1].at}
+    return True
+
+
+def _a_signal_is_the_state(log: EventLog) -> bool:
+    """Under any heading: a 1 and a 0 that take turns on each unit's dated rows."""
+    time, unit = date_of_clocks(log), next(iter(possible_units(log)), None)
+    for column in log.free if time and not log.roles.keys() - {"unit"} and len(log.table) > 11 else ():
+        if time and column.distinct == 2 and is_yes_or_no(column) and Timeline(unit, time).alternation(column) > 0.9:
+            log.roles |= {"event": column.at, "time": time.at}
+            return True
+    return False
 
 
 def _a_date_and_a_duration_are_outages(log: EventLog) -> bool:
@@ -119,6 +146,9 @@ def _may_end(log: EventLog, start: int, column: int) -> bool:
         return True
     if not log.holds_times(column) or log.holds_dates(start) != log.holds_dates(column):
         return False
+    if log.holds_dates(column) and not log.given("start"):  # A `Start-up date` comes before the failure.
+        gaps = log.all[column].values - log.all[start].values
+        return bool((gaps < 0).sum() <= 0.9 * (~np.isnan(gaps)).sum())
     if log.holds_dates(column) or "repair" not in heading_words(log.table.names[column]):
         return True
     trial = Log(log.all, log.settings)

@@ -13,20 +13,24 @@ from optimisers.fitting.logs.life_signs import (
     about_two_ages,
     are_alike,
     are_ordered,
+    holds_ranges,
     is_a_label,
     is_surely_a_time,
+    is_time_down,
     looks_like_count,
     may_be_age,
 )
 from optimisers.fitting.logs.life_statuses import LifetimeLog, find_status, is_about_truncation
-from optimisers.fitting.logs.life_totals import ask_about_service_totals
+from optimisers.fitting.logs.life_totals import AT_RISK, ask_about_service_totals, ask_about_summaries
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, is_yes_or_no, life_word, words_of
 
 _LARGE_COUNT = 10
+_PUT_IN = tuple(word for word in vocabulary.INSTALLED if word not in ("start", "baslangic", "in service"))
 _INSPECTED = ("inspected", "tested", "examined", "sample size")
 
 
 def find_columns(log: LifetimeLog) -> None:
+    ask_about_summaries(log)
     ask_about_service_totals(log)
     _find_lists_or_counts(log)
     if not log.roles.keys() & {"failed_count", "running_count"}:
@@ -34,13 +38,34 @@ def find_columns(log: LifetimeLog) -> None:
         _find_count(log)
     elif "running_count" not in log.roles:
         _find_count(log)
-    if not log.given("time", "start", "end") and "time" not in log.roles:
+    if not log.given("time", "start", "end") and "time" not in log.roles and not _find_meters(log):
         _find_bounds(log)
     log.guess("entry", vocabulary.ENTRY, lambda at: _may_be_entry(log, log.all[at]))
     if log.roles.keys() & {"lower", "upper"}:
         _complete_bounds(log)
-    elif log.given("start", "end") or not _find_age(log):
+    elif log.given("start", "end") or "start" in log.roles or not _find_age(log):
         _find_dates(log)
+
+
+def _find_meters(log: LifetimeLog) -> bool:
+    """The years, or the readings of a machine's meter, at which each part went in and came out."""
+    spans = [column for column in log.free if may_be_age(column) and not holds_ranges(column)]
+    pairs = [
+        (start, end)
+        for start, end in permutations(spans[:12], 2)
+        if start.headed(_PUT_IN) and end.headed(vocabulary.REMOVED) and not start.headed(["age", "tsn"])
+        if start.holds_years == end.holds_years and (start.is_timed or start.holds_years) and are_ordered(start, end)
+    ]
+    if len(pairs) != 1 or log.given("lower", "upper", "entry"):
+        return False
+    ((start, end),) = pairs
+    if any(c.is_timed and not c.holds_years and not c.headed(vocabulary.DOWN) for c in spans if c not in (start, end)):
+        return False
+    log.roles |= {"start": start.at, "end": end.at}
+    if not start.holds_years:
+        used = Choice("they are the part's own ages, as it was not new", {"entry": start.name, "time": end.name})
+        log.assume(f"A life was taken to be '{end.name}' less '{start.name}'.", used)
+    return True
 
 
 def has_bracket_words(log: LifetimeLog) -> bool:
@@ -64,7 +89,9 @@ def _find_lists_or_counts(log: LifetimeLog) -> None:
         is_bare = words <= vocabulary.LEFT | vocabulary.RIGHT or (
             meaning == LEFT and "before" in words and len(words) < 2
         )
-        if column.holds_numbers and not is_bare:
+        if column.holds_counts and column.headed(AT_RISK):
+            meaning = RUNNING
+        if column.holds_numbers and not is_bare and not column.holds_years:
             headed.setdefault(meaning, column)
     inspected = [
         column for column in log.free if column.holds_counts and column.headed(_INSPECTED) and not column.is_timed
@@ -88,8 +115,19 @@ def _find_lists_or_counts(log: LifetimeLog) -> None:
             as_lists = Choice("they are ages", {"time": headed[FAILED].name, "survivors": headed[RUNNING].name})
             log.assume(f"'{headed[FAILED].name}' and '{headed[RUNNING].name}' were read as numbers of units.", as_lists)
     elif not (ages or any(are_flags) or log.given("time", "lower", "upper")):
+        if RUNNING in headed and _are_bounds(headed[RUNNING], headed[FAILED]):
+            log.roles |= {"lower": headed[RUNNING].at, "upper": headed[FAILED].at}
+            return
         names = {FAILED: "time", RUNNING: "survivors", LEFT: "failed_before"}
         log.roles |= {role: headed[meaning].at for meaning, role in names.items() if meaning in headed}
+
+
+def _are_bounds(working: Column, failed: Column) -> bool:
+    """Two lists have nothing to do with each other. Here every row was seen working, and some failed after that."""
+    gaps = (failed.values - working.values)[~failed.blank & ~working.blank]
+    has_holes = bool((np.diff(failed.blank.astype(int)) < 0).any())
+    is_named = working.headed(["last", "previous"])
+    return len(gaps) > 2 and bool((gaps >= 0).all()) and (has_holes or is_named)
 
 
 def _find_count(log: LifetimeLog) -> None:
@@ -183,10 +221,13 @@ def _complete_bounds(log: LifetimeLog) -> None:
 
 def _find_age(log: LifetimeLog) -> bool:
     """A heading that only names a time wins, then one that has a unit of time, then any that speaks of time."""
+    if "entry" in log.roles:
+        log.guess("time", ["exit"], lambda at: may_be_age(log.all[at]))
     if "time" in log.roles:
         return True
     candidates = [column for column in log.free if may_be_age(column) and not is_yes_or_no(column)]
     candidates = [column for column in candidates if not is_a_label(column)] or candidates
+    candidates = [column for column in candidates if not is_time_down(column)] or candidates
 
     def rank(column: Column) -> tuple[int, int]:
         level = 3 if headings.names_only_a_time(column.name) else column.is_timed + bool(column.scale.unit)
@@ -206,9 +247,21 @@ def _find_age(log: LifetimeLog) -> bool:
     if len(chosen) > 1:
         raise _about_ages(log, chosen)
     log.roles["time"] = chosen[0].at
+    _find_ages_of_the_rest(log, chosen[0])
     if (not best[0] and len(log.all) > 1) or is_a_label(chosen[0]):
         log.assume(f"'{chosen[0].name}' was read as each unit's age.")
     return True
+
+
+def _find_ages_of_the_rest(log: LifetimeLog, failures: Column) -> None:
+    """Another age that is given wherever the age at failure is empty, such as `Current hours`."""
+    if failures.blank.any() and life_word(failures.name) == FAILED and "event" not in log.roles:
+        others = [c for c in log.free if may_be_age(c) and c.is_timed and not (is_time_down(c) or c.holds_years)]
+        others = [
+            c for c in others if (c.blank == ~failures.blank).all() or (c.headed(["current"]) and not c.blank.any())
+        ]
+        if len(others) == 1 and log.is_open("survivors"):
+            log.roles["survivors"] = others[0].at
 
 
 def _has_two_dates(log: LifetimeLog) -> bool:
@@ -248,6 +301,12 @@ def _find_dates(log: LifetimeLog) -> None:
     if log.is_open("survivors") and (running := log.column("end").blank).any():
         seen = [c for c in log.free if c.holds_dates and not c.blank[running].any()]
         log.take("survivors", [c for c in seen if c.headed(vocabulary.REMOVED) or life_word(c.name) == RUNNING])
+        if "survivors" in log.roles and log.is_open("lower") and not log.given("end"):
+            last, end = log.column("survivors"), log.column("end")
+            if _are_bounds(last, end) and (end.values > last.values).sum() > (~end.blank).sum() / 2:
+                log.roles |= {"lower": log.roles.pop("survivors"), "upper": log.roles.pop("end")}
+                exact = Choice("it failed on that very date", {"end": end.name, "survivors": last.name})
+                log.assume(f"A unit was taken to have failed between '{last.name}' and '{end.name}'.", exact)
 
 
 def _only_measurements(log: LifetimeLog) -> None:

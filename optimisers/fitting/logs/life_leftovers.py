@@ -4,8 +4,6 @@ One that looks like a status, a count, a second bound or a repeated unit stops t
 might be such a thing is left out with a stated assumption.
 """
 
-import re
-
 import numpy as np
 
 from optimisers.core.errors import InputError
@@ -14,11 +12,21 @@ from optimisers.files.table import heading_words
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
-from optimisers.fitting.logs.life_signs import about_two_ages, are_alike, are_ordered, is_a_label, looks_like_count
+from optimisers.fitting.logs.life_signs import (
+    about_two_ages,
+    are_alike,
+    are_ordered,
+    has_serial_numbers,
+    holds_ranges,
+    is_a_label,
+    is_time_down,
+    looks_like_count,
+)
 from optimisers.fitting.logs.life_statuses import (
     LifetimeLog,
     has_status_heading,
     is_about_truncation,
+    says_it_runs,
     speaks_of_lives,
     word_at_the_end,
 )
@@ -44,14 +52,18 @@ def account_for_the_rest(log: LifetimeLog) -> None:
 
 def _knows_who_failed(log: LifetimeLog) -> bool:
     told = log.roles.keys() & {"survivors", "running_count", "failed_count"} or not log.is_open("event")
-    return bool(told) or any(log.column(role).blank.any() for role in ("upper", "end") if role in log.roles)
+    return bool(told) or any(np.isnan(log.column(role).values).any() for role in ("upper", "end") if role in log.roles)
 
 
 def _as_a_status(log: LifetimeLog, column: Column, age: Column) -> bool:
     """Whether the column has been dealt with as a possible status."""
+    is_it = Choice("it says which units failed", {"event": column.name})
+    texts = column.labels.words[:2000] if column.holds_text and not _knows_who_failed(log) else []
+    if column.distinct > 1 and (running := list(filter(says_it_runs, texts))):
+        found = f"'{column.name}' says that some units have not failed: {quoted(running, 3)}."
+        raise question("event", found, is_it, log.ignoring(column, "all have failed"))
     if column.distinct < 2 or not column.words:
         return False
-    is_it = Choice("it says which units failed", {"event": column.name})
     is_group = Choice("it sorts the units into groups", {"by": column.name})
     if _knows_who_failed(log):
         if "event" not in log.roles or log.given("event") or not _contradicts(column, log.column("event")):
@@ -71,7 +83,7 @@ def _as_a_status(log: LifetimeLog, column: Column, age: Column) -> bool:
         found = f"does '{column.name}' say which units failed? It has {quoted(column.words)}."
         raise question("event", found, is_it, is_group, log.ignoring(column))
     is_remark = column.headed(vocabulary.REMARK) and share_known(column, life_word) > 0
-    if is_remark or (is_label and not is_named and (column.repeats or len(log.table) < 8) and not _are_ids(column)):
+    if is_remark or (is_label and not is_named and (column.repeats or len(log.table) < 8) and not column.holds_tags):
         found = f"'{column.name}' ({quoted(column.words, 4)}) was not used, so every unit was taken to have failed."
         log.assume(found, is_it, is_group, _as_recurrences(column, age), log.ignoring(column))
         return True
@@ -92,12 +104,6 @@ def _contradicts(column: Column, status: Column) -> bool:
     return bool(((running > 0) & (running < rows))[has_meaning].any())
 
 
-def _are_ids(column: Column) -> bool:
-    """One stem and several numbers, as in P-01 and P-02."""
-    stems = {re.sub(r"\d+", "#", word) for word in column.table.sample(column.at)}
-    return column.holds_text and len(stems) == 1 and "#" in stems.pop()
-
-
 def _as_recurrences(column: Column, age: Column) -> Choice:
     options = {"kind": "recurrences", "unit": column.name, "time": age.name}
     return Choice("each row is a failure of that machine, at its total age", options)
@@ -106,12 +112,14 @@ def _as_recurrences(column: Column, age: Column) -> Choice:
 def _as_a_unit(log: LifetimeLog, column: Column, age: Column) -> bool:
     if not column.repeats or column.distinct < 2 - column.names_units or column.blank.mean() > 0.5:
         return False
+    if has_serial_numbers(log):  # Then it names the machine that each part was fitted to.
+        return False
     is_named = column.names_units and (column.holds_counts or column.holds_text)
     if is_named and column.distinct == 1:  # The name of the product, or of the one machine.
-        is_named = _are_ids(column) and bool((np.diff(age.known_values) > 0).all()) and not _knows_who_failed(log)
+        is_named = column.holds_tags and bool((np.diff(age.known_values) > 0).all()) and not _knows_who_failed(log)
         if not is_named:
             return False
-    may_be = not column.is_explained and (_are_ids(column) or (column.holds_text and not column.words))
+    may_be = not column.is_explained and (column.holds_tags or (column.holds_text and not column.words))
     if not (is_named or may_be):
         return False
     choices = [
@@ -122,7 +130,7 @@ def _as_a_unit(log: LifetimeLog, column: Column, age: Column) -> bool:
     ]
     if not any(other.holds_numbers for other in log.free if other is not column):
         del choices[2]
-    if is_named and not column.names_a_kind_of_part and column.distinct > 1:
+    if is_named and not column.names_a_kind_of_part and column.distinct > 1 and "end" not in log.roles:
         found = (
             f"'{column.name}' names {column.distinct:,} units on {len(log.table):,} rows, so these may not be lives."
         )
@@ -149,7 +157,7 @@ def _as_a_number(log: LifetimeLog, column: Column, age: Column) -> bool:
             raise question(
                 "count", found, *choices, *[is_count] * (may_count and not is_cumulative(column)), log.ignoring(column)
             )
-    if column.is_timed and is_a_label(column):
+    if (column.is_timed and is_a_label(column)) or is_time_down(column) or _is_worked_out(column, age):
         return False
     if column.is_explained and not is_vague:
         return _as_readings(log, column, age)
@@ -160,6 +168,9 @@ def _as_a_number(log: LifetimeLog, column: Column, age: Column) -> bool:
         _as_readings(log, column, age)
     if may_count and looks_like_count(log, column, least_top=6):
         found = f"'{column.name}' has whole numbers up to {column.known_values.max():,.0f}, as a number of units has."
+        raise question("count", found, is_count, log.ignoring(column))
+    if may_count and _are_classes(age) and not (_knows_who_failed(log) or column.blank.any() or column.is_serial):
+        found = f"each row has another step of '{age.name}', so '{column.name}' looks like a number of units."
         raise question("count", found, is_count, log.ignoring(column))
     choices = [is_count] * may_count
     if not age.holds_dates:
@@ -176,6 +187,19 @@ def _as_a_number(log: LifetimeLog, column: Column, age: Column) -> bool:
     if choices:
         log.assume(f"'{column.name}' was not used.", *choices, log.ignoring(column))
     return bool(choices)
+
+
+def _are_classes(age: Column) -> bool:
+    """Ages in equal steps, or spans, each on one row: a table of frequencies."""
+    if age.distinct < len(age.table) or len(age.table) < 5:
+        return False
+    return holds_ranges(age) or not np.ptp(np.diff(np.sort(age.values)))
+
+
+def _is_worked_out(column: Column, age: Column) -> bool:
+    """Such as the ranks and logarithms of a probability plot that was made by hand."""
+    is_named = column.headed(["rank", "ln", "log"]) or column.name.lower().startswith(("ln(", "log("))
+    return is_named and bool((np.diff(column.values[np.lexsort((column.values, age.values))]) >= 0).all())
 
 
 def _is_measured_often(column: Column, age: Column) -> bool:

@@ -14,7 +14,8 @@ from optimisers.fitting.logs.log import Log
 _NUMBER = r"\d[\d.,]*(?:[eE][-+]?\d+)?"
 RANGE = re.compile(
     rf"[(\[]?\s*(?P<lower>{_NUMBER})\s*(?:-|–|\.\.|to|bis|à|;|, )\s*(?P<upper>{_NUMBER})\s*[)\]]?"
-    rf"|(?:<=?|≤)\s*(?P<before>{_NUMBER})|(?:>=?|≥)\s*(?P<after>{_NUMBER})|(?P<running>{_NUMBER})\s*\+"
+    rf"|(?:<=?|≤|(?i:under|below|less than|up to))\s*(?P<before>{_NUMBER})"
+    rf"|(?:>=?|≥|(?i:over|above|more than))\s*(?P<after>{_NUMBER})|(?P<running>{_NUMBER})\s*\+"
 )
 """Bounds in one cell: 100-200, <50, >300 or 300+."""
 
@@ -37,11 +38,16 @@ def has_ages(log: Log[Any]) -> bool:
     return any(column.is_timed and column.holds_numbers and not column.headed(work) for column in log.free)
 
 
+def has_serial_numbers(log: Log[Any]) -> bool:
+    """Whether every row has a part of its own."""
+    return any(column.headed(["serial", "sn", "s n", "seriennummer"]) and not column.repeats for column in log.all)
+
+
 def may_be_age(column: Column) -> bool:
     is_span = column.holds_numbers or column.holds_clock or holds_ranges(column)
     is_count = column.headed(vocabulary.COUNT) and not column.is_timed
-    if column.holds_numbers and (column.values < 0).sum() > max(1, 0.05 * len(column.table)):
-        return False
+    if column.holds_numbers and (below := column.values[column.values < 0]).size > max(1, 0.05 * len(column.table)):
+        return bool((below == -1).all()) and column.headed(vocabulary.UPPER)
     return is_span and not (column.is_measured or column.names_things or is_count)
 
 
@@ -49,12 +55,13 @@ def is_surely_a_time(column: Column) -> bool:
     return headings.names_only_a_time(column.name) or bool(column.scale.unit)
 
 
+def is_time_down(column: Column) -> bool:
+    return column.headed(["downtime", "down time", "time to repair", "ttr", "repair time", "repair hours", "labor"])
+
+
 def is_a_label(column: Column) -> bool:
     """A row's number, a group's, or a calendar year."""
-    is_year = column.holds_counts and column.headed(["year", "jahr", "baujahr", "annee", "ano", "yil", "yili"])
-    if is_year and column.known_values.min() > 1900 and column.known_values.max() < 2100:
-        return True
-    return not column.is_timed and (column.numbers_the_rows or column.headed(vocabulary.GROUP))
+    return column.holds_years or (not column.is_timed and (column.numbers_the_rows or column.headed(vocabulary.GROUP)))
 
 
 def looks_like_count(log: LifetimeLog, column: Column, least_top: int = 3) -> bool:
@@ -73,7 +80,7 @@ def looks_like_count(log: LifetimeLog, column: Column, least_top: int = 3) -> bo
 
 def are_ordered(lower: Column, upper: Column) -> bool:
     """Whether one is at most the other in nearly every row that has both."""
-    gaps = upper.values - lower.values
+    gaps = np.where(upper.values == -1, np.nan, upper.values) - lower.values  # -1 may stand for no upper bound.
     return bool((gaps < 0).sum() <= 0.1 * (gaps >= 0).sum())
 
 
@@ -83,7 +90,9 @@ def are_alike(lower: Column, upper: Column) -> bool:
     low, high = lower.values[both], upper.values[both]
     if len(low) < 2:
         return bool(lower.blank.any() or upper.blank.any())
-    if np.isin(low, upper.values).mean() >= 0.5 and np.ptp(low) > 0:
+    # A code such as 1 or 2 is among the ages too, but it has far fewer values.
+    is_fine = 4 * lower.distinct >= upper.distinct and (low > high).mean() < 0.05
+    if np.isin(low, upper.values).mean() >= 0.5 and np.ptp(low) > 0 and is_fine:
         return True
     rise_together = (
         np.ptp(low) > 0 and np.ptp(high) > 0 and np.corrcoef(low / low.max(), high / np.abs(high).max())[0, 1] > 0.7

@@ -1,5 +1,6 @@
 """In a list of lives: which column says whether a unit failed, and what its words mean."""
 
+import re
 from collections.abc import Mapping
 
 import numpy as np
@@ -24,6 +25,7 @@ from optimisers.fitting.logs.words import (
     Guesses,
     Meanings,
     is_yes_or_no,
+    legend,
     life_word,
     plain,
     read_meanings,
@@ -35,7 +37,10 @@ from optimisers.fitting.logs.words import (
 
 LifetimeLog = Log[LifetimeSettings]
 
+_MOST_ASKED = 12
+_AT_A_VISIT = ("at inspection", "when inspected", "at survey", "inspection age")
 _DIALECT = Dialect(MEANINGS["lifetimes"], RUNNING)
+_NOT_FAILED = re.compile(r"\b(not|no|never) (yet )?fail", re.IGNORECASE)
 _LETTERS = {"l": LEFT, "i": INTERVAL, "r": RUNNING}
 
 
@@ -75,7 +80,7 @@ def find_status(log: LifetimeLog) -> None:
         )
 
     def is_status(column: Column) -> bool:
-        if speaks_of_lives(column):
+        if speaks_of_lives(column) or len(legend(column)) > 1:
             return True
         if is_yes_or_no(column):
             return column.headed(vocabulary.EVENT) or life_word(column.name) is not None
@@ -86,11 +91,26 @@ def find_status(log: LifetimeLog) -> None:
 
     if log.is_open("event") and (found := [column for column in log.free if is_status(column)]):
         log.roles["event"] = max(found, key=lambda each: (rank(each), heading_fit(each.name, vocabulary.EVENT))).at
+    if log.is_open("event"):
+        log.take("event", [column for column in log.free if _tells_every_fate(column)][:1])
     log.guess("mode", vocabulary.MODE, lambda at: _may_list_modes(log.all[at]))
     if log.is_open("mode") and "event" in log.roles and log.column("event").headed(vocabulary.MODE):
         log.roles["mode"] = log.roles["event"]
     if log.is_open("event") and "mode" in log.roles:
         log.roles["event"] = log.roles["mode"]
+
+
+def _tells_every_fate(column: Column) -> bool:
+    """Free text in which every row says either that the unit failed or that it still runs."""
+    texts = column.table.sample(column.at) if column.holds_text and not column.blank.any() else []
+    return any(map(says_it_runs, texts)) and all(says_it_runs(text) or life_word(text) == FAILED for text in texts)
+
+
+def says_it_runs(text: str) -> bool:
+    """For free text, in which a lone "running" or "OK" may tell of the time before the failure, or after its repair."""
+    words = words_of(text)
+    is_plain = words & vocabulary.CENSORED - {"s"} or "still" in words
+    return life_word(text) == RUNNING and bool(is_plain or _NOT_FAILED.search(text))
 
 
 def _may_list_modes(column: Column) -> bool:
@@ -106,6 +126,9 @@ def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = No
         return np.where(column.blank, RUNNING, FAILED)
 
     def guess(given: Guesses) -> Guesses:
+        given = (
+            {word: meaning or legend(column).get(word) for word, meaning in given.items()} if column.words else given
+        )
         if is_yes_or_no(column) and log.roles.get("mode") != column.at:
             guesses = dict(_yes_and_no(log, column, given, age))
         else:
@@ -113,6 +136,8 @@ def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = No
             if len(letters := {word: _LETTERS[plain(word)] for word in given if plain(word) in _LETTERS}) > 1:
                 guesses |= letters
         meanings = {word: given[word] or guesses.get(word) for word in given}
+        if column.distinct > _MOST_ASKED and any(map(says_it_runs, given)) and log.roles.get("mode") != column.at:
+            return _as_remarks(log, column, given)
         if has_no_upper is not None:
             meanings |= _by_bounds(column, meanings, has_no_upper)
         if log.roles.get("mode") == column.at:
@@ -122,8 +147,13 @@ def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = No
             other = saying(log, "it failed at some time before that age", {word: LEFT})
             log.assume(f"In '{column.name}', '{word}' was read as a failure at the row's age.", other)
             meanings[word] = FAILED
+        found = [word for word in given if not given[word] and meanings[word] == FAILED]
+        if found and has_no_upper is None and "time" in log.roles and log.column("time").headed(_AT_A_VISIT):
+            exact = saying(log, "it failed at exactly that age", dict.fromkeys(found, FAILED))
+            log.assume(f"{quoted(found)} was read as failed at some time before '{log.columns['time']}'.", exact)
+            return meanings | dict.fromkeys(found, LEFT)
         if has_no_upper is None and any(plain(word).startswith("pass") for word in given):
-            for word in (word for word in given if not given[word] and meanings[word] == FAILED):
+            for word in found:
                 other = saying(log, "a test found that it had failed at some time before", {word: LEFT})
                 log.assume(f"In '{column.name}', '{word}' was read as a failure at exactly that age.", other)
         return meanings
@@ -131,9 +161,19 @@ def read_statuses(log: LifetimeLog, age: Floats, has_no_upper: Flags | None = No
     return read_meanings(log, column, _DIALECT, guess)
 
 
+def _as_remarks(log: LifetimeLog, column: Column, given: Guesses) -> Guesses:
+    meanings = {word: RUNNING if says_it_runs(word) else FAILED for word in given}
+    running = [word for word in given if meanings[word] == RUNNING]
+    log.assume(
+        f"Units with {quoted(running, 3)} in '{column.name}' were read as still running, and all others as failed."
+    )
+    return meanings
+
+
 def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -> Guesses:
     heading = words_of(column.name)
-    marks_running = bool(heading & vocabulary.STILL_RUNS) and not heading & vocabulary.HAS_FAILED - {"event"}
+    marks_running = bool(heading & (vocabulary.STILL_RUNS | vocabulary.PLANNED))
+    marks_running = marks_running and not heading & (vocabulary.HAS_FAILED | vocabulary.UNPLANNED) - {"event"}
     # "No" also stands for "number", as in "No. failed".
     says_no = "no" in heading and (column.holds_text or column.headed(["no failure", "no fault", "no defect"]))
     marks_running = marks_running != (says_no or bool(heading & vocabulary.NEGATIONS - {"no"}))
@@ -206,7 +246,8 @@ def _as_modes(log: LifetimeLog, column: Column, meanings: Guesses, age: Floats) 
     """Any word in a column of failure modes names a failure, unless it says that the unit still runs."""
     unknown = [word for word, meaning in meanings.items() if not meaning]
     modes = {
-        word: RUNNING if word == EMPTY or plain(word) in ("", "none", "0", "na", "n a") else FAILED for word in unknown
+        word: RUNNING if word == EMPTY or plain(word) in ("", "-", "none", "0", "na", "n a") else FAILED
+        for word in unknown
     }
     if not modes or RUNNING in meanings.values():
         return modes

@@ -1,5 +1,7 @@
 """Numbers of failures that are totals: over each machine's service, or over all the rows so far."""
 
+from typing import Any
+
 import numpy as np
 
 from optimisers.core.arrays import Floats
@@ -7,10 +9,35 @@ from optimisers.core.numbers import rounded
 from optimisers.files.questions import Choice, question
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
+from optimisers.fitting.logs.headings import all_words
 from optimisers.fitting.logs.life_statuses import LifetimeLog, speaks_of_lives
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.words import FAILED, RUNNING, is_yes_or_no, life_word, words_of
 
 _COUNTING = frozenset({"number", "of", "no", "count", "total"})
+AT_RISK = ("at risk", "entering")
+
+
+def ask_about_summaries(log: Log[Any]) -> None:
+    """Figures that were worked out from lives would pass for lives, or for readings of wear."""
+    for column in log.free if not log.roles.keys() & {"time", "value", "lower", "end"} else ():
+        words = set(all_words(column.name))
+        ages = [other for other in log.free if other is not column and other.is_timed and other.holds_numbers]
+        is_mean = column.holds_numbers and words & {"mtbf", "mttf"}
+        has_records = any(other.holds_dates or speaks_of_lives(other) or is_yes_or_no(other) for other in log.free)
+        if is_mean and not has_records and all(other.headed(["mttr", *vocabulary.DOWN]) for other in ages):
+            found = (
+                f"'{column.name}' has mean lives, and a fit needs single ones. A sheet with figures for each asset "
+                "needs no fit: give it to a model as a fleet sheet."
+            )
+            raise question("time", found, Choice("each is the life of one unit", {"time": column.name}))
+        is_share = "%" in column.name or bool(words & {"percent", "percentage", "fraction", "proportion"})
+        if column.holds_numbers and is_share and life_word(column.name) and len(log.all) == 2 and ages:
+            found = (
+                f"'{column.name}' has shares, and a fit needs numbers of units. List how many failed at each age, "
+                "and how many still ran."
+            )
+            raise question("count", found, log.ignoring(column, "each row is one failure"))
 
 
 def ask_about_service_totals(log: LifetimeLog) -> None:
@@ -65,6 +92,12 @@ def without_running_totals(
     if "failed_count" in names and is_cumulative(log.column("failed_count")) and (np.diff(own) >= 0).all():
         own = np.diff(own, prepend=0)
         found.append(f"'{names['failed_count']}' was read as a running total.")
+    if "running_count" in names and log.column("running_count").headed(AT_RISK):
+        withdrawn = left - own - np.append(left[1:], 0)
+        if (withdrawn >= 0).all():
+            found.append(f"'{names['running_count']}' was read as the units that began each row's span.")
+            log.assume(" ".join(found))
+            return own[np.argsort(order)], withdrawn[np.argsort(order)]
     if "failed_count" in names:
         are_the_same_units = bool(lost.any() and (lost == own[1:]).all())
     elif are_the_same_units := bool((lost >= 0).all() and (lost > 0).mean() > 0.6):
@@ -72,6 +105,11 @@ def without_running_totals(
     if are_the_same_units:
         left = np.append(0 * lost, left[-1])
         found.append(f"'{names['running_count']}' was read as what is left of one set of units.")
+    elif "running_count" in names and log.column("running_count").headed([*AT_RISK, "in service", "population"]):
+        log.assume(
+            f"Each row's '{names['running_count']}' were read as other units, all watched from new. If they were "
+            "watched only at that age, lives are shorter: list the age when watching began, and give `entry`."
+        )
     if not found:
         return None
     log.assume(" ".join(found))

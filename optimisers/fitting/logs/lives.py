@@ -16,10 +16,11 @@ from optimisers.fitting.logs.life_columns import find_columns
 from optimisers.fitting.logs.life_leftovers import account_for_the_rest
 from optimisers.fitting.logs.life_signs import RANGE, holds_ranges
 from optimisers.fitting.logs.life_statuses import LifetimeLog, read_statuses
+from optimisers.fitting.logs.life_survivors import PILE, ask_how_long_they_ran, doubt_that_all_failed
 from optimisers.fitting.logs.life_totals import without_running_totals
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.selection import emptied, rows_with
-from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, SKIP, Meanings, saying
+from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, SKIP, Meanings, life_word, saying
 
 _NO_BOUND = ("inf", "+inf", "-inf", "infinity", "∞", "*", ".")
 
@@ -45,7 +46,7 @@ def read_lives(log: LifetimeLog) -> ListedLives:
     try:
         listed = _read(log)
     except InputError as error:
-        if error.problems[0].field not in ("failure_value", "meanings"):
+        if error.problems[0].field not in ("failure_value", "meanings", *["window_end"] * ("time" in log.roles)):
             account_for_the_rest(log)  # A column without its role may be the cause.
         raise
     account_for_the_rest(log)
@@ -75,7 +76,7 @@ def _read(log: LifetimeLog) -> ListedLives:
         found_failed = main if "lower" in roles else _Bounds(0 * main.lower, main.upper, main.column)
         parts = [(found_failed, parts[0][1]), (_Bounds(main.upper, endless, main.column), sound)]
     if "survivors" in roles and "end" not in roles:
-        parts.append((_Bounds(log.spans(roles["survivors"]), endless, roles["survivors"]), parts[0][1]))
+        parts.append((_Bounds(_survivors(log, main), endless, roles["survivors"]), parts[0][1]))
     if "failed_before" in roles:
         found = log.spans(roles["failed_before"])
         parts.append((_Bounds(0 * found, found, roles["failed_before"]), parts[0][1]))
@@ -84,6 +85,9 @@ def _read(log: LifetimeLog) -> ListedLives:
     lives = Lives.joined([each.lives for each in listed])
     if not len(lives.count):
         raise InputError("file", "no row stands for any unit")
+    rows = np.concatenate([each.rows for each in listed])
+    if others := _unlisted_units(log, lives):
+        return ListedLives(Lives.joined([lives, others]), np.append(rows, rows[-1]))
     if "failed_count" in roles and not roles.keys() & {"running_count", "count", "survivors"} and lives.failed.all():
         log.assume(
             f"The units in '{log.columns['failed_count']}' were taken to be all there are. If others did not fail, "
@@ -91,7 +95,40 @@ def _read(log: LifetimeLog) -> ListedLives:
         )
     elif "event" not in roles and lives.failed.all():
         log.notes.append("Every unit was taken to have failed. If some still run, list them too, and give `event`.")
-    return ListedLives(lives, np.concatenate([each.rows for each in listed]))
+        doubt_that_all_failed(log, lives)
+    return ListedLives(lives, rows)
+
+
+def _survivors(log: LifetimeLog, main: _Bounds) -> Floats:
+    """A list of failures has no holes. With holes, each row is one unit, and a failed one is no survivor too."""
+    ages, has_failed = log.spans(log.roles["survivors"]), ~np.isnan(main.lower)
+    if not has_failed.all() and np.array_equal(np.nan_to_num(ages) > 0, ~has_failed):
+        return np.where(has_failed, np.nan, ages)
+    has_holes = (np.diff(has_failed.astype(int)) > 0).any() or not np.ptp(ages)
+    if has_holes and not np.isnan(ages).any() and (ages >= main.lower)[has_failed].all() and not has_failed.all():
+        log.assume(
+            f"Each row was read as one unit, so '{log.columns['survivors']}' counts only where it has not failed."
+        )
+        return np.where(has_failed, np.nan, ages)
+    return ages
+
+
+def _unlisted_units(log: LifetimeLog, lives: Lives) -> Lives | None:
+    """A test's record often lists only the failures."""
+    listed = float(lives.count.sum())
+    if (units := log.settings.units) is None or units == listed:
+        return None
+    if units < listed:
+        raise InputError("units", f"is {units:,}, but the file lists {listed:,.0f}")
+    if log.roles.keys() & {"by", "mode", "start", "entry"}:
+        raise InputError("units", "needs all units to be alike and watched from new. List the others in the file")
+    if (age := log.moment("window_end")) is None:
+        last = f"{np.where(np.isfinite(lives.upper), lives.upper, lives.lower).max():.10g}"
+        found = f"what age did the other {counted(units - listed, 'unit')} reach? Give `window_end`."
+        raise question("window_end", found, Choice("the test ended at the file's greatest age", {"window_end": last}))
+    if age <= 0:
+        raise InputError("window_end", "must be an age above 0")
+    return Lives(np.array([age]), np.array([np.inf]), np.zeros(1), np.array([units - listed]))
 
 
 def _since_the_last_row(log: LifetimeLog, bounds: _Bounds) -> _Bounds:
@@ -163,8 +200,11 @@ def _word_for(log: LifetimeLog, rows: Flags) -> str:
 def _aged(log: LifetimeLog) -> _Bounds:
     column = log.column("time")
     age, upper = _ranges(log, column) if holds_ranges(column) else (log.spans(column.at),) * 2
+    if "survivors" in log.roles:  # A formula leaves 0 where the other column has the age.
+        age = np.where((upper == 0) & (log.column("survivors").values > 0), np.nan, age)
     meanings = _statuses(log, age)
     if not log.roles.keys() & {"survivors", "failed_before"}:
+        age, upper, meanings = _with_the_end_of_the_test(log, age, upper, meanings)
         log.table.reject(np.isnan(age) & (meanings != SKIP), column.at, "should be an age")
     last = np.where(np.isfinite(upper), upper, age)
     lower = np.select([meanings == SKIP, meanings == LEFT, meanings == RUNNING], [np.nan, 0 * age, last], age)
@@ -175,6 +215,26 @@ def _aged(log: LifetimeLog) -> _Bounds:
         found = f"A unit marked '{word}' was taken to have failed since the next lower age in '{column.name}'."
         log.assume(found, saying(log, "nothing is known of it before its own age", {word: LEFT}))
     return _Bounds(lower, np.where(meanings == RUNNING, np.inf, upper), column.at)
+
+
+def _with_the_end_of_the_test(
+    log: LifetimeLog, age: Floats, upper: Floats, meanings: Meanings
+) -> tuple[Floats, Floats, Meanings]:
+    """A unit with no age ran until `window_end`. So did one that reached it, unless the file says that it failed."""
+    column, has_status = log.column("time"), "event" in log.roles
+    open_ = column.blank & ((meanings == RUNNING) | (not has_status))
+    if log.dated or (end := log.moment("window_end")) is None:
+        is_a_class = open_.sum() > max(1, 0.15 * len(age)) and not open_.all() and not log.settings.skip_bad_rows
+        if is_a_class and (has_status or life_word(column.name) == FAILED):
+            ask_how_long_they_ran(log, int(open_.sum()), float(np.nanmax(age)))
+        return age, upper, meanings
+    runs = open_ | _stopped_together(log, (age == end) & (upper == age))
+    return np.where(open_, end, age), np.where(open_, end, upper), np.where(runs, RUNNING, meanings)
+
+
+def _stopped_together(log: LifetimeLog, at_the_end: Flags) -> Flags:
+    """One unit may have failed just as the watch ended. Several there, with no status, are its survivors."""
+    return at_the_end & ("event" not in log.roles and log.settings.units is None and at_the_end.sum() >= PILE)
 
 
 def _ranges(log: LifetimeLog, column: Column) -> tuple[Floats, Floats]:
@@ -209,6 +269,9 @@ def _bound(log: LifetimeLog, role: str, installed: Floats) -> Floats:
 def _two_bounds(log: LifetimeLog, installed: Floats) -> _Bounds:
     table, column = log.table, log.column("upper")
     lower, upper = _bound(log, "lower", installed), _bound(log, "upper", installed)
+    if (upper == -1).sum() > 1 and not column.holds_dates:
+        log.notes.append(f"In '{column.name}', -1 was read as no upper bound.")
+        upper = np.where(upper == -1, np.nan, upper)
     top = np.nanmax(upper, initial=0)
     rest = max(np.nanmax(lower, initial=0), np.nanmax(upper[upper < top], initial=0))
     if top > 100 * rest > 0 or (top > 3 * rest > 0 and set(f"{top:.0f}") == {"9"} and top > 99):
@@ -238,6 +301,8 @@ def _dated(log: LifetimeLog, installed: Floats) -> _Bounds:
     table, roles = log.table, log.roles
     end = log.moments(roles["end"])
     running = np.isnan(end)
+    if not running.any() and (today := log.moment("window_end")) is not None:
+        running = _stopped_together(log, np.isclose(end, today, rtol=1e-12, atol=0))
     meanings = _statuses(log, end - installed, running)
     table.reject(running & ~np.isin(meanings, [RUNNING, SKIP]), roles["end"], "should say when the unit failed")
     table.reject(meanings == INTERVAL, roles.get("event", 0), "needs two bounds. Give `lower` and `upper`")
@@ -245,7 +310,8 @@ def _dated(log: LifetimeLog, installed: Floats) -> _Bounds:
         end = np.where(running, log.moments(roles["survivors"]), end)
     if (undated := np.isnan(end) & (meanings != SKIP)).any():
         if (today := log.moment("window_end")) is None:
-            latest = log.shown(float(np.nanmax(np.append(end, installed))))
+            last = float(np.nanmax(np.append(end, installed)))
+            latest = log.shown(last) if log.dated else f"{last:.10g}"
             found = (
                 f"{table.cell(int(undated.argmax()), roles['end'])} means still running. Give `window_end`: until when?"
             )

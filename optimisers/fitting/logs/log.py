@@ -140,6 +140,13 @@ class Log(Generic[S]):
                 self.roles["unit"] = 0
         return self.roles.get("unit")
 
+    def take_tags_as_units(self, candidates: Sequence[Column]) -> None:
+        """Under a heading that is not known, the one column of tags such as P-01 and P-02 that recur."""
+        tags = [column for column in candidates if column.holds_tags and column.repeats and column.distinct > 2]
+        if len(tags) == 1 and not tags[0].blank.any():
+            self.roles["unit"] = tags[0].at
+            self.assume(f"'{tags[0].name}' was taken to name the unit.", Choice("it does not", {"unit": NO_COLUMN}))
+
     def unit_codes(self) -> Integers:
         """Each row's unit, counted from 0."""
         if "unit" not in self.roles:
@@ -192,6 +199,14 @@ class Log(Generic[S]):
             self.notes.append(f"'{self.table.names[clock]}' was read as the time of day.")
             self.helpers.append(clock)
         return self.in_dates(seconds)
+
+    def reject_stray_dates(self, moments: Floats, column: int) -> None:
+        """One slip in a year would stretch the time watched, and so lower the rate, many times over."""
+        if not self.dated or (~np.isnan(moments)).sum() < 12:
+            return
+        low, high = np.nanquantile(moments, [0.1, 0.9], method="nearest")
+        margin = max(4 * (high - low), 5 * SECONDS["years"] / SECONDS[self.scale.unit])
+        self.table.reject((moments < low - margin) | (moments > high + margin), column, "is far from all other dates")
 
     def in_dates(self, seconds: Floats) -> Floats:
         self.dated, self.scale = True, self.scale if self.scale.is_calendar else Scale("days")

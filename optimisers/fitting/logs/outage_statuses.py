@@ -1,5 +1,6 @@
 """In a log of failures and repairs: which rows are faults, and whether an unused column would change that."""
 
+import re
 from collections.abc import Callable
 
 import numpy as np
@@ -13,7 +14,7 @@ from optimisers.fitting.logs.groups import offer_groups
 from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline, possible_units
-from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
+from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units, describes_the_units
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.words import (
     FAILED,
@@ -25,6 +26,7 @@ from optimisers.fitting.logs.words import (
     Guesses,
     Meanings,
     ends_watch,
+    is_planned,
     is_yes_or_no,
     life_word,
     outage_word,
@@ -34,6 +36,7 @@ from optimisers.fitting.logs.words import (
     words_of,
     yes_and_no,
 )
+from optimisers.fitting.logs.work_texts import as_texts_of_work, doubt_about_planned_work
 
 _NO_FAULT = vocabulary.IS_UP | {"normal", "run", "available", "production", "producing", "good"}
 _OF_A_FLAG = {"is", "flag", "indicator", "ind"}
@@ -75,13 +78,28 @@ def _check_for_repairs(log: EventLog, column: Column) -> None:
 def rows_of_no_fault(log: EventLog) -> Flags:
     """For a log with a start on each row: the rows that a status column calls running, such as "ok" in an alarm log."""
     return _rows_not_failed(
-        log, lambda column: has_running_rows(column) or _flags_faults(column), _state, "planned work, and as time up"
+        log,
+        lambda column: has_running_rows(column) or flags_the_work(column) or _lists_types_of_work(column),
+        _state,
+        "planned work, and as time up",
     )
+
+
+def _lists_types_of_work(column: Column) -> bool:
+    """By its heading, by SAP's codes, or by a short word for a stop that is no fault."""
+    if len(column.words) > 1 and column.holds_text and column.repeats and not column.headed(vocabulary.REMARK):
+        stops = [word for word in column.words if _state(word) == SKIP and len(word.split()) <= 2]
+        if stops and not (column.names_things or column.headed(["status", "state"])):
+            return True
+    is_coded = all(re.fullmatch(r"[PZ]M\d\d", word) for word in column.words)
+    return len(column.words) > 1 and column.holds_text and (is_coded or column.headed(vocabulary.WORK_TYPE))
 
 
 def spells_of_no_fault(log: EventLog) -> Flags:
     """For a time up and a time down on each row: the rows whose time up ended with no failure, as a suspension does."""
-    rows = _rows_not_failed(log, _has_suspensions, _ending, "planned work, and not as failures")
+    rows = _rows_not_failed(
+        log, lambda c: _has_suspensions(c) or flags_faults(c), _ending, "planned work, and not as failures"
+    )
     if "event" in log.roles and not log.given("meanings", "failure_value"):
         column = log.column("event")
         if suspended := [word for word in column.words if _ending(word) == RUNNING]:
@@ -90,10 +108,15 @@ def spells_of_no_fault(log: EventLog) -> Flags:
     return rows
 
 
-def _flags_faults(column: Column) -> bool:
+def flags_faults(column: Column) -> bool:
     """Such as SAP's `Breakdown`, which has an X or nothing. `Failure fixed` says something else."""
     is_flag = column.distinct == 2 and is_yes_or_no(column)
     return is_flag and life_word(column.name) == FAILED and len(words_of(column.name) - _OF_A_FLAG) == 1
+
+
+def flags_the_work(column: Column) -> bool:
+    """Such as `Breakdown` or `Planned`, with yes or no."""
+    return flags_faults(column) or (column.distinct == 2 and is_yes_or_no(column) and is_planned(column.name))
 
 
 def _ending(word: str) -> str | None:
@@ -116,14 +139,18 @@ def _rows_not_failed(
         found = [column for column in log.free if is_status(column)]
         if not found and log.given("failure_value", "meanings"):
             found = [column for column in log.free if column.headed(vocabulary.EVENT) and column.words]
-        log.take("event", sorted(found, key=lambda column: -column.fit(vocabulary.EVENT))[:1])
+        log.take("event", sorted(found, key=lambda c: (not flags_faults(c), -c.fit(vocabulary.EVENT)))[:1])
     if "event" not in log.roles:
         return np.zeros(len(log.table), dtype=np.bool_)
     column = log.column("event")
 
     def guess(given: Guesses) -> Guesses:
-        if _flags_faults(column):
+        if flags_faults(column):
             return yes_and_no(log, column, FAILED, RUNNING)
+        if flags_the_work(column):
+            return yes_and_no(log, column, SKIP, FAILED)
+        if not column.words and column.holds_text:
+            return as_texts_of_work(log, column, given)
         meanings = {word: state(word) for word in given}
         if planned := [word for word in given if not given[word] and meanings[word] == SKIP]:
             counts = saying(log, "they count as faults", dict.fromkeys(planned, FAILED))
@@ -135,7 +162,12 @@ def _rows_not_failed(
         log.assume(f"Rows with {quoted(unknown)} in '{column.name}' were counted as faults.", other)
         return meanings | dict.fromkeys(unknown, FAILED)
 
-    rows = read_meanings(log, column, Dialect(MEANINGS["events"], RUNNING), guess) != FAILED
+    rows = (
+        read_meanings(
+            log, column, Dialect(MEANINGS["events"], SKIP if _lists_types_of_work(column) else RUNNING), guess
+        )
+        != FAILED
+    )
     if rows.any():
         log.notes.append(f"Not counted as faults, by '{column.name}': {counted(int(rows.sum()), 'row')}.")
     return np.asarray(rows)
@@ -145,7 +177,7 @@ def _state(word: str) -> str | None:
     if plain(word) in _NO_FAULT:
         return RUNNING
     words = words_of(word)
-    if words & vocabulary.PLANNED and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS):
+    if is_planned(word) or (words & vocabulary.IDLE and not words & vocabulary.GOES_DOWN and len(words) <= 2):
         return SKIP
     return FAILED if words & vocabulary.UNPLANNED or outage_word(word) == FAILED else None
 
@@ -172,6 +204,8 @@ def account_for_the_rest(log: EventLog) -> None:
         elif column in units and column.repeats and "up" not in log.roles:
             is_unit = Choice("it names the machine", {"unit": column.name})
             log.assume(f"'{column.name}' was not used, so all rows were taken to be one unit's.", is_unit, ignore)
+        elif "start" in log.roles and doubt_about_planned_work(log, column):
+            continue
         elif _may_be_a_status(log, column):
             found = f"Every row was counted as a fault, whatever its '{column.name}' ({quoted(column.words, 4)})."
             lists = {role: name for role, name in log.columns.items() if role in ("up", "down")}
@@ -199,6 +233,10 @@ def _has_whole_days(log: EventLog) -> bool:
 def _may_be_a_status(log: EventLog, column: Column) -> bool:
     if "event" in log.roles or not column.words or not (column.holds_text or is_yes_or_no(column)):
         return False
+    if describes_the_units(log, column):
+        return False
+    if column.headed(["event type", "outage type", "stop type", "downtime type"]):
+        return True
     if any(life_word(word) == RUNNING and len(word) > 1 for word in column.words):
         return True
     if "up" in log.roles and is_yes_or_no(column) and (column.headed(vocabulary.EVENT) or life_word(column.name)):

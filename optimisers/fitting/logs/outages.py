@@ -7,8 +7,9 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
+from optimisers.files import dates
 from optimisers.files.questions import Choice
-from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog, find_layout
+from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog, date_of_clocks, find_layout
 from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.outage_statuses import (
     account_for_the_rest,
@@ -16,6 +17,7 @@ from optimisers.fitting.logs.outage_statuses import (
     rows_of_no_fault,
     spells_of_no_fault,
 )
+from optimisers.fitting.logs.patterns import possible_units
 from optimisers.fitting.logs.words import FAILED, SKIP
 
 
@@ -46,7 +48,8 @@ class _Faults:
 
 def read_exposure(log: EventLog) -> Exposure:
     layout = find_layout(log)
-    log.guess_unit()
+    if log.guess_unit() is None and log.is_open("unit") and "start" in log.roles and log.settings.units is None:
+        log.take_tags_as_units(possible_units(log))
     roles = log.roles
     if layout in (("up", "down"), ("event", "duration")):
         exposure = _from_durations(log)
@@ -58,7 +61,24 @@ def read_exposure(log: EventLog) -> Exposure:
     account_for_the_rest(log)
     if "unit" in roles or (log.settings.units or 1) == 1:
         faults = replace(_merged(log, faults), watched=faults.watched)
-    return _within_window(log, faults, _units(log, seen))
+    exposure = _within_window(log, faults, _units(log, seen))
+    _doubt_long_outages(log, exposure)
+    return exposure
+
+
+def _doubt_long_outages(log: EventLog, exposure: Exposure) -> None:
+    """Runs, lives and watches have a start and an end too, and they fill far more of the time than faults do."""
+    share, names = exposure.time_down / (exposure.time_up + exposure.time_down), log.columns
+    has_suspensions = "event" in names and {"start", "end"} <= names.keys() and not log.dated
+    if share < (0.2 if has_suspensions else 0.5) or exposure.repairs < 4 or log.given("start", "event"):
+        return
+    if "end" in names:
+        other = Choice(
+            "each row is a run or a life", {"kind": "lifetimes", "start": names["start"], "end": names["end"]}
+        )
+    else:
+        other = Choice("the rows are the starts and ends of watches, or failures alone", {"kind": "recurrences"})
+    log.assume(f"The rows were read as faults, though the units were then down for {share:.0%} of the time.", other)
 
 
 def _units(log: EventLog, seen: int) -> int:
@@ -73,22 +93,52 @@ def _units(log: EventLog, seen: int) -> int:
 
 def _from_rows(log: EventLog, unit: Integers) -> _Faults:
     table, roles = log.table, log.roles
-    start = log.moments(roles["start"])
     closing = roles["end"] if "end" in roles else roles["duration"]
-    end = log.moments(closing) if "end" in roles else start + log.spans(closing)
+    if "end" in roles and log.column("start").holds_clock and (day := date_of_clocks(log)):
+        start, end = _on_that_day(log, day.at)
+    else:
+        start = log.moments(roles["start"])
+        end = log.moments(closing) if "end" in roles else start + log.spans(closing)
     no_fault = np.isnan(start) & table.blank(closing) & ("unit" in roles)
     table.reject(np.isnan(start) & ~no_fault, roles["start"], "should say when the fault began")
+    log.reject_stray_dates(start, roles["start"])
     table.reject(end < start, closing, "puts the fault's end before its start")
+    if "end" in roles:
+        log.reject_stray_dates(end, closing)
     if no_fault.any():
         log.notes.append(f"Read as units with no fault: {table.where(no_fault)}.")
     no_fault |= (other := rows_of_no_fault(log))
+    if "unit" in roles:
+        never_closed = _outlived(unit, start, np.isnan(end) & ~no_fault, ~np.isnan(end) & ~no_fault)
+        table.reject(never_closed, closing, "would mean that the unit is still down, but later faults came and went")
     watched = np.concatenate([start[other], end[other]])
     return _Faults(unit[~no_fault], start[~no_fault], np.where(np.isnan(end), np.inf, end)[~no_fault], watched)
+
+
+def _outlived(unit: Integers, start: Floats, is_open: Flags, is_closed: Flags) -> Flags:
+    """The open faults after which the unit had several more. Somebody forgot to close them."""
+    order = np.lexsort((start, unit))
+    closed = is_closed[order].cumsum()
+    later = closed[np.searchsorted(unit[order], unit[order], side="right") - 1] - closed
+    found = np.zeros(len(unit), dtype=np.bool_)
+    found[order] = is_open[order] & (later >= 2)
+    return found
+
+
+def _on_that_day(log: EventLog, day: int) -> tuple[Floats, Floats]:
+    log.helpers.append(day)
+    midnight = dates.dates(log.table, day)
+    start, end = (dates.clock_times(log.table, log.roles[role]) for role in ("start", "end"))
+    log.table.reject(np.isnan(end) & ~np.isnan(start), log.roles["end"], "should say when the fault ended")
+    if (overnight := end < start).any():
+        log.notes.append(f"Read as ending on the next day: {log.table.where(overnight)}.")
+    return log.in_dates(midnight + start), log.in_dates(midnight + end + dates.DAY * overnight)
 
 
 def _from_events(log: EventLog, unit: Integers) -> _Faults:
     time = log.moments(log.roles["time"])
     log.table.reject(np.isnan(time), log.roles["time"], "should say when it happened")
+    log.reject_stray_dates(time, log.roles["time"])
     changes = read_changes(log)
     fails, order = changes == FAILED, np.lexsort((changes != FAILED, time, unit))
     order = order[changes[order] != SKIP]
@@ -105,6 +155,13 @@ def _from_events(log: EventLog, unit: Integers) -> _Faults:
     if (again := int(fails[order[repeats]].sum())) > 0.25 * fails.sum():
         found = f"A failure with no repair since the last one was read as the same outage ({counted(again, 'row')})."
         log.assume(found, Choice("each is a new failure, and the log has no repair times", {"kind": "recurrences"}))
+    if len(repeats) > len(order) / 2:  # A row for each day shows when each unit was there.
+        covered = np.mean([times[stop - 1] - times[first] for first, stop in pairwise(edges)]) / (np.ptp(time) or 1)
+        if covered < 0.9:
+            log.assume(
+                f"Every unit was taken to be watched throughout, though their rows cover {covered:.0%} of the time. "
+                "If they came and went, the failure rate is higher."
+            )
     units, starts, ends = np.array(faults).reshape(-1, 3).T
     return _Faults(units.astype(np.int64), starts, ends)
 

@@ -107,7 +107,12 @@ def follows(timeline: Timeline, column: Column) -> bool:
 def _may_be_readings(column: Column) -> bool:
     is_other = column.names_things or column.is_timed or column.headed(vocabulary.COST + vocabulary.COUNT)
     is_fine = column.distinct > MOST_GRADES or not column.holds_counts or column.is_measured
-    return column.holds_numbers and is_fine and not is_other and not column.numbers_the_rows
+    return (
+        column.holds_numbers
+        and is_fine
+        and not is_other
+        and not (column.numbers_the_rows or (column.is_serial and not column.is_measured))
+    )
 
 
 def columns_of_units(log: ReadingLog) -> list[int]:
@@ -214,12 +219,23 @@ def _find_cells(log: ReadingLog) -> _Cells:
         log.assume(
             f"'{log.columns['value']}' was read as the wear{''.join(f', and {each}' for each in guessed)}.", *choices
         )
+    if time.holds_dates and not (log.is_chosen or log.given("value") or log.column("value").is_measured):
+        _doubt_that_it_is_wear(log, found.timeline)
     find_action(log)
     units, names = units_within_groups(log, unit) if unit else (log.unit_codes(), ["the unit"])
     account_for_other_units(log)
     account_for_other_times(log, found.timeline)
     account_for_actions(log, found.timeline)
     return _Cells([log.roles["value"]], units, _times(log), names)
+
+
+def _doubt_that_it_is_wear(log: ReadingLog, timeline: Timeline) -> None:
+    """Readings are taken in rounds. Rows at random dates are more often failures, with a cost or a number beside."""
+    gaps = timeline.steps(timeline.time.values)
+    if len(gaps) > 10 and gaps.std() > 0.7 * gaps.mean():
+        name = log.columns["value"]
+        failures = Choice("each row is a failure", {"kind": "recurrences", "ignore": name})
+        log.assume(f"'{name}' was read as a measure of wear, as it follows the date.", failures)
 
 
 def _times(log: ReadingLog) -> Floats:

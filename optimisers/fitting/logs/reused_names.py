@@ -5,10 +5,12 @@ from typing import Any
 import numpy as np
 
 from optimisers.core.arrays import Floats, Integers
-from optimisers.files.questions import Choice
+from optimisers.files.options import as_one_text
+from optimisers.files.questions import Choice, question
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import MOST_GROUPS
+from optimisers.fitting.logs.headings import names_a_measurement
 from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.selection import EMPTY
 
@@ -53,6 +55,14 @@ def units_within_groups(log: Log[Any], unit: Column) -> tuple[Integers, list[str
         apart = Choice(f"each '{group.name}' has its own units, and you want to compare them", {"by": group.name})
         same = log.ignoring(group, "they are repeated readings of one unit")
         found = f"Rows with the same '{unit.name}' and about the same time but another '{group.name}'"
+        if not group.headed(_SEPARATING) and _are_other_quantities(log, group):
+            kept = log.settings.keep or ()
+            only = (
+                Choice(f"'{w}' is the wear", {"keep": as_one_text([*kept, f"{group.name}={w}"])})
+                for w in group.words[:6]
+            )
+            found = f"'{log.columns['value']}' seems to hold other quantities for each '{group.name}'."
+            raise question("keep", found, *only, apart, same)
         if not (group.headed(_SEPARATING) or unit.headed(_POINTS)):
             log.assume(f"{found} were read as readings of one unit.", apart, same)
             return codes, names
@@ -61,6 +71,17 @@ def units_within_groups(log: Log[Any], unit: Column) -> tuple[Integers, list[str
     values = [EMPTY, *group.labels.words]
     pairs, split = np.unique(codes * len(values) + group.labels.codes + 1, return_inverse=True)
     return split, [f"{names[pair // len(values)]} ({values[pair % len(values)]})" for pair in pairs.tolist()]
+
+
+def _are_other_quantities(log: Log[Any], group: Column) -> bool:
+    """Whether its words name what was measured, or the readings under one word are of another size than the rest."""
+    if not group.holds_text or not group.words:
+        return False
+    values, codes = np.abs(log.column("value").values), group.labels.codes
+    levels = [
+        np.median(values[(codes == code) & ~np.isnan(values)].tolist() or [0]) for code in range(len(group.words))
+    ]
+    return all(map(names_a_measurement, group.words)) or bool(max(levels) > 3 * min(levels))
 
 
 def _separating_column(log: Log[Any], unit: Integers) -> Column | None:

@@ -27,7 +27,17 @@ def account_for_other_units(log: Log[Any], *, may_be_one: bool = False) -> None:
     if may_be_one and not (unit.names_units and not unit.names_a_kind_of_part):
         choices.append(Choice("all rows are about one unit", {"unit": NO_COLUMN}))
     if choices and (rivals or unit.distinct > 1):
-        log.assume(f"'{unit.name}' was taken to name the unit.", *choices)
+        found = f"'{unit.name}' was taken to name the unit."
+        earlier = [choice for doubt in log.assumptions if doubt.found == found for choice in doubt.choices]
+        log.assumptions = [doubt for doubt in log.assumptions if doubt.found != found]
+        log.assume(found, *choices, *earlier)
+
+
+def describes_the_units(log: Log[Any], column: Column) -> bool:
+    """Whether it is the same on all of a unit's many rows, so that it says nothing of single rows."""
+    if "unit" not in log.roles or 3 * (unit := log.column("unit")).distinct > len(log.table):
+        return False
+    return _groups_the_units(column, unit)
 
 
 def _groups_the_units(column: Column, unit: Column) -> bool:

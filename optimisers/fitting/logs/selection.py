@@ -12,7 +12,9 @@ from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError
 from optimisers.files.questions import quoted
 from optimisers.files.table import Table, folded
+from optimisers.files.values import numbers_or_nan
 from optimisers.fitting.logs.headings import all_words, scale_of
+from optimisers.fitting.logs.settings import SECONDS
 from optimisers.fitting.logs.vocabulary import MEASURE
 
 _WITH_UNIT = re.compile(r"[-+]?\d[\d.,]* ?([^\W\d_]{1,10})")
@@ -61,9 +63,28 @@ def with_units_in_headings(table: Table) -> Table:
     names, columns = list(table.names), list(table.columns)
     for at, name in enumerate(table.names):
         found = [_WITH_UNIT.fullmatch(text) for text in table.sample(at, 30)]
-        if len(units := {each and each[1] for each in found}) != 1 or not (unit := units.pop()):
+        units = {each[1] if each else "" for each in found}
+        if len(units) > 1 and all(scale_of(unit).is_calendar for unit in units):
+            finest = min((scale_of(unit).unit for unit in units), key=SECONDS.__getitem__)
+            columns[at], names[at] = _in_one_unit(table, at, finest), f"{name} ({finest})"
+        if len(units) != 1 or not (unit := units.pop()):
             continue
         if scale_of(unit).unit or unit.lower() in MEASURE:
             columns[at] = pc.replace_substring_regex(columns[at], rf" ?{unit}$", "")
             names[at] = name if unit.lower() in all_words(name) else f"{name} ({unit})"
     return replace(table, names=names, columns=columns) if len(set(names)) == len(names) else table
+
+
+def _in_one_unit(table: Table, column: int, unit: str) -> pa.Array:
+    """`2 days` and `5 h` as 48 and 5. A cell that cannot be converted is marked, so that it is a bad row."""
+    cells = table.columns[column]
+    bare = pc.replace_substring_regex(cells, r" ?\pL+$", "")
+    values = numbers_or_nan(replace(table, names=["value"], columns=[bare]), 0)
+    converted = []
+    for text, value, is_blank in zip(cells.to_pylist(), values.tolist(), table.blank(column), strict=True):
+        own = scale_of(found[1]) if (found := _WITH_UNIT.fullmatch(text)) else None
+        if own and own.is_calendar and not np.isnan(value):
+            converted.append(f"{value * own.multiple * SECONDS[own.unit] / SECONDS[unit]:.10e}")
+        else:
+            converted.append(text if is_blank else f"{text} (no unit)")
+    return pa.array(converted, cells.type)

@@ -133,7 +133,12 @@ class LifetimeSettings(Settings):
         "Word for a failure", "One or several. Any other then means still running.", default=None, group=_LOG
     )
     meanings: Pairs | None = _meanings("failed", "running", "left", "interval")
-    window_end: Text | None = field("Watched until", "For units that have no end date.", default=None, group=_LOG)
+    units: Count | None = field(
+        "Units watched", "If the file lists only some. The others still ran at the end.", default=None, group=_LOG
+    )
+    window_end: Text | None = field(
+        "Watched until", "The date, or the age, that units with no end have reached.", default=None, group=_LOG
+    )
 
 
 class RecurrenceSettings(Settings):

@@ -16,6 +16,7 @@ from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
 from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
+from optimisers.fitting.logs.settings import MOST_GRADES
 from optimisers.fitting.logs.wide import series_of_times, times_of
 
 
@@ -99,13 +100,31 @@ def find_columns(log: InspectionLog) -> dict[int, str]:
             words = set(map(plain_words, log.table.sample(column)))
             if len(words) > 1 and all(any(word in rank for rank in vocabulary.GRADE_WORDS) for word in words):
                 log.roles.setdefault("grade", column)
-    log.guess("time", vocabulary.MOMENT, log.holds_times)
+    if log.guess("time", vocabulary.MOMENT, log.holds_times) is None and log.is_open("time"):
+        dated = [column for column in log.free if column.holds_dates]
+        log.take("time", dated if len(dated) == 1 else [])
     find_action(log)
     log.guess_unit()
+    if log.is_open("grade") and {"unit", "time"} <= log.roles.keys():
+        _find_grades_by_their_steps(log)
     for role, what in (("grade", "the grades"), ("time", "the inspections' times"), ("unit", "the units' names")):
         if role not in log.roles and not (role == "unit" and log.settings.unit):
             raise log.missing(role, f"{what}. Give `{role}`")
     return {}
+
+
+def _find_grades_by_their_steps(log: InspectionLog) -> None:
+    """Under any heading: a few whole numbers that often stay as they were, and otherwise nearly always go one way."""
+    timeline = Timeline(log.column("unit"), log.column("time"))
+    for column in log.free:
+        is_other = column.is_explained or column.is_timed or column.headed(["cumulative", "total", *vocabulary.COUNT])
+        if column.holds_counts and 2 < column.distinct <= MOST_GRADES and not is_other:
+            signs = np.sign(np.nan_to_num(timeline.steps(column.values)))
+            if (moves := np.abs(signs).sum()) >= 10 and moves < 0.8 * len(signs) and abs(signs.sum()) > 0.7 * moves:
+                log.roles["grade"] = column.at
+                other = Choice("each row is a failure", {"kind": "recurrences", "ignore": column.name})
+                log.assume(f"'{column.name}' was read as the grade that an inspection found.", other)
+                return
 
 
 def _long(log: InspectionLog) -> _Visits:

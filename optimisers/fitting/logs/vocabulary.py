@@ -6,6 +6,7 @@ MOMENT = phrases(
     "inspection_date event_time event_date timestamp datetime date time tarih tarihi datum fecha zaman zeit inspected "
     "when year years month months week weeks day days hours hour yil gun age t"
 )
+YEAR = phrases("year jahr baujahr annee ano anno yil yili date")
 START = phrases(
     "start started begin from failed_at failure_date failure_time down_at onset opened baslangic baslama time_on "
     "min_date ariza_tarihi ariza_zamani beginn debut inicio failed failure fail fault down ariza ausfall"
@@ -28,7 +29,7 @@ EVENT = phrases(
 STATUS = phrases(
     "event status state failed failure censored suspended outcome result observed delta dead died fail censor cens "
     "censoring suspension alive olay durum durumu zustand ereignis befund statut etat estado stato esito situacao "
-    "stan stav tila toestand tilstand состояние статус 状态 状態"
+    "ergebnis resultado resultat sonuc stan stav tila toestand tilstand состояние статус 状态 状態"
 )
 """Of the column that says whether a unit failed."""
 AGE = phrases(
@@ -44,12 +45,14 @@ ENTRY = phrases(
 COUNT = phrases(
     "count counts quantity qty number_in_state number_of_units number_of_items number_of_parts no_of_units frequency "
     "freq adet sayi anzahl menge stuck stuckzahl haufigkeit effectif quantite cantidad frecuencia quantita quantidade "
-    "aantal antal liczba"
+    "aantal antal liczba pcs pieces"
 )
 MAYBE_COUNT = phrases("number n num no units items parts weight weights nombre numero unidades")
 """These also head a row's number, a name or a mass, so the values must decide."""
-INSTALLED = phrases(
-    "installed install installation commissioned in_service fitted kurulum montaj start baslangic einbau einbaudatum "
+FITTED = phrases("installed install installation commissioned in_service fitted commissioning start_up startup")
+"""Unlike `start`, these never head the beginning of a fault."""
+INSTALLED = FITTED + phrases(
+    "kurulum montaj start baslangic einbau einbaudatum "
     "inbetriebnahme mise_en_service pose instalacion installazione instalacao"
 )
 REMOVED = phrases(
@@ -80,7 +83,7 @@ GROUP = phrases(
     "priority severity colour color "
     "supplier vendor manufacturer maker make brand batch lot group design model type version variant material site "
     "plant location line region area shift operator customer class category family series size position side "
-    "treatment sex environment tedarikci marka parti grup hersteller lieferant charge typ standort werk gruppe "
+    "treatment sex gender environment tedarikci marka parti grup hersteller lieferant charge typ standort werk gruppe "
     "fournisseur fabricant marque groupe modele proveedor fabricante marca lote grupo modelo tipo fornitore lotto "
     "fornecedor leverancier"
 )
@@ -88,12 +91,20 @@ ORDER_TYPE = phrases(
     "event event_type order_type work_type wo_type pmtype maintenance_type job_type type kind activity status "
     "auftragsart ereignis olay evento evenement tipo"
 )
-IDENTIFIER = phrases("id no nr num number serial sn tag name code order index row ref nummer numero kodu")
+WORK_TYPE = ORDER_TYPE[2:8] + phrases("auftragsart notification_type notifictn_type meldungsart")
+"""Of a column that tells repairs from planned work, and not one fault from another."""
+ORDERS = frozenset(phrases("order wo ticket notification auftrag meldung ordre orden ordem"))
+IDENTIFIER = phrases(
+    "id no nr num number serial sn tag name code order index row ref nummer numero kodu wo ticket notification auftrag "
+    "rownames unnamed job"
+)
 REMARK = phrases(
     "comment comments note notes remark remarks description desc text shorttext inspector technician author bemerkung "
     "beschreibung kommentar aciklama commentaire descripcion observaciones"
 )
-COST = phrases("cost costs price labour labor eur usd gbp kosten preis cout prix costo coste precio custo maliyet")
+COST = phrases(
+    "cost costs amount price labour labor eur usd gbp kosten preis cout prix costo coste precio custo maliyet"
+)
 MEASURE = phrases(
     "wear thickness depth length width height diameter crack temperature temp degrees degreesc degreesf celsius "
     "kelvin pressure voltage volts current resistance power vibration amplitude stress strain load force torque "
@@ -147,16 +158,23 @@ CENSORED = frozenset(
         "censored censor cens censoring suspended suspension suspensions susp survived survivor survivors surviving"
     )
     + phrases("unfailed alive runout sansurlu zensiert intakt censure censuree suspendu censurado suspendido censurato")
-    + phrases("sospeso suspenso gecensureerd s")
+    + phrases("sospeso suspenso gecensureerd durchlaufer s")
 )
 """Only a list of lives has these."""
 PLANNED = frozenset(
     phrases("preventive preventative planned scheduled routine pm inspection lubrication calibration praventiv geplant")
     + phrases("wartung vorbeugend preventif preventivo preventiva programado planli periyodik preventief")
+    + phrases("programada programmato programmata")
 )
 UNPLANNED = frozenset(
     phrases("corrective unplanned unscheduled emergency reactive cm korrektiv ungeplant correctif curatif correctivo")
-    + phrases("corretiva correttiva plansiz correctief")
+    + phrases("corretiva correctiva correttiva plansiz correctief")
+)
+IDLE = frozenset(phrases("standby idle changeover setup lunch weekend holiday demand orders curtailment"))
+"""A stop that is no fault."""
+CANCELLED = frozenset(
+    phrases("cancelled canceled void voided duplicate rejected deleted dlfl storniert annule cancelado cancelada")
+    + phrases("anulado annullato iptal")
 )
 WATCH_ENDS = frozenset(phrases("end ended eos eot retired ende fin fine fim einde son bitis koniec slut"))
 WATCH_BEGINS = frozenset(phrases("start begin installed commissioned beginn anfang debut inicio inizio baslangic"))

@@ -1,5 +1,6 @@
 """What the words of a status column mean: by the user's options, or else by the words that logs commonly use."""
 
+import re
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -38,6 +39,7 @@ MEANINGS = {
 }
 _ALIASES = {"failure": FAILED, "exact": FAILED, "right": RUNNING, "censored": RUNNING, "suspended": RUNNING}
 _ALIASES |= {"before": LEFT, "between": INTERVAL, "repair": REPAIRED, "ignore": SKIP}
+_LEGEND = re.compile(r"(\w{1,3}) ?[=:] ?([^\W\d_]{2,}(?: [^\W\d_]{2,}){0,3})")
 _RARE = 0.2
 _IN_PLACE = [{"fitted"}, {"installed"}, {"in", "use"}, {"in", "place"}, {"going"}]
 
@@ -122,8 +124,10 @@ def _about_words(log: Log[Any], column: Column, dialect: Dialect, meanings: Gues
     else:
         found += f" What do {quoted(unknown)} mean? Give `meanings` for each: {', '.join(dialect.meanings)}."
         choices = [saying(log, "all of them are failures", dict.fromkeys(unknown, FAILED))] * (len(unknown) <= 30)
-        for word in unknown if len(unknown) <= 6 and FAILED not in meanings.values() and other == SKIP else ():
-            choices.append(saying(log, f"only '{word}' is a failure", dict.fromkeys(unknown, SKIP) | {word: FAILED}))
+        if FAILED in meanings.values() and len(unknown) <= 30:
+            choices.append(saying(log, f"each is {IN_WORDS[other]}", dict.fromkeys(unknown, other)))
+        for word in unknown if len(unknown) <= 6 and FAILED not in meanings.values() else ():
+            choices.append(saying(log, f"only '{word}' is a failure", dict.fromkeys(unknown, other) | {word: FAILED}))
     return question(
         "failure_value" if len(unknown) == len(meanings) else "meanings", found, *choices, *dialect.other_choices
     )
@@ -149,16 +153,22 @@ def share_known(column: Column, read: Callable[[str], str | None]) -> float:
 
 def life_word(text: str) -> str | None:
     words = words_of(text)
+    if words & vocabulary.HAS_FAILED and words & {"before", "prior"} and words & {"removed", "replaced", "retired"}:
+        return RUNNING
+    if words == {"failed", "in", "service"}:
+        return FAILED
     sided = words - vocabulary.CENSORED - vocabulary.HAS_FAILED - {"a", "la", "por", "par", "found"}
     for side, meaning in (vocabulary.LEFT, LEFT), (vocabulary.INTERVAL, INTERVAL), (vocabulary.RIGHT, RUNNING):
         if sided and sided <= side:
             return meaning
-    is_planned = words & vocabulary.PLANNED and not words & (vocabulary.NEGATIONS | vocabulary.HAS_FAILED)
-    if ("out" in words and ("run" in words or is_planned)) or ("still" in words and words - {"still"} in _IN_PLACE):
+    is_service = words & vocabulary.PLANNED and not words & (vocabulary.NEGATIONS | vocabulary.HAS_FAILED)
+    if ("out" in words and ("run" in words or is_service)) or ("still" in words and words - {"still"} in _IN_PLACE):
         return RUNNING
     if words & {"out", "ausser", "hors", "fuera"}:  # Out of service: failed, or only retired?
         return None
     failed = bool(words & (vocabulary.HAS_FAILED | vocabulary.UNPLANNED))
+    if "failed" in words:  # What has failed an inspection has failed.
+        words -= {"inspection"}
     runs = bool(words & (vocabulary.STILL_RUNS | vocabulary.PLANNED)) or {"end", "test"} <= words
     if failed == runs or (runs and words & vocabulary.NEGATIONS and not words & vocabulary.CENSORED):
         return None
@@ -174,6 +184,21 @@ def outage_word(text: str) -> str | None:
     return FAILED if words & (vocabulary.GOES_DOWN | vocabulary.OPENS) else None
 
 
+def legend(column: Column) -> dict[str, str]:
+    """What the heading, or a remark, says of every one of the column's codes: `0 = failed, 1 = running`."""
+    for text in (column.name, *column.table.remarks):
+        said = {plain(code): life_word(words) for code, words in _LEGEND.findall(text)}
+        meanings = {word: meaning for word in column.words if (meaning := said.get(plain(word)))}
+        if meanings and (len(meanings) == len(column.words) or text == column.name):
+            return meanings
+    return {}
+
+
+def is_planned(text: str) -> bool:
+    words = words_of(text)
+    return bool(words & vocabulary.PLANNED) and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS)
+
+
 def ends_watch(text: str) -> bool:
     words = words_of(text)
     of_a_fault = words & (vocabulary.GOES_DOWN | vocabulary.COMES_UP - vocabulary.IS_UP)
@@ -182,7 +207,7 @@ def ends_watch(text: str) -> bool:
 
 def words_of(text: str) -> set[str]:
     """A single letter means something only by itself."""
-    words = heading_words(text).split()
+    words = re.sub(r"\bun (?=plan|sched)", "un", heading_words(text)).split()
     return {word for word in words if len(word) > 1 or len(words) == 1}
 
 
