@@ -1,6 +1,7 @@
 """The lowest value of a function of a period, which may have several dips.
 
-The periods are scanned from long to short. Each dip that could hold the lowest value is then refined by Brent's method.
+The periods are scanned from long to short. Each dip that could hold the lowest value is then refined: by Brent's
+method, or on a grid where the function is slow but remembers its periods.
 """
 
 import math
@@ -14,6 +15,9 @@ Function = Callable[[float], float]
 WIDEST_STEP = 0.47
 """Of a scan, in the logarithm of the period."""
 _TOLERANCE = 2e-5
+_GRID_STEPS = 64
+"""On either side of a dip's lowest scanned period."""
+_SLIVER = 1e-2
 _FLAT = 1e-10
 """A dip that is shallower than this is rounding error."""
 
@@ -21,6 +25,75 @@ _FLAT = 1e-10
 class Lowest(NamedTuple):
     value: float
     at: float
+
+
+Refinement = Callable[[Function, float, float, float], Lowest]
+"""It takes three ascending periods, round a dip."""
+
+
+def by_brent(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
+    known = Lowest(function(middle), middle)
+    if shorter == longer:
+        return known
+    scaled = {1.0: middle, shorter / middle: shorter, longer / middle: longer}
+
+    def in_shares(share: float) -> float:
+        return function(scaled.get(share) or float(share) * middle)
+
+    if known.value < min(function(shorter), function(longer)):
+        found = minimize_scalar(in_shares, (shorter / middle, 1.0, longer / middle), options={"xtol": _TOLERANCE})
+    else:
+        found = minimize_scalar(in_shares, bounds=(shorter / middle, longer / middle), options={"xatol": _TOLERANCE})
+    return min(known, Lowest(float(found.fun), scaled.get(found.x) or float(found.x) * middle))
+
+
+def on_a_grid(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
+    """Successive parabolic interpolation, with every trial but the last rounded to a grid between the three periods.
+
+    So functions that differ a little, as in a sweep of costs, ask for the same periods.
+    """
+    if min(middle - shorter, longer - middle) < _SLIVER * (longer - shorter):
+        # Two periods so close together do not tell on which side of them the dip is.
+        middle = shorter if middle - shorter < longer - middle else longer
+    sides = math.log(middle / shorter) / _GRID_STEPS, math.log(longer / middle) / _GRID_STEPS
+    left, right = -_GRID_STEPS * (shorter < middle), _GRID_STEPS * (middle < longer)
+    tried = {place: Lowest(function(at), at) for place, at in ((left, shorter), (right, longer), (0, middle))}
+    best = min(tried, key=tried.__getitem__)
+    left, right = (left, right) if best == 0 else sorted((best, 0))
+    while max(best - left, right - best) > 1:
+        further = left if best - left > right - best else right
+        offset = math.log(_vertex(tried.values()) / middle)
+        place = round(offset / sides[offset > 0]) if math.isfinite(offset) and sides[offset > 0] else further
+        if place == best:
+            place += 1 if further > best else -1
+        elif not left < place < right:
+            place = (best + further) // 2
+        at = middle * math.exp(place * sides[place > 0])
+        tried[place] = Lowest(function(at), at)
+        best, worse = (place, best) if tried[place] < tried[best] else (best, place)
+        left, right = (worse, right) if worse < best else (left, worse)
+    at = _vertex(tried.values())
+    return min(tried[best], Lowest(function(at), at)) if tried[left].at < at < tried[right].at else tried[best]
+
+
+def by_one_parabola(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
+    """For a rough value."""
+    tried = [Lowest(function(at), at) for at in {shorter, middle, longer}]
+    at = _vertex(tried)
+    return min(*tried, Lowest(function(at), at)) if shorter < at < longer else min(tried)
+
+
+def _vertex(points: Iterable[Lowest]) -> float:
+    """The lowest place of the parabola in the logarithm through the three lowest points. NaN if it has none."""
+    best, *others = sorted(points)[:3]
+    offsets = [math.log(point.at / best.at) for point in others]
+    if len({0.0, *offsets}) < 3:
+        return math.nan
+    near, far = offsets
+    to_near, to_far = (others[0].value - best.value) / near, (others[1].value - best.value) / far
+    curvature = (to_far - to_near) / (far - near)
+    offset = (near - to_near / curvature) / 2 if curvature > 0 else math.nan
+    return best.at * math.exp(offset) if abs(offset) < 100 else math.nan
 
 
 def descending(top: float, bottom: float, step: Function, shortest: float, longest: float) -> Iterator[float]:
@@ -42,6 +115,7 @@ def lowest(
     floor: Function,
     to_beat: float = math.inf,
     rough: Function | None = None,
+    refined: Refinement = by_brent,
 ) -> Lowest:
     """`floor` is a lower bound at a period and at all shorter ones. `rough` may stand for the function in the scan."""
     scanned: list[Lowest] = []
@@ -62,11 +136,13 @@ def lowest(
             # A smooth dip goes no deeper below its lowest point than the higher of its sides stands above it.
             reach = min(max(sides) - middle.value, middle.value * (1 - shorter.at / longer.at))
             if middle.value * (0.99 if rough else 1) - reach < min(best.value, to_beat):
-                best = min(best, _refined(function, shorter.at, middle.at, longer.at))
+                best = min(best, refined(function, shorter.at, middle.at, longer.at))
     return best
 
 
-def nearest_dip(function: Function, start: float, step: float, shortest: float, longest: float) -> Lowest:
+def nearest_dip(
+    function: Function, start: float, step: float, shortest: float, longest: float, refined: Refinement = by_brent
+) -> Lowest:
     """Go downhill from `start`, in steps of the logarithm that begin at `step`, and refine the dip."""
 
     def moved(period: float, by: float) -> float:
@@ -80,7 +156,7 @@ def nearest_dip(function: Function, start: float, step: float, shortest: float, 
             shorter, middle, longer = moved(shorter, -step), shorter, middle
         else:
             shorter, middle, longer = middle, longer, moved(longer, step)
-    return _refined(function, shorter, middle, longer)
+    return refined(function, shorter, middle, longer)
 
 
 def lowest_count(function: Callable[[int], float], start: int, least: int, most: int, gain: float) -> int:
@@ -94,19 +170,3 @@ def lowest_count(function: Callable[[int], float], start: int, least: int, most:
         else:
             step //= 2
     return best
-
-
-def _refined(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
-    known = Lowest(function(middle), middle)
-    if shorter == longer:
-        return known
-    scaled = {1.0: middle, shorter / middle: shorter, longer / middle: longer}
-
-    def in_shares(share: float) -> float:
-        return function(scaled.get(share) or float(share) * middle)
-
-    if known.value < min(function(shorter), function(longer)):
-        found = minimize_scalar(in_shares, (shorter / middle, 1.0, longer / middle), options={"xtol": _TOLERANCE})
-    else:
-        found = minimize_scalar(in_shares, bounds=(shorter / middle, longer / middle), options={"xatol": _TOLERANCE})
-    return min(known, Lowest(float(found.fun), scaled.get(found.x) or float(found.x) * middle))

@@ -24,7 +24,7 @@ class DegradationDecision(Decision[Parameters, Options]):
 
     @property
     def solve_seconds(self) -> float:
-        return (0.1 if self._is_by_reading else 0.012) + (0.06 if self.parameters.reading_error else 0.0)
+        return (0.1 if self._is_by_reading else 0.012) + (0.025 if self.parameters.reading_error else 0.0)
 
     @property
     def search_seconds(self) -> float:

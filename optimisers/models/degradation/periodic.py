@@ -9,7 +9,7 @@ from optimisers.core.arrays import Floats
 from optimisers.lifetimes.renewal import Costs, Cycle
 from optimisers.models.degradation.lattice import Lattice
 from optimisers.models.degradation.wear import Rule, Wear
-from optimisers.numerics.scan import lowest, nearest_dip
+from optimisers.numerics.scan import Refinement, by_one_parabola, lowest, nearest_dip, on_a_grid
 
 Range = tuple[float, float]
 EVERY = 0.0, math.inf
@@ -21,7 +21,7 @@ def cheapest_periodic(wear: Wear, costs: Costs, periods: Range = EVERY, threshol
     linear = wear.linear(costs)
 
     @cache
-    def threshold_at(period: float, lattice: Lattice) -> float:
+    def threshold_at(period: float, lattice: Lattice, refined: Refinement) -> float:
         time = period / wear.time_unit
         if low == high:
             return low
@@ -35,17 +35,20 @@ def cheapest_periodic(wear: Wear, costs: Costs, periods: Range = EVERY, threshol
             return float(cost / length)
 
         start = max(exact - wear.error, high / 20)
-        return nearest_dip(rate, start, min(wear.error / start, 0.5), max(low, 1e-6 * high), high).at
+        return nearest_dip(rate, start, min(wear.error / start, 0.5), max(low, 1e-6 * high), high, refined).at
 
     @cache
     def rough_cycle(period: float) -> Cycle:
-        time, threshold = period / wear.time_unit, threshold_at(period, wear.coarse)
+        time, threshold = period / wear.time_unit, threshold_at(period, wear.coarse, by_one_parabola)
         if wear.error:
             return wear.in_job_units(wear.coarse.banded(time, np.array([threshold]), [time], wear.error))
         return wear.in_job_units(wear.coarse.exactly_read(time, threshold))
 
+    def rough_rate(period: float) -> float:
+        return costs.rate(rough_cycle(period))
+
     def rule_at(period: float) -> Rule:
-        threshold = threshold_at(period, wear.coarse if wear.error else wear.fine) * wear.level_unit
+        threshold = threshold_at(period, wear.coarse if wear.error else wear.fine, on_a_grid) * wear.level_unit
         return Rule(period, min(max(threshold, thresholds[0]), thresholds[1], wear.allowed))
 
     @cache
@@ -55,11 +58,15 @@ def cheapest_periodic(wear: Wear, costs: Costs, periods: Range = EVERY, threshol
     life = max(wear.length, 0.1) * wear.time_unit
 
     def floor(period: float) -> float:
-        return costs.floor(rough_cycle(period)) if period < life / 4 and threshold_at(period, wear.coarse) else 0.0
+        return (
+            costs.floor(rough_cycle(period))
+            if period < life / 4 and threshold_at(period, wear.coarse, by_one_parabola)
+            else 0.0
+        )
 
     never = Rule(math.inf, high * wear.level_unit)
     to_beat = wear.price(never, costs).cost_rate * (1 - _LEAST_GAIN) if periods[1] == math.inf else math.inf
-    rate, period = lowest(rate_at, wear.periods(*periods), floor, to_beat, lambda at: costs.rate(rough_cycle(at)))
+    rate, period = lowest(rate_at, wear.periods(*periods), floor, to_beat, rough_rate, on_a_grid)
     best = rule_at(period) if rate < to_beat else never
     if periods[0] == 0 and (costs.inspection_time or not costs.inspection_cost) and period < 1e-4 * life:
         watch = Rule(0.0, rule_at(period).threshold)
