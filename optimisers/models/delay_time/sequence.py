@@ -22,6 +22,8 @@ from optimisers.numerics.scan import lowest_count
 
 MOST_TIMES = 2000
 _MOST_WORK = 2e5
+_MOST_GAPS_IMPROVED = 3 * MOST_TIMES
+"""Over all the counts that are tried. Only sequences of hundreds reach it, and there the count hardly matters."""
 _NOBODY_LEFT = 1e-7
 """A sequence may end where so few parts are still in their cycle."""
 _LEAST_GAIN = 1e-6
@@ -113,6 +115,8 @@ def _with_best_count(part: Part, costs: Costs, start: _Tried) -> _Tried:
     @cache
     def rate(count: int) -> float:
         if count not in tried:
+            if sum(tried) > _MOST_GAPS_IMPROVED:
+                return math.inf
             gaps = tried[min(tried, key=lambda other: abs(other - count))].gaps
             tried[count] = _improved(part, costs, _respaced(gaps, count))
         return tried[count].rate

@@ -7,6 +7,7 @@ import pytest
 import wearplan
 from optimisers.core.cell import Cell
 from optimisers.core.errors import InputError
+from optimisers.models.delay_time import sequence
 from optimisers.models.delay_time.inputs import Options, Parameters
 from optimisers.models.delay_time.model import MODEL
 from optimisers.models.delay_time.sequence import rate_and_slopes
@@ -244,3 +245,19 @@ def test_the_estimate_grows_with_a_sequence():
     random |= {"inspection_time": 0, "false_alarm": 0}
     listed = len(best(BEARING | random, "sequential")["times"])
     assert 2000 < listed / 3 < estimate(**random).attachment_bytes < 3 * listed
+
+
+def test_the_search_for_a_sequences_length_keeps_to_its_budget(monkeypatch):
+    lengths, improved = [], sequence._improved
+
+    def counted(part, costs, gaps):
+        lengths.append(len(gaps))
+        return improved(part, costs, gaps)
+
+    monkeypatch.setattr(sequence, "_improved", counted)
+    thorough, searches = best(BEARING, "sequential"), len(lengths)
+    lengths.clear()
+    monkeypatch.setattr(sequence, "_MOST_GAPS_IMPROVED", 0)
+    cut_short = best(BEARING, "sequential")
+    assert len(lengths) <= 3 < searches
+    assert thorough["cost_rate"] <= cut_short["cost_rate"] < best(BEARING, "periodic_with_replacement")["cost_rate"]
