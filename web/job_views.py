@@ -10,12 +10,14 @@ from flask import Blueprint, Response, request
 
 from optimisers.core.figures import Explanation
 from optimisers.core.job import ERROR_COLUMN
+from optimisers.registry import MODELS
 from optimisers.sweeps.presenting.columns import Layout, ShownColumn, layout_of
 from optimisers.sweeps.presenting.inputs import lines_of_cell
 from optimisers.sweeps.presenting.slices import slice_of
 from optimisers.sweeps.presenting.summary import plan_in_words, summarise
 from optimisers.sweeps.presenting.table import MOST_SORTED, select_rows
 from optimisers.sweeps.thinning import View
+from optimisers.sweeps.typed import doubts
 from tasks.results import StoredResult
 from web.context import json_response, paging, store, whole_numbers
 from web.results import explained
@@ -39,6 +41,12 @@ def kept_summary(job_id: str) -> Explanation:
 @blueprint.app_template_global()
 def description_of(job_id: str) -> str:
     return str(store().document(job_id)["job"].get("description", ""))
+
+
+@blueprint.app_template_global()
+def doubts_about(job_id: str) -> list[str]:
+    stored = store().document(job_id)
+    return doubts(MODELS[stored["job"]["model"]], stored.get("typed") or {})
 
 
 def asked_view() -> View:
@@ -91,14 +99,21 @@ def one_row(id: str, row: int) -> Response:
     return json_response(shown | {"place": place, "input_words": _input_words(result, shown)})
 
 
-def _input_words(result: StoredResult, shown: dict[str, Any]) -> dict[str, str]:
-    """The quantities with their units, and no words for an input that is not worth showing."""
+def _input_words(result: StoredResult, shown: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """By its path, each input's label and its value with its unit."""
     # A row with an error may have inputs that cannot be checked.
     if shown["values"][ERROR_COLUMN.name]:
         return {}
-    lines = lines_of_cell(result.job.cell(shown["cell"]))
-    plain = [line for line in lines if "." not in line.path and (line.unit or line.is_idle)]
-    return {line.path: "" if line.is_idle else line.spell(result.job.time_unit) for line in plain}
+    job = result.job
+    return {
+        line.path: {
+            "label": line.label,
+            "words": line.spell(job.time_unit),
+            "idle": line.is_idle,
+            "default": line.is_default,
+        }
+        for line in lines_of_cell(job, job.cell(shown["cell"]))
+    }
 
 
 @blueprint.get("/live")

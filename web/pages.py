@@ -9,6 +9,7 @@ from optimisers.core.job import Job
 from optimisers.files.documents import example_files, read_example
 from optimisers.files.workbook import MOST_ROWS
 from optimisers.registry import MODELS
+from optimisers.sweeps.presenting.columns import are_alternatives
 from optimisers.sweeps.thinning import input_label
 from optimisers.sweeps.validation import check_job
 from tasks.status import JobStatus
@@ -92,6 +93,7 @@ def _job_data(status: JobStatus) -> dict[str, Any]:
         "status": status.model_dump(mode="json"),
         "columns": stored["columns"],
         "axes": axes,
+        "thing": "alternative" if are_alternatives(job.document) else "asset",
         "shape": job.grid.shape,
         "labels": {name: input_label(job, name) for name in (*declared, *axes)},
         "schemas": {"parameters": described.parameters, "options": described.options},

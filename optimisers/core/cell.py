@@ -33,8 +33,11 @@ class Column:
     kind: Literal["number", "integer", "text", "flag"] = "number"
     unit: str = ""
     """`share` is shown as a percentage."""
-    role: Literal["", "headline", "choice", "note"] = ""
-    """How a sweep is drawn: `headline` as lines or a heat map, `choice` as a map's colour, `note` in its cells."""
+    role: Literal["", "headline", "choice", "note", "data"] = ""
+    """How a sweep is drawn: `headline` as lines or a heat map, `choice` as a map's colour, `note` in its cells.
+
+    `data` is for programs: the table's downloads have it, but no page or report shows it.
+    """
     words: Mapping[str, str] = field(default_factory=dict)
     """Values, as text, in words; a choice's are in the legend's order. The key "" stands for no value."""
 

@@ -26,7 +26,9 @@ def parse_number(text: str) -> float:
     divisor = _decimal(bottom.strip(), cleaned) if slash else 1.0
     if divisor == 0:
         raise ValueError(f"'{cleaned}' divides by zero")
-    value = _decimal(top.strip(), cleaned) / divisor / (100 if cleaned.endswith("%") else 1)
+    value = _decimal(top.strip(), cleaned) / divisor
+    if cleaned.endswith("%"):  # In floating point, 99.85 / 100 is not 0.9985.
+        value = float(Decimal(repr(value)) / 100)
     if not math.isfinite(value):
         raise ValueError(f"'{cleaned}' is too large")
     return value

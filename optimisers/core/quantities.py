@@ -12,13 +12,25 @@ from optimisers.core import currencies
 from optimisers.core.fields import AMOUNT, AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MONEY_RATE, RATE, TIME
 from optimisers.core.numbers import parse_number
 from optimisers.core.timescales import SECONDS_IN, calendar_unit
-from optimisers.core.units import TimeUnit
+from optimisers.core.units import PERCENT, TimeUnit
 
 _LONGEST = 100
 MULTIPLES = {"k": 10**3, "thousand": 10**3, "million": 10**6, "mio": 10**6, "billion": 10**9, "bn": 10**9}
 MONEY_MULTIPLES = MULTIPLES | {"m": 10**6, "mn": 10**6}
 HOURS_PER_EVENT = {"fit": 10**9, "fits": 10**9, "fpmh": 10**6}
 _HOW_OFTEN = {"once": "1", "twice": "2", "one": "1"}
+_PERIODS = {
+    "hourly": "1 hour",
+    "daily": "1 day",
+    "weekly": "1 week",
+    "fortnightly": "2 weeks",
+    "monthly": "1 month",
+    "quarterly": "3 months",
+    "half-yearly": "6 months",
+    "yearly": "1 year",
+    "annually": "1 year",
+    "annual": "1 year",
+}
 
 _NUMBER = r"[-+−]?[.,]?\d(?:[\d.,'’ ]*\d)?\.?(?:e[-+−]?\d+)?"
 _NUMBER_FIRST = re.compile(rf"({_NUMBER}(?: ?/ ?{_NUMBER})? ?%?)? ?(.*)")
@@ -27,9 +39,11 @@ _INVERSE = re.compile(r"(.*?) ?([a-z]+)(?:\^?[-−]1|⁻¹)")
 _EVENTS = re.compile(r" ?(?:failures?|faults?|repairs?|demands?|events?|times|x)$")
 _MEASURE = re.compile(r"(°?[^\W\d]+[²³23]?(/[^\W\d]+[²³23]?)?)?")
 _NEXT_PART = re.compile(r"(?<=[a-df-z]) ?(?=\d)|(?<=[a-z]e) ?(?=\d)")
+_RUNNING_HOURS = re.compile(r"(running|run|operating|op\.?|engine|service) (h|hrs?|hours?)")
 _THOUSANDS = re.compile(r"[1-9]\d{0,2}([.,])(\d{3})")
 _POINTED_THOUSANDS = re.compile(r"[-+]?[1-9]\d{0,2}\.\d\d0")
 """18.000 or 1.500. Without the last zero, as in 1.125, it is what a program writes for a decimal."""
+_THREE_DECIMALS = re.compile(r"(?<![\d.,])[1-9]\d{0,2}\.\d{3}(?![\d.,]|e[-+]?\d)")
 
 _WANTED = {
     TIME: "a length of time, such as '36 h' or '2 weeks'",
@@ -68,7 +82,7 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
     if unit in SECONDS_IN:
         unit, job = TIME, TimeUnit(unit)
     if len(words) > _LONGEST or _is_bare(words):
-        return Quantity(parse_number(text))
+        return Quantity(parse_number(text), measure=PERCENT * (unit == AMOUNT and words.endswith(PERCENT)))
     reader = _Reader(text.strip(), job)
     try:
         value = float(reader.read(words, unit))
@@ -82,12 +96,28 @@ def read_quantity(text: str, unit: str, job: TimeUnit) -> Quantity:
         raise ValueError(f"'{text.strip()}' divides by zero: a time here must be above 0{never}") from None
     except OverflowError:
         raise ValueError(f"'{text.strip()}' is too large") from None
-    return Quantity(value, reader.currency, reader.is_mean_time, reader.measure)
+    return Quantity(value, reader.currency, reader.is_mean_time, _in_own_case(reader.measure, text))
 
 
-def may_be_thousands(text: str) -> bool:
-    """Whether a bare number, which is always read as a decimal, is written as 18.000 is."""
-    return _POINTED_THOUSANDS.fullmatch(text.strip()) is not None
+def _in_own_case(measure: str, text: str) -> str:
+    """MPa, and not mpa."""
+    found = re.search(rf"(?<![^\W\d]){re.escape(measure)}", text, re.IGNORECASE)
+    return found[0] if found else measure
+
+
+def doubtful_point(text: str, unit: str, job: TimeUnit) -> str | None:
+    """The number in a time or a cost whose point is read as a decimal one, but may mark thousands: 12.345 hours."""
+    words = text.strip().lower()
+    if unit not in (TIME, RATE, MONEY, MONEY_RATE) or not (found := _THREE_DECIMALS.search(words)):
+        return None
+    before, after = words[: found.start()].strip(), words[found.end() :].strip()
+    if unit == RATE and not ((before == "every" or after) and read_quantity(text, unit, job).is_mean_time):
+        return None
+    if after.partition(" ")[0] in (*MONEY_MULTIPLES, "%") or "$" in words or "£" in words:
+        return None
+    # Nothing lasts thousands of months.
+    is_long = unit in (TIME, RATE) and calendar_unit(after or job.plural) in ("weeks", "months", "years")
+    return None if is_long and not found[0].endswith("0") else found[0]
 
 
 def _is_bare(words: str) -> bool:
@@ -97,6 +127,8 @@ def _is_bare(words: str) -> bool:
 def _way_out(words: str, unit: str) -> str:
     if unit in (TIME, RATE) and (found := re.search(r"(?<![a-z])(km|miles|cycles|starts|tonnes)$", words)):
         return f". To count in {found[1]}, make that the job's unit of time"
+    if unit in (TIME, RATE) and (found := re.fullmatch(r"(\d+):([0-5]\d)", words)):
+        return f". For hours and minutes, write '{found[1]} h {found[2]} min'"
     return ""
 
 
@@ -107,9 +139,9 @@ class _Reader:
 
     def read(self, words: str, unit: str) -> Fraction | float:
         if unit == TIME:
-            return self._duration(words)
+            return self._period(_PERIODS.get(words, words))
         if unit == RATE:
-            return self._rate(words)
+            return self._rate(_PERIODS.get(words, words))
         if unit == AMOUNT:
             return self._measured(words)
         if unit not in (MONEY_RATE, AMOUNT_RATE, AMOUNT_SPREAD):
@@ -128,6 +160,13 @@ class _Reader:
         if time < 0 or (self.measure and words.endswith("/s")):  # mm/s is itself a reading, of vibration.
             raise _Misfit
         return change / (time if unit == AMOUNT_RATE else math.sqrt(time))
+
+    def _period(self, words: str) -> Fraction:
+        """A length of time, which may be said as how often: "every 3 months", "twice a year"."""
+        if words.startswith("every "):
+            return self._duration(words.removeprefix("every "), Fraction(1))
+        is_count = re.match(r"(once|twice|\d+ ?(times|x)) ", words)
+        return 1 / self._rate(words) if is_count else self._duration(words)
 
     def _measured(self, words: str) -> Fraction:
         number, self.measure = _split(words, MULTIPLES)
@@ -193,6 +232,10 @@ class _Reader:
             return Fraction(1)
         if name == "m":
             raise ValueError(f"'{self.typed}' may mean minutes or months; write 'min' or 'months'")
+        if _RUNNING_HOURS.fullmatch(name):
+            if self.job.calendar == "hours":
+                return Fraction(1)
+            raise ValueError(f"'{self.typed}' is not calendar time; count time in hours, and give every time so")
         if not (unit := calendar_unit(name)):
             raise _Misfit
         if not self.job.plural:

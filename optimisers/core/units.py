@@ -14,6 +14,9 @@ from optimisers.core.timescales import SECONDS_IN, calendar_unit
 
 Worded = TypeVar("Worded", bound=Explanation | Figure)
 
+PERCENT = "%"
+"""As the unit of readings. Their numbers stay shares, as everywhere: 3% is 0.03."""
+
 _WORDS = ("sentence", "title", "x_label", "y_label", "value_label", "caption")
 _SINGULARS = (
     (r"(?i)(ch|sh|ss|x|\bbus)es$", r"\1"),
@@ -25,6 +28,7 @@ _NATURAL_BELOW = {"seconds": 120, "minutes": 120, "hours": 48, "days": 90, "mont
 """A length of time is said in the first of these units in which it is below the number."""
 _READABLE_BELOW = {"seconds": 180, "minutes": 180, "hours": 1e5, "days": 1000, "weeks": 160, "months": 120}
 """From 1 up to here the job's own unit is kept. Machines have hour meters, so hours go far."""
+_ROUND_BELOW = {"seconds": 180, "minutes": 180, "hours": 1e7}
 
 
 @dataclass(frozen=True)
@@ -32,10 +36,12 @@ class TimeUnit:
     plural: str = ""
     """Such as days, cycles or km. Empty where the job names none."""
     currency: str = ""
+    measure: str = ""
+    """The unit of a measured amount, such as mm."""
 
     @classmethod
     def of(cls, document: Mapping[str, Any]) -> "TimeUnit":
-        return cls(document.get("time_unit", ""), document.get("currency", ""))
+        return cls(document.get("time_unit", ""), document.get("currency", ""), document.get("reading_unit", ""))
 
     @property
     def calendar(self) -> str | None:
@@ -53,6 +59,16 @@ class TimeUnit:
             return self.in_own_unit(length, digits)
         return self.natural(length, digits)
 
+    def as_given(self, length: float, digits: int = 6) -> str:
+        """For an input: in a unit in which it is a round number, so "1 month" for 730.5 hours."""
+        if self.calendar and 0 < length < math.inf:
+            for unit in dict.fromkeys(("years", "months", self.calendar, *reversed(SECONDS_IN))):
+                amount = length * float(SECONDS_IN[self.calendar] / SECONDS_IN[unit])
+                is_readable = unit == self.calendar or amount < _ROUND_BELOW.get(unit, 1000)
+                if is_readable and math.isclose(amount, round(amount), rel_tol=1e-9):
+                    return _counted(amount, unit, digits)
+        return self.duration(length, digits if 1 <= length < 1e5 else 4)
+
     def in_own_unit(self, length: float, digits: int = 3) -> str:
         return _counted(length, self.calendar, digits) if self.calendar else self.span(length, digits)
 
@@ -68,8 +84,16 @@ class TimeUnit:
         if not self.calendar:
             return self.plural, 1.0
         sizes = {unit: float(SECONDS_IN[unit] / SECONDS_IN[self.calendar]) for unit in _NATURAL_BELOW}
+        length *= 1 + 1e-12  # Two hours, counted in days, may come back as just under 120 minutes.
         unit = next((unit for unit, size in sizes.items() if length / size < _NATURAL_BELOW[unit]), "years")
         return unit, sizes[unit]
+
+    def unit_for(self, length: float) -> tuple[str, float]:
+        """The unit in which `duration` gives a length, and the factor that converts to it."""
+        if self.duration(length) != self.natural(length):
+            return self.plural, 1.0
+        unit, size = self.natural_unit(length)
+        return unit, 1 / size
 
     def frequency(self, rate: float, event: str = "failure", digits: int = 3) -> str:
         """Such as "one failure every 3 months", or "0.01 per cycle" where the unit is not the calendar's."""
@@ -91,7 +115,17 @@ class TimeUnit:
 
     def label(self, unit: str) -> str:
         """A declared unit in the job's words: "€ per day" for "money per unit time"."""
-        return "" if unit == AMOUNT else self.named_in(unit).replace(MONEY, self.currency or MONEY)
+        return self.measured(self.named_in(unit).replace(MONEY, self.currency or MONEY))
+
+    def measured(self, unit: str) -> str:
+        """With "mm" in the place of "amount"."""
+        return unit.replace(AMOUNT, self.measure.removesuffix(PERCENT)).strip()
+
+    def reading(self, level: float, digits: int = 3) -> str:
+        """Such as "5.36 mm" or "2.5%"."""
+        if self.measure == PERCENT:
+            return f"{rounded(100 * level, digits)}%"
+        return f"{rounded(level, digits)} {self.measure}".rstrip()
 
     def span(self, length: float, digits: int = 3) -> str:
         """40.4 days, or only 40.4."""

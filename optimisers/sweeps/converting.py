@@ -3,16 +3,16 @@
 The units that the fields declare drive this, so a model needs no code of its own for it.
 """
 
+from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
 
 from optimisers.core import currencies
 from optimisers.core.errors import InputError, Problem
-from optimisers.core.fields import MONEY, MONEY_RATE, TIME
 from optimisers.core.job_inputs import InputTypes, section_of
 from optimisers.core.paths import Steps, unit_at
-from optimisers.core.quantities import Quantity, may_be_thousands, read_quantity, takes_units
+from optimisers.core.quantities import Quantity, doubtful_point, read_quantity, takes_units
 from optimisers.core.units import TimeUnit
 from optimisers.sweeps.axes import MOST_LISTED, read_axis
 
@@ -29,7 +29,8 @@ class Converter:
     def __init__(self, model: InputTypes, units: TimeUnit) -> None:
         self._model, self._units = model, units
         self._known: dict[tuple[str, str], Quantity] = {}
-        self._measure = ""
+        self.measure = ""
+        """The unit that readings were written in so far, such as mm."""
         self._declared: dict[tuple[str, ...], str] = {}
 
     @property
@@ -41,10 +42,15 @@ class Converter:
                 found.append(name)
         return found
 
-    @property
-    def pointed(self) -> list[str]:
-        """The bare times and amounts of money so far whose decimal point may have been meant for thousands."""
-        return [text for text, unit in self._known if unit in (TIME, MONEY, MONEY_RATE) and may_be_thousands(text)]
+    def doubts(self) -> Iterator[str]:
+        """Warnings about the values so far that may have been meant otherwise than they were read."""
+        if len(mixed := self.currencies) > 1:
+            yield f"Costs are written in {' and '.join(mixed)}. Money is not converted: they count as one currency."
+        points = (doubtful_point(text, unit, self._units) for text, unit in self._known)
+        if number := next(filter(None, points), None):
+            read, whole = f"{float(number):g}", number.replace(".", "")
+            read = f"a decimal, about {float(number):.0f}" if read == number else read
+            yield f"'{number}' is read as {read}. If it is meant as {whole}, leave out the point."
 
     def value(self, path: str, given: Any, field: str) -> Any:
         """What was given for the input at `path`, converted. Raises InputError, blaming `field` or a part of it."""
@@ -103,10 +109,10 @@ class Converter:
         return self._known[given, unit].value
 
     def _in_one_measure(self, quantity: Quantity) -> Quantity:
-        self._measure = self._measure or quantity.measure
-        if quantity.measure not in ("", self._measure):
+        self.measure = self.measure or self._units.measure or quantity.measure
+        if quantity.measure.lower() not in ("", self.measure.lower()):
             raise ValueError(
-                f"is in {quantity.measure}, but another reading is in {self._measure}. "
+                f"is in {quantity.measure}, but another reading is in {self.measure}. "
                 "Readings are not converted, so give them all in one unit"
             )
         return quantity

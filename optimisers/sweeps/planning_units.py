@@ -18,10 +18,7 @@ from optimisers.core.units import TimeUnit
 def unit_of_time(units: TimeUnit, lengths: Floats) -> tuple[str, float]:
     """The unit in which a sentence would give the middle one of some lengths, and the factor that converts to it."""
     lengths = lengths[(lengths > 0) & np.isfinite(lengths)]
-    if not len(lengths) or units.duration(middle := float(np.median(lengths))) != units.natural(middle):
-        return units.plural, 1.0
-    unit, size = units.natural_unit(middle)
-    return unit, 1 / size
+    return units.unit_for(float(np.median(lengths))) if len(lengths) else (units.plural, 1.0)
 
 
 def in_planning_units(figure: Figure, units: TimeUnit) -> Figure:

@@ -89,9 +89,12 @@ def declared_input(job: Job[Any, Any], path: str) -> tuple[str, str, Mapping[str
     if path == SCENARIO_COLUMN:
         return "Scenario", "", {}
     steps, inputs = path.split("."), getattr(job.model, section_of(job.model, path))
-    declaration = fields_along(inputs, steps)[-1]
+    along = fields_along(inputs, steps)
+    declaration = along[-1]
     label = declaration.title or path
-    if len(steps) > 1:
+    if len(steps) == 2 and len(along) == 2:  # A member of a small table, such as a life.
+        label = f"{along[0].title}: {label.lower()}"
+    elif len(steps) > 1:
         label = f"{label} ({_item_name(job, steps)})"
     elif sum(other.title == label for other in inputs.model_fields.values()) > 1:
         label = f"{(hint(declaration, 'x-group') or path).partition(',')[0]} {label.lower()}"

@@ -3,6 +3,7 @@
 import re
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 from pydantic_core import to_jsonable_python
@@ -11,10 +12,10 @@ from optimisers.core.fields import MONEY, MONEY_RATE, TIME
 from optimisers.core.job_inputs import InputTypes, section_of
 from optimisers.core.numbers import parse_number, rounded
 from optimisers.core.paths import fields_along, hint
-from optimisers.core.quantities import read_quantity, takes_units
+from optimisers.core.quantities import doubtful_point, read_quantity, takes_units
 from optimisers.core.timescales import SECONDS_IN
 from optimisers.core.units import TimeUnit
-from optimisers.sweeps.converting import owner_of
+from optimisers.sweeps.converting import Converter, owner_of
 
 _MOST_READINGS = 2000
 _LISTED = 8
@@ -50,6 +51,14 @@ def readings(model: InputTypes, given: Mapping[str, Any]) -> dict[str, str]:
             if words := _Echo(model, path, units, isinstance(value, list)).of(value, is_pair):
                 found[path] = words
     return found
+
+
+def doubts(model: InputTypes, given: Mapping[str, Any]) -> list[str]:
+    """The warnings about how its inputs are written that the job's check gave. A stored job has only the numbers."""
+    converter = Converter(model, units_of(given))
+    for name, value in _inputs(given).items():
+        converter.as_far_as_possible(name, value, name)
+    return list(converter.doubts())
 
 
 def _table(given: Mapping[str, Any], key: str) -> dict[str, Any]:
@@ -100,7 +109,7 @@ class _Echo:
 
     def _brief(self, number: float) -> str:
         if self.unit == TIME:
-            return self.units.duration(number, 4)
+            return self.units.as_given(number, 4)
         if self.event and self.units.calendar and number > 0:
             return f"{'' if self.event in _WAITS else 'every '}{self.units.natural(1 / number)}"
         return rounded(number, 6)
@@ -113,6 +122,8 @@ class _Echo:
     def _single(self, text: str) -> str:
         """A bare number is said in another way, and a value with a unit in the job's own."""
         number, units, is_plain = self._number(text), self.units, _PLAIN.fullmatch(text) is not None
+        if point := doubtful_point(text, self.unit, units):
+            return f"about {float(point):.0f}, not {int(point.replace('.', '')):,}"
         if self.event and units.calendar:
             return self._how_often(number) if number > 0 else ""
         if self.unit == TIME and units.calendar and number > 0:
@@ -125,4 +136,6 @@ class _Echo:
             return ""
         if self.unit == MONEY:
             return f"= {units.money(number, 6)}"
-        return f"= {rounded(number, 6)} {units.label(self.unit).removeprefix('amount ')}".rstrip()
+        if takes_units(self.unit):
+            units = replace(units, measure=read_quantity(text, self.unit, units).measure)
+        return f"= {rounded(number, 6)} {units.label(self.unit)}".rstrip()

@@ -13,7 +13,7 @@ from pydantic import Field
 from pydantic_core import to_jsonable_python
 
 from optimisers.core.errors import InputError, Problem, unknown_name
-from optimisers.core.fields import Inputs
+from optimisers.core.fields import Flag, Inputs
 from optimisers.core.grid import SCENARIO_COLUMN, Axis, ListAxis
 from optimisers.core.job import Job
 from optimisers.core.job_inputs import section_of
@@ -42,6 +42,8 @@ class JobDocument(Inputs):
     description: Annotated[str, Field(max_length=2000)] = ""
     time_unit: Annotated[str, Field(max_length=20)] = ""
     currency: Annotated[str, Field(max_length=20)] = ""
+    reading_unit: Annotated[str, Field(max_length=100)] = ""
+    alternatives: Flag | None = None
     parameters: dict[str, Any] = Field(default_factory=dict)
     options: dict[str, Any] = Field(default_factory=dict)
     sweep: Annotated[dict[str, Any], Field(max_length=MOST_AXES)] = Field(default_factory=dict)
@@ -61,10 +63,8 @@ def check_job(
         raise InputError("model", unknown_name(document.model, models, "model"))
     reader = _Reader(models[document.model], document)
     job = Job(reader.model, reader.normal_form())
-    if len(mixed := reader.converter.currencies) > 1:
-        warn(f"Costs are written in {' and '.join(mixed)}. Money is not converted: they count as one currency.")
-    for text in reader.converter.pointed[:1]:
-        warn(f"'{text}' is read as {float(text):g}. If it is meant as {text.replace('.', '')}, leave out the point.")
+    for doubt in reader.converter.doubts():
+        warn(doubt)
     for number in telling_cells(job):
         try:
             job.cell(number)
@@ -106,7 +106,7 @@ class _Reader:
     def __init__(self, model: AnyModel, document: JobDocument) -> None:
         self.model, self.document = model, document
         self.declared = model.parameters.model_fields | model.options.model_fields
-        self.units = TimeUnit(document.time_unit.strip(), document.currency.strip())
+        self.units = TimeUnit(document.time_unit.strip(), document.currency.strip(), document.reading_unit.strip())
         self.converter = Converter(model, self.units)
         self.problems: list[Problem] = []
         self.swept: set[str] = set()
@@ -117,12 +117,20 @@ class _Reader:
         common = self._common()
         if self.problems:
             raise InputError.of(self.problems[:_MOST_PROBLEMS])
-        words = {"model": self.model.name, "name": self.document.name, "description": self.document.description}
+        words: dict[str, Any] = {
+            "model": self.model.name,
+            "name": self.document.name,
+            "description": self.document.description,
+        }
         if self.units.plural:
             words["time_unit"] = self.units.plural
         written = self.converter.currencies
         if self.units.currency or len(written) == 1:
             words["currency"] = self.units.currency or written[0]
+        if measure := self.units.measure or self.converter.measure:
+            words["reading_unit"] = measure
+        if scenarios and self.document.alternatives is not None:
+            words["alternatives"] = self.document.alternatives
         return words | common | {"sweep": sweep, "scenarios": scenarios}
 
     @contextmanager

@@ -7,7 +7,7 @@ from playwright.sync_api import expect
 from scipy.integrate import cumulative_trapezoid
 
 from optimisers.registry import MODELS
-from tests.pages.forms import control, field, fill, run, stored_job
+from tests.pages.forms import control, field, fill, hold_back_answers, run, stored_job
 from tests.processes import eventually
 
 GEARBOX = {"shape": "2.3", "scale": "18,000 hours", "preventive_cost": "4,000", "corrective_cost": "25,000"}
@@ -140,6 +140,7 @@ def test_a_short_form_opens_into_the_whole_one(service, page):
 
 
 def test_every_question_opens_empty_with_its_example_one_click_away(service, page):
+    hold_back_answers(page)
     page.goto(service.url)
     addresses = page.locator(".situations a[href*='/new/']").evaluate_all("links => links.map((link) => link.href)")
     assert len(addresses) == sum(1 + len(model.questions) for model in MODELS.values())
@@ -194,3 +195,36 @@ def test_an_uncertain_part_of_a_life_is_listed_by_its_label_and_unit(service, pa
     page.goto(service.client.submit(job).url)
     line = page.locator(".inputs > div", has_text="Life distribution: mean, uncertain")
     expect(line).to_contain_text("20,000 to 30,000 hours")
+
+
+def test_a_bare_interval_of_a_mean_time_is_a_mean_time(service, page):
+    page.goto(f"{service.url}/new/repairable_unit")
+    fill(page, failure_rate="1200", repair_rate="6.125")
+    page.get_by_text("How sure is the answer?").click()
+    page.get_by_role("button", name="Add interval").click()
+    page.get_by_label("Lowest").fill("800")
+    page.get_by_label("Highest").fill("2000")
+    run(page)
+    intervals = stored_job(page, service)["parameters"]["uncertainty"]["intervals"]
+    assert intervals == {"failure_rate": [1 / 2000, 1 / 800]}
+    expect(page.get_by_text("If it is meant as 6125")).to_be_visible()
+
+
+def test_a_shape_is_typed_once_and_a_slow_answer_says_why(service, page):
+    hold_back_answers(page)
+    page.goto(f"{service.url}/new/age_replacement")
+    fill(page, shape="2.3", preventive_cost="4000", corrective_cost="25k")
+    control(page, "life").check()
+    expect(control(page, "shape")).to_be_hidden()
+    expect(control(page, "life.shape")).to_have_value("2.3")
+    control(page, "life.mean").fill("3 years")
+    expect(page.locator("#live")).to_contain_text("Still working")
+
+
+def test_a_value_that_an_asset_lacks_is_asked_for_at_its_field(service, page):
+    sheet = b"Machine,MTBF (h),MTTR (min)\nFiller,38,22\nPalletiser,300,\n"
+    page.goto(f"{service.url}/new/repairable_unit?question=fleet")
+    page.get_by_label("Fleet sheet").set_input_files({"name": "fleet.csv", "mimeType": "text/csv", "buffer": sheet})
+    expect(field(page, "Mean time to repair (MTTR)").locator(".error")).to_contain_text("For Palletiser, the sheet has")
+    control(page, "repair_rate").fill("1 h")
+    expect(page.locator("#estimate")).to_contain_text("2 cases")

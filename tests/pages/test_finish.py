@@ -20,6 +20,12 @@ OVERLAPPING_LABELS = """() => [...document.querySelectorAll(".plot")].flatMap((p
         .filter((other) => overlap(one.getBoundingClientRect(), other.getBoundingClientRect()))
         .map((other) => `${one.textContent} / ${other.textContent}`));
 })"""
+# Naming every element that passes, and sending them all to Python, would take longer than the checks.
+SERIOUS_VIOLATIONS = """async (options) => {
+    const { violations } = await axe.run({ ...options, resultTypes: ["violations"], selectors: false, preload: false });
+    return violations.filter(({ impact }) => ["serious", "critical"].includes(impact))
+        .map(({ id, nodes }) => [id, nodes[0].html]);
+}"""
 
 
 @pytest.fixture(scope="module")
@@ -52,15 +58,15 @@ def test_a_page_is_accessible_and_fits_a_phone(service, page, paths, name):
     assert page.evaluate(OVERLAPPING_LABELS) == []
     assert re.findall(r".{0,30}\b(?:regime|myopic|cell)s?\b.{0,30}", page.inner_text("main"), re.IGNORECASE) == []
     assert page.evaluate("() => getComputedStyle(document.body).backgroundColor") == "rgb(17, 23, 29)"
-    violations = Axe().run(page).response["violations"]
+    page.evaluate(Axe().axe_script)
+    assert page.evaluate(SERIOUS_VIOLATIONS, {}) == []
     page.emulate_media(color_scheme="light")
-    violations += Axe().run(page, options={"runOnly": ["color-contrast"]}).response["violations"]
-    serious = [found for found in violations if found["impact"] in ("serious", "critical")]
-    assert [(found["id"], found["nodes"][0]["html"]) for found in serious] == []
+    assert page.evaluate(SERIOUS_VIOLATIONS, {"runOnly": ["color-contrast"]}) == []
 
 
 def test_a_first_visit_loads_under_2_mb_and_a_second_no_static_file(service, context):
-    job = service.client.submit(wearplan.example("inspection-published-map") | {"sweep": grid(400, 400)["sweep"]})
+    # A map draws at most 160 values along a side, so no larger sweep loads more.
+    job = service.client.submit(wearplan.example("inspection-published-map") | {"sweep": grid(170, 170)["sweep"]})
     job.wait()
     page = context.new_page()
     context.new_cdp_session(page).send("Network.clearBrowserCache")

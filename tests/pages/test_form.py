@@ -6,7 +6,7 @@ import wearplan
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
 from tests.jobs import grid
-from tests.pages.forms import control, field, run
+from tests.pages.forms import control, field, hold_back_answers, run
 from tests.tolerance import approx
 
 
@@ -101,6 +101,7 @@ def test_edit_and_run_again_gives_the_same_job(service, page):
 
 
 def test_every_example_passes_through_the_form_unchanged(service, page):
+    hold_back_answers(page)
     short_forms = [(question.example, question.name) for model in MODELS.values() for question in model.questions]
     for name, question in [*((name, "") for name in wearplan.examples()), *filter(all, short_forms)]:
         example = wearplan.example(name)

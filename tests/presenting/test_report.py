@@ -114,5 +114,8 @@ def test_assets_with_one_id_keep_their_own_inputs():
 
 def test_a_list_of_inputs_has_its_unit():
     job = {"model": "graded_inspection", **MODELS["graded_inspection"].example, "time_unit": "weeks"}
-    rates = [value for label, value in workbook(job)["Inputs"].values if label and ", from " in label]
-    assert rates and all(words.endswith(" (per week)") for words in rates)
+    inputs = dict(workbook(job)["Inputs"].values)
+    grades, rates = job["parameters"]["grades"], job["parameters"]["rates"]
+    assert inputs[f"Mean time from {grades[0]}"].startswith(f"to {grades[1]}: {1 / rates[0][1]:.6g} weeks")
+    inputs = dict(workbook(job | {"time_unit": "cycles"})["Inputs"].values)
+    assert inputs[f"Rates of change, from {grades[0]}"].endswith(" (per cycle)")

@@ -18,6 +18,7 @@ from optimisers.core.numbers import parse_number, percent, rounded
         ("1/90", 1 / 90),
         ("1 / 2,5", 0.4),
         ("90%", 0.9),
+        ("99.85%", 0.9985),
         ("1 000", 1000),
         ("1\u00a0000,5", 1000.5),
         ("1,000,000", 1e6),

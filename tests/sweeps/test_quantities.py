@@ -11,6 +11,7 @@ from optimisers.core.fields import AMOUNT, AMOUNT_RATE, AMOUNT_SPREAD, MONEY, MO
 from optimisers.core.quantities import read_quantity
 from optimisers.core.units import TimeUnit
 from optimisers.registry import MODELS
+from optimisers.sweeps.typed import doubts, readings
 from optimisers.sweeps.validation import check_job
 from tests.depth import draws
 from tests.jobs import changed
@@ -37,8 +38,14 @@ READINGS = {
         "1 minute 30 s": 0.025,
         "1.8e4 s": 5,
         "12": 12,
+        "monthly": 730.5,
+        "Every 2 weeks": 336,
+        "twice a year": 4383,
+        "4 times per year": 2191.5,
+        "8000 running hours": 8000,
     },
     RATE: {
+        "weekly": 1 / 168,
         "2e-6/h": 2e-6,
         "2E-6 / hr": 2e-6,
         "2e-6 h^-1": 2e-6,
@@ -163,6 +170,35 @@ def test_a_bare_point_that_may_mean_thousands_gets_a_warning():
     job = check_job(changed(replace_cost="18.000"), MODELS, warnings.append)
     assert job.document["parameters"]["replace_cost"] == 18
     assert warnings == ["'18.000' is read as 18. If it is meant as 18000, leave out the point."]
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "is_doubted"),
+    [
+        ("minor_time", "12.345 hours", True),
+        ("minor_time", "12.345", True),
+        ("wear_rate", "12.345 h", True),
+        ("wear_rate", "every 12.345", True),
+        ("downtime_cost", "12.345 per day", True),
+        ("wear_rate", "12.345 per year", False),
+        ("wear_rate", "12.345 years", False),
+        ("minor_time", "12.3456 h", False),
+        ("minor_time", "12.345e2 h", False),
+        ("replace_cost", "12.345k", False),
+        ("replace_cost", "$12.345", False),
+    ],
+)
+def test_three_decimals_that_may_be_thousands_are_read_as_decimals_and_said_to_be(name, text, is_doubted):
+    warnings, job = [], changed(**{name: text}) | {"time_unit": "hours"}
+    check_job(job, MODELS, warnings.append)
+    warning = "'12.345' is read as a decimal, about 12. If it is meant as 12345, leave out the point."
+    assert warnings == doubts(MODELS["inspection"], job) == [warning] * is_doubted
+    assert (readings(MODELS["inspection"], job).get(name) == "about 12, not 12,345") == is_doubted
+
+
+def test_running_hours_are_never_converted_to_calendar_time():
+    with pytest.raises(ValueError, match="not calendar time"):
+        read_quantity("8000 operating hours", TIME, TimeUnit("days"))
 
 
 def test_words_for_an_answer():

@@ -4,10 +4,10 @@ const LADDERS = [[1], [1, 3], [1, 2, 5], [1, 2, 3, 5, 7], [1, 1.5, 2, 3, 4, 5, 7
 const MOST_LEVELS = 8;
 
 /** Round amounts between two ends: by ratios where they lie far apart, else by equal steps. */
-export function roundLevels(low, high) {
+export function roundLevels(low, high, byRatios = true) {
   if (!(high - low > 1e-9 * Math.max(Math.abs(low), Math.abs(high)))) return [];
   const inside = (levels) => levels.filter((level) => level > low && level < high);
-  if (low > 0 && high > 5 * low) {
+  if (byRatios && low > 0 && high > 5 * low) {
     const first = Math.floor(Math.log10(low)), powers = Array.from({ length: Math.ceil(Math.log10(high)) - first + 1 }, (_, at) => first + at);
     const ladders = LADDERS.map((leads) => inside(powers.flatMap((power) => leads.map((lead) => Number(`${lead}e${power}`)))));
     return ladders.findLast(({ length }) => length <= MOST_LEVELS) ?? ladders[0].filter((_, at) => at % Math.ceil(ladders[0].length / MOST_LEVELS) === 0);

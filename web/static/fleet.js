@@ -2,7 +2,6 @@
 import { request, url } from "./api.js";
 import { el, fill, notice, select, uniqueId } from "./dom.js";
 import * as format from "./format.js";
-import { membersOf } from "./schema.js";
 import { firstRows, keepingFocus, questionBox, withPair } from "./sheet-view.js";
 
 const SHOWN = 5, IGNORED = "none";
@@ -20,15 +19,14 @@ function firstScenarios(scenarios) {
 }
 
 /** What a column may give, as [path, label]. A life is offered by its parts, since a sheet has its mean and not the whole. */
-function usesOf(model, inputs) {
-  return inputs.flatMap(([name, label]) => {
-    const members = membersOf(model.parameters.properties?.[name] ?? {}, model.parameters.$defs).filter(([, member]) => !member["x-fixed"]);
-    return members.length ? members.map(([key, { title }]) => [`${name}.${key}`, `${label}: ${title.toLowerCase()}`]) : [[name, label]];
-  });
+function usesOf(inputs) {
+  const plain = inputs.filter(([path]) => path !== "uncertainty" && !inputs.some(([other]) => other.startsWith(`${path}.`)));
+  return plain.map(([path, label]) => [path, path.includes(".") ? label.replace(/: \w/, (start) => start.toLowerCase()) : label]);
 }
 
-/** Returns {node, read, blocked}. While `blocked()` gives a reason, the form is not submitted. */
-export function fleetSection(model, initial, onChange) {
+/** Returns {node, read, job, blocked}. While `blocked()` gives a reason, the form is not submitted. */
+export function fleetSection(model, { scenarios: initial, alternatives }, onChange) {
+  const areAlternatives = el("input", { type: "checkbox", checked: alternatives === true });
   const base = `/api/v1/models/${model.name}/fleet`, sheet = el("div", { id: "fleet" });
   let scenarios = [], options = {}, reason = "", turn = 0;
 
@@ -36,7 +34,8 @@ export function fleetSection(model, initial, onChange) {
     [scenarios, reason] = [next, why];
     const remove = el("button.link.danger", { type: "button", onclick: clear }, "Remove the sheet");
     const count = next.length > 0 && `${format.count(next.length, "asset")}, each solved with its own values in place of the form's. `;
-    keepingFocus(sheet, () => fill(sheet, nodes, (count || why) && el("p", { role: "status" }, count || `${why} `, remove)));
+    const whatIf = next.length > 1 && el("p", {}, el("label", {}, areAlternatives, " The rows are alternatives for one asset: compare them, and give no total"));
+    keepingFocus(sheet, () => fill(sheet, nodes, (count || why) && el("p", { role: "status" }, count || `${why} `, remove), whatIf));
   }
 
   function clear() {
@@ -48,7 +47,7 @@ export function fleetSection(model, initial, onChange) {
 
   function draw(view, again) {
     const menuOf = (name) => {
-      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ...usesOf(model, view.inputs)];
+      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ...usesOf(view.inputs)];
       return { choices: choices.some(([value]) => value === use) ? choices : [...choices, [use, use]], chosen: use, isUsed: use !== IGNORED };
     };
     const asked = view.errors[0]?.field, plain = (text) => format.capital(text.replaceAll("`", ""));
@@ -94,5 +93,7 @@ export function fleetSection(model, initial, onChange) {
     node.open = true;
     sheet.scrollIntoView({ block: "center" });
   }, { capture: true });
-  return { node, read: () => scenarios, blocked: () => reason };
+  // An empty box leaves it to the rows' names, unless the job came with a no.
+  const job = () => ({ scenarios, alternatives: areAlternatives.checked || (alternatives == null ? undefined : false) });
+  return { node, read: () => scenarios, job, blocked: () => reason };
 }

@@ -45,9 +45,9 @@ function within({ centres }, range) {
   return first < last ? [first, last] : [Math.max(0, first - 1), Math.min(centres.length - 1, last + 1)];
 }
 
-/** `contours` is {amounts, column, regions, suffix}. */
-function contourLines({ amounts, column, regions, suffix = "" }) {
-  const levels = roundLevels(...(column.role === "note" ? usualEnds : ends)(amounts)), digits = column.unit === "share" ? (level) => `${format.number(100 * level, 10)}%` : (level) => format.grouped(level, 8);
+/** `contours` is {amounts, column, byRatios, regions, suffix}. */
+function contourLines({ amounts, column, byRatios, regions, suffix = "" }) {
+  const levels = roundLevels(...(column.role === "note" ? usualEnds : ends)(amounts), byRatios), digits = column.unit === "share" ? (level) => `${format.number(100 * level, 10)}%` : (level) => format.grouped(level, 8);
   return levels.map((level) => ({ words: `${digits(level)}${suffix}`, pieces: contour(amounts, level, regions) }));
 }
 
@@ -103,7 +103,7 @@ export function choiceMap({ title, choice, legend, caption, ...sides }) {
 }
 
 /**
- * Amounts that span more than a decade and a half are coloured by their logarithm.
+ * Amounts that span more than a decade are coloured by their logarithm.
  * `look` is "plan", "outcome" or "difference". `gaps` is {choice, legend}: what holds where there is no amount.
  */
 export function amountMap({ title, amounts, column, caption, look = "outcome", gaps, ...sides }) {
@@ -113,7 +113,7 @@ export function amountMap({ title, amounts, column, caption, look = "outcome", g
   if (look === "difference") {
     const reach = Math.max(-low, high, 0) || 1;
     Object.assign(layer, { zmin: -reach, zmax: reach });
-  } else if (low > 0 && high > 30 * low) {
+  } else if (low > 0 && high > 10 * low) {
     layer.z = amounts.map((line) => line.map((amount) => amount && Math.log10(amount)));
     Object.assign(layer, { zmin: Math.log10(low), zmax: Math.log10(high) });
     const levels = roundLevels(low, high);
@@ -121,5 +121,5 @@ export function amountMap({ title, amounts, column, caption, look = "outcome", g
   }
   const legend = gaps ? drawnOf(gaps.choice, gaps.legend) : [];
   const layers = [...(legend.length ? [choiceLayer(gaps.choice, gaps.legend)] : []), ...(low <= high ? [layer] : [])];
-  return frame(title, heatmap(title, { contours: { amounts, column }, ...sides }, layers), legend, caption);
+  return frame(title, heatmap(title, { contours: { amounts, column, byRatios: look !== "difference" }, ...sides }, layers), legend, caption);
 }

@@ -8,10 +8,10 @@ import numpy as np
 
 from optimisers.analyses import periodic_wording as wording
 from optimisers.analyses.imposed import is_plain_optimum
-from optimisers.analyses.wording import leeway
+from optimisers.analyses.wording import MISJUDGED, from_to, leeway, robustness
 from optimisers.core.cell import Shown
+from optimisers.core.fields import AMOUNT
 from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
-from optimisers.core.numbers import rounded
 from optimisers.lifetimes.renewal import Costs
 from optimisers.models.degradation.inputs import Options, Parameters, Unit
 
@@ -46,6 +46,7 @@ def explain(shown: Answered) -> Explanation:
         figures.append(wording.cost_curve(periods, rates, "At this threshold", marks, levels, row["cost_rate"]))
         if is_plain_optimum(shown):
             facts = [*leeway("period", periods, rates, (row["period"], row["cost_rate"]), units), *facts]
+            facts += [] if wording.hardly_paying(shown, never) else _how_sure(shown, costs)
     life = f"Left alone, a part lasts {units.duration(wear.mean_life)} on average."
     return Explanation(
         sentence, list(filter(None, [reason, *wording.outcome_notes(shown), life])), figures, facts=facts
@@ -65,6 +66,21 @@ def _replacing_by_age(shown: Answered, costs: Costs) -> list[Fact]:
     return wording.by_age_alone(shown, best.period, wear.price(best, free).cost_rate)
 
 
+def _how_sure(shown: Answered, costs: Costs) -> list[Fact]:
+    """What a period and a threshold lose if the pace of the wear was misjudged."""
+    from optimisers.models.degradation.periodic import cheapest_periodic
+    from optimisers.models.degradation.wear import Rule, Wear
+
+    given, ratios = shown.cell.parameters, []
+    rule = Rule(shown.row["period"], given.wear_at(shown.row["threshold"]))
+    for stretch in (1 - MISJUDGED, 1 + MISJUDGED):
+        paced = {"drift": given.drift / stretch, "volatility": given.volatility / math.sqrt(stretch)}
+        wear = Wear(given.model_dump(exclude={"units"}) | paced)
+        least = wear.price(cheapest_periodic(wear, costs), costs).cost_rate
+        ratios.append(wear.price(rule, costs).cost_rate / least if least > 0 else math.inf)
+    return [robustness(max(ratios) - 1)] if max(ratios) < math.inf else []
+
+
 def _plan(shown: Answered) -> tuple[str, str]:
     row, units = shown.row, shown.time_unit
     cost, period = units.cost_rate(row["cost_rate"]), units.duration(row["period"])
@@ -74,7 +90,19 @@ def _plan(shown: Answered) -> tuple[str, str]:
     replace = f"replace it at a reading of {_at_or_past(shown)}; {cost}"
     if row["regime"] == "by_reading":
         return f"Measure a new part after {period}, then as the reading says, and {replace}", ""
+    if _goes_at_the_first_reading(shown):
+        reason = (
+            "Nearly every part is past that reading when it is first measured, so this is in effect a replacement "
+            "by age. To use more of its life, let the last reading set the next wait, under “Kind of schedule”."
+        )
+        return f"Measure every {period}, and {replace}", reason
     return f"Measure every {period}, and {replace}", ""
+
+
+def _goes_at_the_first_reading(shown: Answered) -> bool:
+    given, period = shown.cell.parameters, shown.row["period"]
+    spread = math.hypot(given.volatility * math.sqrt(period), given.reading_error)
+    return bool(given.wear_at(shown.row["threshold"]) < abs(given.drift) * period - 3 * spread)
 
 
 def _ignores_the_reading(shown: Answered) -> bool:
@@ -84,14 +112,15 @@ def _ignores_the_reading(shown: Answered) -> bool:
 
 
 def _at_or_past(shown: Answered) -> str:
-    return f"{_reading(shown, shown.row['threshold'])} or {'more' if shown.cell.parameters.direction > 0 else 'less'}"
+    side = "more" if shown.cell.parameters.direction > 0 else "less"
+    return f"{_reading(shown, shown.row['threshold'])} or {side}"
 
 
 def _reading(shown: Answered, level: float) -> str:
     """To about a thousandth of the allowed wear."""
     given = shown.cell.parameters
     digits = 3 + math.log10(max(abs(level) / given.wear_at(given.failure_level), 1.0))
-    return rounded(level, math.ceil(digits))
+    return shown.time_unit.reading(level, math.ceil(digits))
 
 
 def _bands(shown: Answered) -> tuple[list[float], list[float]]:
@@ -106,7 +135,7 @@ def _card(shown: Answered) -> Table:
     (levels, waits), units = _bands(shown), shown.time_unit
     ends = [_reading(shown, level) for level in levels]
     spans = [f"{'Below' if shown.cell.parameters.direction > 0 else 'Above'} {ends[0]}"]
-    spans += [f"{ends[at]} to {end}" for at, end in enumerate(ends[1:])]
+    spans += [from_to(ends[at], end) for at, end in enumerate(ends[1:])]
     rows = [[span, f"Come back in {units.duration(wait)}"] for span, wait in zip(spans, waits, strict=True)]
     new = ["A new part", f"Come back in {units.duration(shown.row['period'])}"]
     return Table(
@@ -121,7 +150,8 @@ def _waits(shown: Answered) -> Lines:
         Series("Come back after", edges, [*np.repeat(waits, 2).tolist(), 0.0], "bold"),
         Series("Replace from here", levels[-1:], [0.0], "best"),
     ]
-    return Lines("The wait after each reading", "Reading", "Wait (time units)", series)
+    across = f"Reading ({shown.time_unit.label(AMOUNT)})".removesuffix(" ()")
+    return Lines("The wait after each reading", across, "Wait (time units)", series)
 
 
 def _units(shown: Answered) -> list[Table]:

@@ -74,7 +74,7 @@ class _Wear(Inputs):
     )
     drift: Number = field(
         "Mean change of the reading",
-        "Such as 0.4 mm a year. Negative if the reading falls.",
+        "Such as 0.4 mm a year; or -0.4 mm a year if the reading falls, as a wall's thickness does.",
         unit=AMOUNT_RATE,
         group=_WEAR,
     )
@@ -165,7 +165,8 @@ def check(cell: Cell[Parameters, Options]) -> None:
         raise InputError("parameters.failure_level", "must differ from the reading when new")
     if given.drift * given.direction <= 0:
         side = "above" if given.direction > 0 else "below"
-        problems.append(Problem("drift", f"must be {side} 0, because the reading {moves} from {ends}"))
+        sign = ": put a minus before it" * (given.drift > 0)
+        problems.append(Problem("drift", f"must be {side} 0, because the reading {moves} from {ends}{sign}"))
     elif given.volatility**2 * ROUGHEST > abs(given.drift) * allowed:
         problems.append(Problem("volatility", "is so large that one jump is many times all the wear; check its unit"))
     for name in ("threshold", "current_threshold"):

@@ -6,7 +6,7 @@ from optimisers.analyses.declaring import with_plan_analyses
 from optimisers.analyses.periodic_wording import PRICE_COLUMNS
 from optimisers.core.batch import cell_by_cell
 from optimisers.core.cell import Cell, Column, Estimate, Row
-from optimisers.core.fields import TIME
+from optimisers.core.fields import AMOUNT, TIME
 from optimisers.core.job_inputs import JobInputs
 from optimisers.core.model import Model
 from optimisers.core.run import Run
@@ -17,13 +17,13 @@ from optimisers.models.degradation.inputs import REGIMES, STEADIEST, Options, Pa
 
 def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     table = [
-        Column("readings", "Readings at which the wait changes", "text"),
-        Column("waits", "Wait before each of those readings", "text"),
+        Column("readings", "Readings at which the wait changes", "text", role="data"),
+        Column("waits", "Wait before each of those readings", "text", role="data"),
     ]
     return [
         Column("regime", "Plan", "text", role="choice", words=REGIMES),
         Column("period", "Inspection period", unit=TIME, role="note", words={"0": "constant watch"}),
-        Column("threshold", "Replace at this reading"),
+        Column("threshold", "Replace at this reading", unit=AMOUNT),
         *PRICE_COLUMNS,
         *(table if "schedule" in job.varied or job.first.options.schedule == "by_reading" else []),
     ]

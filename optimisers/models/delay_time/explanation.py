@@ -7,10 +7,11 @@ import numpy as np
 
 from optimisers.analyses import periodic_wording as wording
 from optimisers.analyses.imposed import is_plain_optimum
-from optimisers.analyses.wording import leeway
+from optimisers.analyses.wording import MISJUDGED, leeway, robustness
 from optimisers.core.cell import Shown
 from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent
+from optimisers.core.units import TimeUnit
 from optimisers.models.delay_time.inputs import Options, Parameters
 
 _LISTED_TIMES = 60
@@ -19,12 +20,14 @@ _LISTED_TIMES = 60
 def explain(shown: Shown[Parameters, Options]) -> Explanation:
     rivals = _Rivals(shown)
     never, by_age = rivals.rate(math.inf), rivals.replacing_by_age()
-    sentence, reason = wording.without_a_period(shown) or wording.hardly_paying(shown, never) or _plan(shown)
+    needless = wording.without_a_period(shown) or wording.hardly_paying(shown, never)
+    sentence, reason = needless or _plan(shown)
     sentence = wording.with_caveats(sentence, shown, by_age)
     if shown.brief:
         return Explanation(sentence)
     curve, near = rivals.cost_curve()
     facts = [*by_age, *near, *rivals.rule_of_thumb(), *wording.outcome_facts(shown, never)]
+    facts += [] if needless else rivals.how_sure()
     notes = [reason, *wording.outcome_notes(shown), *rivals.notes()]
     return Explanation(sentence, list(filter(None, notes)), [*rivals.sequence(), *curve], facts=facts)
 
@@ -54,11 +57,15 @@ def _plan(shown: Shown[Parameters, Options]) -> tuple[str, str]:
 class _Rivals:
     """The other plans for the same part. The solver is imported only once an answer of this model is shown."""
 
-    def __init__(self, shown: Shown[Parameters, Options]) -> None:
+    def __init__(self, shown: Shown[Parameters, Options], stretch: float = 1.0) -> None:
+        """`stretch` multiplies the life and the warning."""
         from optimisers.models.delay_time.solving import PeriodicPlanner
 
         self.shown, self.row, self.units, self.given = shown, shown.row, shown.time_unit, shown.cell.parameters
-        planner = PeriodicPlanner(self.given.model_dump())
+        inputs = self.given.model_dump()
+        for life in filter(None, (inputs["life"], inputs["delay"])):
+            life |= {key: stretch * life[key] for key in ("mean", "scale", "median") if life[key]}
+        planner = PeriodicPlanner(inputs)
         self.part, self.costs = planner.part, planner.costs
 
     def rate(self, period: float, count: float = math.inf) -> float:
@@ -85,6 +92,15 @@ class _Rivals:
             compared = f"{percent(abs(excess))} {'more' if excess > 0 else 'less'} than this plan"
             rule = f"Inspecting at half the mean P–F interval, which is {self.units.duration(half)},"
             yield Fact("Rule of thumb", cost, f"{rule} would come to {cost}: {compared}.")
+
+    def how_sure(self) -> list[Fact]:
+        """What a fixed period loses if the life and the warning were both misjudged."""
+        is_open = self.shown.cell.options.schedule == "periodic" and is_plain_optimum(self.shown)
+        if not (is_open and self.row["regime"] == "periodic" and self.row["cost_rate"] > 0):
+            return []
+        others = [_Rivals(self.shown, factor) for factor in (1 - MISJUDGED, 1 + MISJUDGED)]
+        loss = max(other.rate(self.row["period"]) / other._best(math.inf)[1] for other in others) - 1
+        return [robustness(loss)] if loss < math.inf else []
 
     def notes(self) -> Iterator[str]:
         if self.given.delay is None and self.given.failure == "evident":
@@ -137,10 +153,13 @@ class _Rivals:
         state = "with no defect" if self.part.delay else "still working"
         steps = ["Inspect"] * len(inspections) + ["Replace"] * replaced
         listed = zip(steps, times, np.diff(times, prepend=0).tolist(), strict=True)
-        rows = [[step, self.units.duration(age, 4), self.units.duration(gap)] for step, age, gap in listed]
+        # One unit for all the ages, so that they can be read down the column.
+        unit, factor = self.units.unit_for(times[len(times) // 2])
+        aged = TimeUnit(unit).in_own_unit
+        rows = [[step, aged(age * factor, 4), self.units.duration(gap)] for step, age, gap in listed]
         caption = "Ages count from the last replacement, without the time spent on inspections."
         if len(rows) > _LISTED_TIMES:
-            caption += f" These are the first {_LISTED_TIMES}; the column 'times' has all."
+            caption += f" These are the first {_LISTED_TIMES}; the bare table's column 'times' has all."
         return [
             Lines("The inspections along the part's life", "Age (time units)", f"Share {state}", series),
             Table("When to inspect", ["Task", "At age", "After"], rows[:_LISTED_TIMES], caption, card=True),

@@ -22,9 +22,9 @@ def _columns(job: JobInputs[Parameters, Options]) -> list[Column]:
     return [
         Column("regime", "Plan", "text", role="choice", words=REGIMES),
         Column("period", "Inspection period", unit=TIME, role="note", words={"0": "constant watch"}),
-        Column("replacement_age", "Replacement age", unit=TIME),
+        Column("replacement_age", "Replacement age", unit=TIME, words={"inf": "never"}),
         *PRICE_COLUMNS,
-        *[Column("times", "Ages of the inspections and the replacement", "text")] * has_sequences,
+        *[Column("times", "Ages of the inspections and the replacement", "text", role="data")] * has_sequences,
     ]
 
 
@@ -57,7 +57,7 @@ _STANDBY = Question(
     "fire-pump-test",
     fields=[
         *("life.mean", "inspection_cost", "inspection_time", "failure_detection"),
-        *("demand_rate", "consequence_cost", "min_availability"),
+        *("demand_rate", "consequence_cost", "min_availability", "current_period"),
     ],
     presets={"life.distribution": "exponential"},
     labels={
@@ -65,6 +65,7 @@ _STANDBY = Question(
         "inspection_cost": ("Cost of one test", "Paid each time."),
         "inspection_time": ("Length of a test", "It cannot answer a demand meanwhile."),
         "failure_detection": ("Share of faults that a test finds", "Such as 85%. A later test may find the rest."),
+        "current_period": ("How often you test it today", "Such as monthly. The answer then states the saving."),
         "min_availability": (
             "Least availability",
             "Such as 99%, for a PFD of 0.01. With it, the demands may stay empty.",
@@ -79,7 +80,7 @@ _DEVELOPING = Question(
     "fan-vibration",
     fields=[
         *("life.mean", "life.shape", "delay.mean", "inspection_cost", "defect_detection"),
-        *("preventive_cost", "corrective_cost", "schedule"),
+        *("preventive_cost", "corrective_cost", "schedule", "current_period"),
     ],
     presets={"life.distribution": "weibull", "life.shape": 1, "failure": "evident"}
     | {"delay.distribution": "weibull", "delay.shape": 2},
@@ -94,6 +95,7 @@ _DEVELOPING = Question(
         "inspection_cost": ("Cost of one check", "Paid each time."),
         "defect_detection": ("Share of faults that a check finds", "Such as 80%. A later check may find the rest."),
         "corrective_cost": ("Cost of a failure", "All of it: the new part, the damage and the lost output."),
+        "current_period": ("How often you check it today", "Such as monthly. The answer then states the saving."),
     },
 )
 

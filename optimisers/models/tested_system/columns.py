@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
-from typing import Any
+from typing import Any, Literal
 
 from optimisers.analyses.columns import interval_columns
 from optimisers.core.cell import Column
@@ -27,17 +27,19 @@ def interval_column(name: str) -> str:
 
 def columns(job: Job) -> list[Column]:
     tested, chooses = _groups_with(job, *_TESTED), job.uses("intervals")
-    is_block_diagram = not tested and not _groups_with(job, "probability")
+    is_block_diagram = not tested and not _groups_with(job, "probability") and not job.uses("min_sil")
+    # A SIL band would be misread beside the availability of pumps.
+    of_safety: Literal["", "data"] = "data" if is_block_diagram else ""
     own = [
         Column(
             "pfd", "Unavailability" if is_block_diagram else "Average PFD", role="" if is_block_diagram else "headline"
         ),
         Column("availability", "Availability", unit="share", role="headline" if is_block_diagram else ""),
-        Column("pfd_peak", "Highest PFD"),
-        Column("sil", "SIL band", "integer", role="choice" if tested else "", words=_BANDS),
-        Column("risk_reduction", "Risk reduction"),
+        Column("pfd_peak", "Highest PFD", role=of_safety),
+        Column("sil", "SIL band", "integer", role="choice" if tested else of_safety, words=_BANDS),
+        Column("risk_reduction", "Risk reduction", role=of_safety),
         Column("failure_frequency", "Failure frequency", unit=RATE),
-        Column("pfd_simplified", "PFD by the IEC 61508 formula"),
+        Column("pfd_simplified", "PFD by the IEC 61508 formula", role=of_safety),
         Column("cost_rate", "Cost", unit=MONEY_RATE),
         *(Column(interval_column(name), f"Test interval of {name}", unit=TIME) for name in tested),
     ]

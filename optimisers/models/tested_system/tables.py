@@ -123,7 +123,7 @@ def changes(planned: System, details: State, pfd: float, units: TimeUnit) -> Ite
         if kind == "partial":
             often, finds = group["test_interval"] / PARTIAL_TESTS, min(PARTIAL_COVERAGE, group["test_coverage"])
             words = f"Add a partial test {every(float(often), units)} that finds {100 * finds:.0f}% of hidden failures"
-        gain = f"{100 * (changed / pfd - 1):+.1f}%"
+        gain = f"{100 * (changed / pfd - 1):+.1f}%" if abs(changed / pfd - 1) >= 5e-4 else "under 0.1%"
         rows.append([planned.names[at], words, chance(changed), gain, band_words(sil_band(changed))])
     if rows:
         caption = (
@@ -137,6 +137,7 @@ def assumptions(planned: System, units: TimeUnit) -> Table:
     groups = planned.groups
     hidden, settles = (groups["undetected_rate"] > 0).any(), (groups["down_at_start"] >= 0).any()
     has_rates, gates = hidden or groups["detected_rate"].any(), planned.parameters.gates or ()
+    is_block_diagram = has_rates and not (hidden or groups["probability"].any() or planned.parameters.min_sil)
     stated = [
         (True, "Structure", "The gates join the groups, with no approximation." if gates else "Every group is needed."),
         (True, "Independence", "Groups fail independently. In a group, only the stated common cause links channels."),
@@ -180,7 +181,7 @@ def assumptions(planned: System, units: TimeUnit) -> Table:
         (has_rates, "Repairs", "Every repair starts at once: there is no wait for a crew or for a spare part."),
         (hidden, "Demands", "Demands are rare, and find no failures. Spurious trips are not counted."),
         (any(gate.logic != "vote" for gate in gates), "Not and xor", "With these gates no failure frequency is given."),
-        (True, "SIL band", SIL_CAVEAT),
+        (not is_block_diagram, "SIL band", SIL_CAVEAT),
     ]
     return Table(
         "Assumptions", ["About", "What is assumed"], [[about, words] for holds, about, words in stated if holds]

@@ -48,6 +48,10 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
             "No failure rate is given for {}, so nothing ever fails there.",
         ),
         (
+            hidden & system.free & (groups["test_cost"] == 0) & (groups["test_cost"] > 0).any(),
+            "A test of {} costs nothing, so it may be chosen far more often than it is needed. Give its cost.",
+        ),
+        (
             groups["undetected_rate"] * interval > 2,
             "A channel of {} nearly always fails between two tests. Check the units of its rate and its interval.",
         ),

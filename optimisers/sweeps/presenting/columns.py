@@ -1,6 +1,7 @@
 """A result's columns in the units that a planner thinks in: money a year, and 40 days rather than 0.111 years."""
 
 import math
+import re
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Any
@@ -26,6 +27,11 @@ _MOST_ROWS_SCANNED = 50_000
 _SAMPLED_POSITIONS = 200
 _ALL_BUT_NEVER = 1e4
 """Next to a plan of never acting, the best period grows without limit."""
+_WHAT_IF = re.compile(
+    r"base( ?line| case)?|as is|today|status quo|do nothing|optimistic|pessimistic|(best|worst) case"
+    r"|(what if|scenario|option|alternative|variant)\b.*"
+)
+"""Names that nobody gives to an asset."""
 
 
 @dataclass(frozen=True)
@@ -89,6 +95,13 @@ class Layout:
     """Without those that are known to be empty in every row."""
     is_fleet: bool
     """Several scenarios, and no other axis."""
+    are_alternatives: bool = False
+    """The scenarios are ways of looking at one asset, so that a total over them has no meaning."""
+
+    @property
+    def thing(self) -> str:
+        """What one cell is."""
+        return "case" if not self.is_fleet else "alternative" if self.are_alternatives else "asset"
 
     @property
     def amounts(self) -> list[ShownColumn]:
@@ -132,7 +145,7 @@ def layout_of(solution: Solution) -> Layout:
     job, size = solution.job, solution.grid.size
     # A stored job is shown under today's labels.
     declared = {column.name: column for column in job.model.columns(job)}
-    columns = [declared.get(column.name, column) for column in solution.columns]
+    columns = [own for column in solution.columns if (own := declared.get(column.name, column)).role != "data"]
     if solution.rows <= _MOST_ROWS_SCANNED:
         sample = pa.concat_tables(solution.tables())
         columns = [c for c in columns if c.role == "headline" or sample[c.name].null_count < len(sample)]
@@ -147,7 +160,15 @@ def layout_of(solution: Solution) -> Layout:
 
     answers = {c.name: _by_the_year(_shown(c, job.time_unit, like(c), yearly=True), job) for c in columns}
     is_fleet = size > 1 and [axis.name for axis in solution.grid.axes] == [SCENARIO_COLUMN]
-    return Layout(list(_axes(solution, answers)), list(answers.values()), is_fleet)
+    return Layout(list(_axes(solution, answers)), list(answers.values()), is_fleet, are_alternatives(job.document))
+
+
+def are_alternatives(document: Mapping[str, Any]) -> bool:
+    """As the job says; or else by the scenarios' names, such as `base` and `worst case`."""
+    if (said := document.get("alternatives")) is not None:
+        return bool(said)
+    names = (re.sub(r"[-_\s]+", " ", scenario[SCENARIO_COLUMN].lower()) for scenario in document["scenarios"])
+    return any(map(_WHAT_IF.fullmatch, names))
 
 
 def _by_the_year(column: ShownColumn, job: Job[Any, Any]) -> ShownColumn:
@@ -169,7 +190,7 @@ def _axes(solution: Solution, answers: Mapping[str, ShownColumn]) -> Iterator[Sh
         values = axis.column(np.linspace(0, len(axis) - 1, _SAMPLED_POSITIONS).astype(np.int64))
         label, unit, words = declared_input(job, axis.name)
         if axis.name == SCENARIO_COLUMN and is_fleet:
-            label = "Asset"
+            label = "Alternative" if are_alternatives(job.document) else "Asset"
         if not (pa.types.is_floating(values.type) or pa.types.is_integer(values.type)):
             yield ShownColumn(axis.name, label, "flag" if pa.types.is_boolean(values.type) else "text", words=words)
         elif (same := answers.get(axis.name)) and same.declared_unit == unit:
@@ -184,6 +205,6 @@ def _shown(column: Column, units: TimeUnit, samples: Sequence[Any], yearly: bool
         unit, factor = unit_of_time(units, np.concatenate([np.asarray(own.drop_null(), float) for own in samples]))
     elif column.unit in (RATE, MONEY_RATE) and yearly and units.per_year:
         unit, factor = column.unit.replace(RATE, "per year"), units.per_year
-    unit = unit.replace(MONEY, units.currency).strip()
+    unit = units.measured(unit.replace(MONEY, units.currency))
     shown: dict[str, Any] = vars(column) | {"unit": unit}
     return ShownColumn(**shown, declared_unit=column.unit, factor=factor, currency=units.currency)

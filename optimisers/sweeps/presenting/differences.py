@@ -18,6 +18,7 @@ from optimisers.sweeps.presenting.summary import counted
 from optimisers.sweeps.thinning import declared_input
 
 _MOST_ASSET_LINES = 30
+_NEXT_TO_NOTHING = 1e-3
 _ABSENT = "not given"
 
 
@@ -42,7 +43,7 @@ def differing_inputs(comparison: Comparison) -> list[Difference]:
         pair = ours.get(path), theirs.get(path)
         if not all(own is None or own.is_idle for own in pair) and not _agree(comparison, *pair):
             # Under their headings in the form, three inputs may all be called "Cost".
-            label = line.label if "." in path else declared_input(jobs[path in theirs], path)[0]
+            label = line.label if "." in path or line.is_mean_time else declared_input(jobs[path in theirs], path)[0]
             values = (own.spell(job.time_unit) if own else _ABSENT for own, job in zip(pair, jobs, strict=True))
             differing.append(Difference(label, *values))
     of_assets = list(_differing_assets(comparison))
@@ -113,8 +114,8 @@ def verdict(comparison: Comparison) -> Explanation:
             replanned += pc.sum(pc.not_equal(*choices), min_count=0).as_py()
     if not answered:
         return Explanation("The jobs have no answer in common")
-    is_fleet = comparison.first.layout.is_fleet
-    cases, notes = counted(answered, "asset" if is_fleet else "case"), []
+    is_fleet = comparison.first.layout.thing == "asset"
+    cases, notes = counted(answered, comparison.first.layout.thing), []
     if not comparison.shape or (is_fleet and column.is_money and column.is_comparable):
         share = f" ({percent(abs(change / base))})" if base and change and column.unit != SHARE else ""
         words = f"{_between(column, change, change)}{share}{f', over {cases} in all' * is_fleet}"
@@ -133,7 +134,7 @@ def _between(column: ShownColumn, low: float, high: float) -> str:
     if low < 0 < high:
         return f"from {_size(column, -low)} lower to {_size(column, high)} higher in B than in A"
     least, most = sorted([abs(low), abs(high)])
-    if least == 0:
+    if least < _NEXT_TO_NOTHING * most:
         size = f"up to {_size(column, most)}"
     elif column.unit == SHARE:
         size = " to ".join(dict.fromkeys([f"{100 * least:.3g}", f"{100 * most:.3g}"])) + " percentage points"

@@ -48,14 +48,15 @@ def summarise(solution: Solution, layout: Layout) -> Explanation:
     """It has no figures."""
     if solution.grid.size == 1:
         return replace(solution.in_brief(0), figures=(), panels=())
-    tally, thing = _tally(solution, layout), "asset" if layout.is_fleet else "case"
+    tally, thing = _tally(solution, layout), layout.thing
     if not tally.answered:
         return Explanation(f"None of the {counted(solution.grid.size, thing)} has an answer")
     imposed = _imposed_in_fleet(solution, tally) if layout.is_fleet else _imposed_in_sweep(solution, tally)
     subject = counted(solution.grid.size, thing)
     if tally.answered < solution.grid.size:
         subject = f"{tally.answered:,} of {subject}"
-    sentence, facts = _total(solution, layout, subject) or (_spread(layout, tally, subject), [])
+    whole = _cheapest(solution, layout, subject) if layout.are_alternatives else _total(solution, layout, subject)
+    sentence, facts = whole or (_spread(layout, tally, subject), [])
     facts += _plans(layout, tally, thing)
     warnings = [WARNING + warning for warning in job_warnings(solution.job)]
     if not imposed:
@@ -115,6 +116,10 @@ def _total(solution: Solution, layout: Layout, subject: str) -> tuple[str, list[
     others = [column for column in additive(layout) if column != cost and column.name in dearest.totals]
     others.sort(key=lambda column: "saving" not in column.name)
     facts = [Fact(f"{other.label}, in all", other.spell(dearest.totals[other.name])) for other in others]
+    # What the fleet saves on a plan that every asset could have, such as running to failure.
+    for at, other in enumerate(others):
+        if other.name.startswith(f"{cost.name}_run_") and (saved := dearest.totals[other.name] - total) > 0:
+            facts[at] = replace(facts[at], detail=f"These plans save {cost.spell(saved)}.")
     facts = facts[:_OTHER_TOTALS]
     assets = [asset for asset in layout.converted(solution.take(dearest.rows)).to_pylist() if asset[cost.name]]
     if solution.grid.size > 2 * _DEAREST and len(assets) == _DEAREST and total > 0:
@@ -122,6 +127,19 @@ def _total(solution: Solution, layout: Layout, subject: str) -> tuple[str, list[
         detail = f"{', '.join(names[:-1])} and {names[-1]} make up {percent(min(1, share))} of the total."
         facts.append(Fact(f"The {_DEAREST} dearest", cost.spell(share * total), detail))
     return f"{subject} cost {cost.spell(total)} in all", facts
+
+
+def _cheapest(solution: Solution, layout: Layout, subject: str) -> tuple[str, list[Fact]] | None:
+    if not layout.is_fleet or (cost := layout.cost) is None:
+        return None
+    rows = np.concatenate([select_rows(solution, layout, 0, 1, sign + cost.name).rows for sign in ("", "-")])
+    cheapest, dearest = (layout.converted(solution.take(rows[[at]])).to_pylist()[0] for at in (0, 1))
+    if cheapest[cost.name] is None:
+        return None
+    if cheapest[cost.name] == dearest[cost.name]:
+        return f"{subject} each cost {cost.spell(cheapest[cost.name])}", []
+    facts = [Fact("The dearest", cost.spell(dearest[cost.name]), f"'{dearest['id']}' costs the most.")]
+    return f"Of {subject}, '{cheapest['id']}' costs least: {cost.spell(cheapest[cost.name])}", facts
 
 
 def _spread(layout: Layout, tally: _Tally, subject: str) -> str:

@@ -82,6 +82,8 @@ def select_rows(
 
 def additive(layout: Layout) -> list[ShownColumn]:
     """The columns that can be summed over assets: money, but not the ends of intervals, nor percentiles."""
+    if layout.are_alternatives:
+        return []
     money = [column for column in layout.table if column.is_money and column.is_comparable]
     return [column for column in money if not _NOT_ADDITIVE.search(column.name)]
 

@@ -126,7 +126,14 @@ function objectEditor(schema, given, context) {
   if (schema["x-flat"]) return { node: el("div.flat", {}, editors.map(({ node }) => node)), read: (path, reading) => readAll(editors, path, reading) };
   const body = el("div.item", {}, laidOut(editors));
   if (!schema.optional) return simple(schema, body, (path, reading) => readAll(editors, path, reading), { wide: true });
-  const box = el("input", { type: "checkbox", name: context.path, checked: given != null, oninput: () => { body.hidden = !box.checked; } });
+  function tick() {
+    body.hidden = !box.checked;
+    // A table that takes the place of plain inputs, as a life does of a shape, starts with what was typed there.
+    for (const input of box.checked ? body.querySelectorAll("input[name]") : []) {
+      input.value ||= box.form.elements[input.name.replace(`${context.path}.`, "")]?.value ?? "";
+    }
+  }
+  const box = el("input", { type: "checkbox", name: context.path, checked: given != null, oninput: tick });
   body.hidden = !box.checked;
   const made = simple(schema, [box, body], (path, reading) => (box.checked ? readAll(editors, path, reading) : undefined), { wide: true });
   made.node.querySelector("label").prepend(box);

@@ -75,7 +75,7 @@ export async function jobForm(model, given, onChange) {
   const currency = declared.includes('"x-unit":"money') && currencyEditor(job.currency);
   const nested = axes.size > 0 || parameters.some(({ schema }) => schema.type === "array");
   const others = otherAxes(context);
-  fleet = fleetSection(model, job.scenarios ?? [], form.changed);
+  fleet = fleetSection(model, job, form.changed);
 
   let neededByWidgets = [];
   function read() {
@@ -87,7 +87,7 @@ export async function jobForm(model, given, onChange) {
       currency: currency ? currency.read("currency", reading) : "",
       parameters: readAll(parameters, "", reading),
       options: readAll(options, "", reading),
-      scenarios: fleet.read(),
+      ...fleet.job(),
     };
     others.read(reading);
     neededByWidgets = reading.needed.filter((path) => !form.inFleet(path) && !reading.axes.some((axis) => axis.path === path));
@@ -108,5 +108,6 @@ export async function jobForm(model, given, onChange) {
   const hasFleet = !model.own_sheet || job.scenarios?.length > 0;
   const further = el("div.further", {}, folded, nested && (axes.size > 0 || !model.own_sheet) && others.node, hasFleet && !model.fleet_first && fleet.node);
   const nodes = [about, model.fleet_first && fleet.node, needed, further.children.length > 0 && [el("h2", {}, "Go further"), further]];
-  return { nodes, read, unanswered, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
+  const assetAt = (at) => fleet.read()[at]?.id ?? `asset ${at + 1}`;
+  return { nodes, read, unanswered, assetAt, changed: form.changed, inFleet: form.inFleet, blocked: () => fleet.blocked?.() ?? "" };
 }

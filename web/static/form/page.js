@@ -56,11 +56,19 @@ function showOrigin(count) {
   byId("example").hidden = count > 0;
 }
 
+/** An error in a fleet stands at its input's field, under the asset's name. */
+function ofAnAsset(error) {
+  const [, at, path] = error.field.match(/^scenarios\.(\d+)\.(.+)/) ?? [];
+  if (!path) return error;
+  const words = isMissing(error) ? "the sheet has no value. Give one there, or here for all that have none" : error.message;
+  return { field: `parameters.${path}`, message: `for ${form.assetAt(Number(at))}, ${words}` };
+}
+
 /** Until Run is pressed, an empty field is only listed as needed. Returns the fields at fault, the first in the form first. */
 function showProblems(errors, anchors) {
   // Of two inputs that can stand for each other, the one in view is asked for.
   const isAlternative = (error) => error.message.startsWith("this is required, unless") && error.node?.closest("details:not([open])");
-  const all = placed(errors, anchors).filter((error, _, every) => !isAlternative(error) || every.every(isAlternative));
+  const all = placed(errors.map(ofAnAsset), anchors).filter((error, _, every) => !isAlternative(error) || every.every(isAlternative));
   const inOrder = (a, b) => (a.compareDocumentPosition(b) & Node.DOCUMENT_POSITION_FOLLOWING ? -1 : 1);
   const fieldsOf = (some) => [...new Set(some.map(({ node }) => node).filter(Boolean))].sort(inOrder);
   const blamed = all.filter((error) => hasTriedToRun || !isMissing(error) || !error.node), fields = fieldsOf(blamed);
@@ -76,7 +84,7 @@ function showProblems(errors, anchors) {
     el("span.error", {}, homeless.slice(0, 3).join("\n")),
     blamed.length === 0 && `${format.count(needed.length, "value")} still needed`);
   if (needed.length) live.showNeeded(needed);
-  else live.showNothing("There is no answer until the inputs are fixed.");
+  else live.showFaulty(fields);
   return fields;
 }
 

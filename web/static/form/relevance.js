@@ -24,7 +24,9 @@ export function followRelevance(editors, form) {
     const { read, schema, node } = editor, conditions = Object.entries(schema["x-only-if"] ?? {});
     function update() {
       const own = { ...state({ ...editor, read }), default: `${schema.default}` };
-      const isReplaced = own.given == null && !own.varies && (schema["x-unless"] ?? []).map(stateOf).some((other) => other?.given != null || other?.varies);
+      // Of two inputs that replace each other, the one with a value stays. A table that is ticked always wins.
+      const replaces = (other) => other?.given?.constructor === Object || ((other?.given != null || other?.varies) && own.given == null);
+      const isReplaced = !own.varies && (schema["x-unless"] ?? []).map(stateOf).some(replaces);
       node.hidden = isReplaced || (conditions.length > 0 && !conditions.some(([name, values]) => isWanted(name, values, own)));
     }
     editor.read = (path, reading) => (node.hidden ? undefined : read(path, reading));

@@ -18,7 +18,7 @@ const report = (problem) => fill(byId("progress"), notice("bad", problem.message
 function showFacts(status) {
   const took = status.finished_at && status.started_at && (new Date(status.finished_at) - new Date(status.started_at)) / 1000;
   const facts = [
-    status.cells > 1 && format.count(status.cells, isFleet ? "asset" : "case"),
+    status.cells > 1 && format.count(status.cells, isFleet ? job.thing : "case"),
     `submitted ${format.moment(status.created_at)} to wearplan ${status.version}`,
     status.status === "succeeded" && `took ${format.duration(took)}`,
     status.finished_at && (status.expires_at ? `kept until ${format.moment(status.expires_at)}` : "kept until it is deleted"),

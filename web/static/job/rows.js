@@ -11,7 +11,7 @@ const PLAN = "#plan";
 // A numbered choice stays a number, and its words go below the table.
 const isKeyed = ({ kind, role }) => kind === "integer" && role === "choice";
 const isNumeric = ({ kind }) => kind === "number" || kind === "integer";
-const spelled = (given, column) => (given === "∞" ? (column.role === "note" ? "never" : given) : format.value(given, column));
+const spelled = (given, column) => (given === "∞" ? (column.role === "note" ? "never" : column.words?.inf ?? given) : format.value(given, column));
 
 function figuresOfOneRow(columns, row) {
   return el("dl.inputs", {}, columns.filter(({ name }) => row[name] != null).map((column) => {
@@ -74,7 +74,7 @@ export function rowsView(container, job, onRow, isFleet) {
 
   function drawFrame() {
     fill(head, el("tr", {}, el("td.screen-only"), columns.map(heading)), el("tr.filters.screen-only", {}, el("td"), columns.map(filterBox)));
-    fill(container, el("h2", {}, isFleet ? "The assets" : "The table"), el("div.scroll", {}, el("table", {}, head, body, foot)), below);
+    fill(container, el("h2", {}, isFleet ? `The ${job.thing}s` : "The table"), el("div.scroll", {}, el("table", {}, head, body, foot)), below);
   }
 
   function drawRows({ rows, numbers, totals, sort }) {
@@ -116,8 +116,8 @@ export function rowsView(container, job, onRow, isFleet) {
       drawFrame();
     }
     drawRows(page);
-    const part = isFleet && page.rows.length < job.status.cells && el("p.muted.print-only", {}, `${page.rows.length} of ${format.count(job.status.cells, "asset")} are listed. The Excel report has more.`);
-    fill(below, !isFleet && keyOf(columns, page.rows), pager(page, size, isFleet ? [job.status.cells, "asset"] : [job.status.rows, "row"], (wanted, name) => change({ page: wanted }, name)), part);
+    const part = isFleet && page.rows.length < job.status.cells && el("p.muted.print-only", {}, `${page.rows.length} of ${format.count(job.status.cells, job.thing)} are listed. The Excel report has more.`);
+    fill(below, !isFleet && keyOf(columns, page.rows), pager(page, size, isFleet ? [job.status.cells, job.thing] : [job.status.rows, "row"], (wanted, name) => change({ page: wanted }, name)), part);
     return focus && (below.querySelector(`[name=${focus}]:enabled`) ?? below.querySelector("[name=page]"))?.focus();
   }
 

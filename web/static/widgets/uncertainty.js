@@ -2,7 +2,7 @@
 import { el, fill, pageData } from "../dom.js";
 import { itemList, simple } from "../form/editors.js";
 import { textInput, typed } from "../form/field.js";
-import { numberIn } from "../form/notation.js";
+import { isMeanTime, numberIn, PLAIN, rateNotation } from "../form/notation.js";
 import * as format from "../format.js";
 import { resolved } from "../schema.js";
 import { existing, following, kept, rateEntry } from "./graded-unit.js";
@@ -22,7 +22,7 @@ function numbersOf(schema, definitions, valueOf, prefix = "", within = "") {
     }
     if (own.type !== "number" || (own["x-advanced"] && own.optional && !own["x-needed"])) return [];
     const group = within || (titles.indexOf(own.title) !== titles.lastIndexOf(own.title) && own["x-group"]);
-    const label = group ? `${group}: ${own.title.toLowerCase()}` : own.title;
+    const title = (isMeanTime(value) && own["x-mean-time"]?.title) || own.title, label = group ? `${group}: ${title.charAt(0).toLowerCase()}${title.slice(1)}` : title;
     return { key: path, path, unit: own["x-unit"], most: own.maximum, label, value: () => value, unused: value == null };
   });
 }
@@ -54,11 +54,18 @@ export default function uncertaintyEditor(schema, given, context) {
   others.push(...unknown.map((path) => ({ key: path, path, label: path, value: () => undefined, unused: true })));
 
   function make({ key, ends }) {
+    // Where the form asks for a mean time, a bare number is that time here too. Ends that came as rates stay rates.
+    let cameAsRates = !!ends && !ends.every(isMeanTime);
+    function notation() {
+      const { unit, value } = withKey(key) ?? {};
+      return unit === "per unit time" && !cameAsRates && isMeanTime(value()) ? rateNotation(true, []) : PLAIN;
+    }
     const [low, high] = ["Lowest", "Highest"].map((title, end) => {
       const input = textInput(ends?.[end]);
       return { input, ...simple({ title }, input, () => typed(input) ?? "") };
     });
     function suggest() {
+      cameAsRates = false;
       const { value, most = Infinity } = withKey(key), number = numberIn(value()), centre = number?.value;
       [low.input.value, high.input.value] = centre ? [centre * 0.7, Math.min(most, centre * 1.3)].map((end) => number.written(Number(end.toPrecision(3)))) : ["", ""];
     }
@@ -66,9 +73,9 @@ export default function uncertaintyEditor(schema, given, context) {
     const offered = () => inputs().filter((input) => !input.unused || input.key === key).map((input) => [input.key, input.label]);
     following(form, picker, offered, () => [...(withKey(key) ? [] : [[key, "Removed"]]), ...offered()]
       .map(([value, words]) => el("option", { value, selected: value === key }, words)));
-    const which = simple({ title: "Input" }, picker, () => [low, high].map(({ input }) => typed(input) ?? ""));
+    const which = simple({ title: "Input" }, picker, () => [low, high].map(({ input }) => notation().sent(typed(input)) ?? ""));
     if (!ends) suggest();
-    for (const { node } of [low, high]) node.dataset.measure = withKey(key)?.unit ?? "";
+    for (const { node } of [low, high]) node.dataset.measure = notation().meanTimes ? "time units" : withKey(key)?.unit ?? "";
     return { node: el("div.fields", {}, which.node, low.node, high.node), key: () => key, read: which.read };
   }
 
