@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from optimisers.core.words import counted
 from wearplan.commands.service import Data, data_folder
 from wearplan.errors import ServerError
 from wearplan.files import replacing
@@ -38,7 +39,7 @@ def backup(
         saved = back_up(store.database, output)
         output.flush()
         os.fsync(output.fileno())
-    print(f"Saved {_jobs(saved)} to {file}.")
+    print(f"Saved {counted(saved, 'job')} to {file}.")
 
 
 def restore(
@@ -52,16 +53,12 @@ def restore(
     with file.open("rb") as content, _store(data, redis) as store:
         restored = backups.restore(store, content)
     kept = f" The store already had {restored.already_there:,} more." if restored.already_there else ""
-    print(f"Restored {_jobs(restored.added)}.{kept}")
-
-
-def _jobs(count: int) -> str:
-    return f"{count:,} job{'s' * (count != 1)}"
+    print(f"Restored {counted(restored.added, 'job')}.{kept}")
 
 
 @contextmanager
 def _store(data: Path | None, redis_url: str | None) -> Iterator[Store]:
-    """For a data folder, that of the `wearplan serve` that has it; or else a server of its own, for the time being."""
+    """A data folder is reached through the `wearplan serve` that uses it, or else through a temporary server."""
     from redis import RedisError
 
     from tasks.errors import Refusal

@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from optimisers.core.words import counted
 from wearplan.commands.progress import ProgressBar
 from wearplan.commands.reading import DateOrder, Decimal, Encoding, HeaderLine, Separator, Sheet, problems_as_typed
 from wearplan.errors import ServerError
@@ -129,7 +130,7 @@ def _solved_here(document: dict[str, Any], ending: str, own: "Download | None", 
             kept.extend([chunk] if report or own else [])
             yield chunk.with_axes(job.grid)
 
-    with ProgressBar(f"Solving {plan.cells:,} cell{'s' * (plan.cells > 1)}") as bar:
+    with ProgressBar(f"Solving {counted(plan.cells, 'cell')}") as bar:
         for content in table_bytes(ending, tables(solve_chunks(job, plan, bar.show)), job.grid, plan.cells):
             with bar.aside():
                 yield b"" if own else content
