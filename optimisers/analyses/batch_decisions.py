@@ -9,11 +9,11 @@ from optimisers.core.batch import Batch
 from optimisers.core.cell import O, P
 
 Columns = dict[str, Any]
-"""By name, in any of the forms of `Solved`."""
+"""Columns by name, in any of the forms that `Solved` takes."""
 
 
 class Decisions(ABC, Generic[P, O]):
-    """It is enough for today's practice. `rows` are always places in the batch."""
+    """What it takes to price today's practice in every cell of a batch. `rows` are always places in the batch."""
 
     def __init__(self, batch: Batch[P, O]) -> None:
         self.batch = batch
@@ -38,18 +38,18 @@ class PeriodDecisions(Decisions[P, O]):
 
     @abstractmethod
     def columns_of(self, plans: Plans) -> Columns:
-        """The model's own."""
+        """The model's own columns, for priced plans."""
 
     @abstractmethod
     def words_of(self, choice: int | None) -> str:
-        """None is for leaving the unit alone."""
+        """A choice in words. None stands for leaving the unit alone."""
 
     def columns_under_targets(self, rows: Integers, ceilings: Floats) -> Columns:
-        """Any others of the model's own that a ceiling on unavailability changes."""
+        """The model's further columns, if a ceiling on unavailability changes any."""
         return {}
 
     def columns_of_winners(self, shares: Floats) -> Columns:
-        """From the share of the draws in which each choice is best, by unit; and last, leaving the unit alone."""
+        """`shares` is [unit, choice]: how often each is best. The last choice is leaving the unit alone."""
         return {}
 
     def todays_prices(self, rows: Integers) -> Floats:

@@ -38,7 +38,7 @@ class Curves(ABC):
     """For each of many units and each choice, the cost and the downtime against the period."""
 
     allowed: Flags
-    """By choice and unit."""
+    """[choice, unit]"""
     given_periods: Floats
     """NaN where the period is to be found."""
 
@@ -47,7 +47,7 @@ class Curves(ABC):
 
     @abstractmethod
     def prices(self, which: Integers, choices: Integers, periods: Floats) -> Floats:
-        """By cost rate and unavailability; row of `choices`; and plan. `which` gives each plan's unit."""
+        """The prices, as [cost rate or unavailability, row of `choices`, plan]. `which` gives each plan's unit."""
 
     @abstractmethod
     def spans(self) -> "Spans": ...

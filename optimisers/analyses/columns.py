@@ -11,9 +11,9 @@ from optimisers.core.fields import MONEY_RATE
 from optimisers.core.job_inputs import JobInputs
 
 DETAILS_FORMAT = 1
-"""Of the attachment that holds what only the page needs."""
+"""The version of the attachment that holds what only the page needs."""
 LISTED_KINDS = 8
-"""Of the plans that are best in some draws."""
+"""The page lists at most so many of the kinds of plan that are best in some draws."""
 
 
 def plan_columns(job: JobInputs[Any, Any], today: str, saving: str, has_downtime: bool) -> list[Column]:
@@ -61,7 +61,7 @@ def _spread_columns(of: Column) -> list[Column]:
 
 
 def middle_95(name: str, draws: Floats) -> Row:
-    """The values of `_spread_columns`. Like those below, it takes one cell's draws, or a row of them for each cell."""
+    """The mean and the middle 95%. This and the functions below take one cell's draws, or a row for each cell."""
     levels, is_finite = [0.025, 0.975], np.isfinite(draws).all(axis=-1)
     with np.errstate(invalid="ignore"):
         ends = np.quantile(draws, levels, axis=-1, method="hazen")

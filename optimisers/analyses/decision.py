@@ -58,7 +58,7 @@ class Decision(Variation[P, O], ABC):
 
     @abstractmethod
     def planner_for(self, parameters: Mapping[str, Any]) -> Planner:
-        """From the parameters as plain data."""
+        """A planner for these parameters, which are plain data."""
 
     @property
     @abstractmethod
@@ -90,7 +90,7 @@ class Decision(Variation[P, O], ABC):
 
     @classmethod
     def last_columns(cls, job: JobInputs[P, O]) -> Sequence[Column]:
-        """Those of the columns that `finish` fills which stand after the analyses' own."""
+        """The model's columns that come after those of the analyses. `finish` fills them."""
         return ()
 
     @classmethod
@@ -114,7 +114,7 @@ class Decision(Variation[P, O], ABC):
 
     @property
     def search_seconds(self) -> float:
-        """Of one search, as measured. `solve_seconds` cannot follow it, for the default number of draws would too."""
+        """The measured time of one search. `solve_seconds` sets the default number of draws, so it must not change."""
         return self.solve_seconds
 
     @property

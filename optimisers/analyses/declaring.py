@@ -104,7 +104,7 @@ def _asked_by(cell: Cell[Any, Any], asking: Sequence[str]) -> set[str]:
 
 
 def _asked_in(job: JobInputs[Any, Any], asking: Sequence[str]) -> set[str]:
-    """By any cell, perhaps."""
+    """The inputs that may ask for an analysis in some cell of the job."""
     varied = dict.fromkeys(job.varied, True)
     return _asked((job.document["parameters"] | job.document["options"] | varied).get, asking)
 
@@ -155,7 +155,7 @@ def _extended(
 
 
 def _labels(job: JobInputs[P, O], variation_of: Callable[[Cell[P, O]], Variation[P, O]]) -> dict[str, str]:
-    """By path, of the inputs that the tornado chart may move. The pages show them, and a download keeps the path."""
+    """The label for each path that the tornado chart may move. Pages show the label, and downloads the path."""
     try:
         first = variation_of(job.first)
     except InputError:
@@ -165,7 +165,7 @@ def _labels(job: JobInputs[P, O], variation_of: Callable[[Cell[P, O]], Variation
 
 
 def _asking_cells(batch: Batch[Any, Any], names: set[str]) -> Flags:
-    """Only a number is looked up in each cell. Any other input counts for all of them."""
+    """The cells that give any of these inputs. One that is not a number counts as given in every cell."""
     cells = np.full(len(batch), bool(names & {_FRONT, "uncertainty"}))
     for name in names - {_FRONT, "uncertainty"}:
         cells |= given_in(batch, name)

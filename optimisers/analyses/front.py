@@ -110,7 +110,7 @@ class _Front:
 
 
 def _less_downtime(plan: Plan, other: Plan) -> bool:
-    """By more than rounding error, and by enough to show in the column of availability."""
+    """Whether the difference is more than rounding error, and shows in the column of availability."""
     return plan.unavailability < other.unavailability * (1 - _SAME_DOWNTIME) and plan.availability > other.availability
 
 

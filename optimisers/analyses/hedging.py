@@ -67,7 +67,7 @@ class Hedging:
         return Plan.each(choices, periods, self._expected(choices, periods))
 
     def _best_of_each_kind(self, plans: Sequence[Plan]) -> list[Plan]:
-        """In order of cost. A plan that loses to never acting stays, for a better period may yet put it first."""
+        """Cheapest first. A plan that loses to never acting is kept, because it may win with a better period."""
         best: dict[bytes, Plan] = {}
         for plan in sorted(plans, key=_cost):
             best.setdefault(self._planner.kind_of(plan), plan)
@@ -135,5 +135,5 @@ def _cost(plan: Plan) -> float:
 
 
 def _close(plans: Sequence[Plan]) -> list[Plan]:
-    """Of plans in order of cost, those that better periods might yet put first."""
+    """The plans that are close enough to the first to beat it with better periods. They must be in order of cost."""
     return [plan for plan in plans[:_POLISHED] if plan.cost_rate <= 1.03 * plans[0].cost_rate]

@@ -55,7 +55,7 @@ def with_best_beside(model: Model[P, O]) -> Model[P, O]:
 
 
 def _best(model: Model[P, O], shown: Shown[P, O]) -> Shown[P, O] | None:
-    """At the given values, and within the job's target if it has one. None where that would take too long."""
+    """The best plan at the given values, within any target. None where finding it would take too long."""
 
     def freed(inputs: Any) -> Any:
         fields = type(inputs).model_fields

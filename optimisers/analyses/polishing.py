@@ -28,7 +28,7 @@ def polished(prices: Prices, planner: Planner, region: Region, plan: Plan, ceili
     scales = np.array([[plan.cost_rate], [plan.unavailability or 1.0]])
 
     def changes(stretches: Floats) -> Floats:
-        """In cost and downtime, as shares of the plan's own, for rows of log multiples."""
+        """The relative changes in cost and downtime, if the periods are multiplied by exp(stretches)."""
         priced = prices(np.tile(plan.choices, (len(stretches), 1)), plan.periods * np.exp(stretches @ moves))
         return np.asarray((priced - [[plan.cost_rate], [plan.unavailability]]) / scales)
 

@@ -17,7 +17,7 @@ _NEARLY_BEST, _SENSITIVE_FROM = 0.01, 0.25
 HOW_SURE = "How sure"
 """The label of a fact. The analysis of uncertain inputs puts its own in the place of a model's."""
 MISJUDGED = 0.2
-"""By how much a model supposes the lives to be wrong, for its own fact of how sure its plan is."""
+"""Without uncertain inputs, "How sure" says what a plan loses if the lives are wrong by this share."""
 
 
 def lasting(units: TimeUnit, length: float, digits: int = 3) -> str:

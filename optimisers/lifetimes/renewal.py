@@ -39,7 +39,7 @@ class Costs(NamedTuple):
     preventive_time: float
     corrective_time: float
     downtime_cost: float
-    """With the risk of a demand that finds the part down."""
+    """It includes the risk of a demand that finds the part down."""
 
     @classmethod
     def of(cls, parameters: Mapping[str, Any]) -> "Costs":

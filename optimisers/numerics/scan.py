@@ -13,10 +13,10 @@ from scipy.optimize import minimize_scalar
 Function = Callable[[float], float]
 
 WIDEST_STEP = 0.47
-"""Of a scan, in the logarithm of the period."""
+"""The longest step of a scan, in the logarithm of the period."""
 _TOLERANCE = 2e-5
 _GRID_STEPS = 64
-"""On either side of a dip's lowest scanned period."""
+"""The grid has so many steps on either side of a dip's lowest scanned period."""
 _SLIVER = 1e-2
 _FLAT = 1e-10
 """A dip that is shallower than this is rounding error."""
@@ -28,7 +28,7 @@ class Lowest(NamedTuple):
 
 
 Refinement = Callable[[Function, float, float, float], Lowest]
-"""It takes three ascending periods, round a dip."""
+"""A way to find the bottom of a dip, from three ascending periods round it."""
 
 
 def by_brent(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
@@ -77,7 +77,7 @@ def on_a_grid(function: Function, shorter: float, middle: float, longer: float) 
 
 
 def by_one_parabola(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
-    """For a rough value."""
+    """One step of parabolic interpolation, where a rough value will do."""
     tried = [Lowest(function(at), at) for at in {shorter, middle, longer}]
     at = _vertex(tried)
     return min(*tried, Lowest(function(at), at)) if shorter < at < longer else min(tried)

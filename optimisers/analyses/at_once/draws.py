@@ -28,7 +28,7 @@ class Averages(Curves):
         return Spans(shortest.min(axis=1), scale.min(axis=1), longest.max(axis=1))
 
     def each_price(self, choices: Integers, periods: Floats) -> Floats:
-        """Of one plan for each unit. By cost rate and unavailability; unit; and draw."""
+        """The prices of one plan for each unit, as [cost rate or unavailability, unit, draw]."""
         each = np.arange(len(self._drawn))
         prices = self._drawn.prices(each, choices.repeat(self._count)[None], periods.repeat(self._count))
         return prices.reshape(2, len(self), -1)

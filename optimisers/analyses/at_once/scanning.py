@@ -11,7 +11,7 @@ COST, DOWN = 0, 1
 
 
 class Scan:
-    """The units' points stand in one row, each unit's from a period of 0 to one of infinity; or at its given period."""
+    """All units' periods stand in one array. A unit has those from 0 to infinity, or only the one that was given."""
 
     def __init__(self, curves: Curves) -> None:
         spans, is_given = curves.spans(), ~np.isnan(curves.given_periods)
@@ -26,9 +26,9 @@ class Scan:
         self.has_next = np.append(self.unit[1:] == self.unit[:-1], False)
 
         self.choices = np.flatnonzero(curves.allowed.any(axis=1))
-        """That of each row of `values`."""
+        """The choice that each row of `values` is for."""
         self.values = curves.prices(self.unit, self.choices[:, None].repeat(len(self.unit), axis=1), self.periods)
-        """By cost rate and unavailability; row; and point. Both are infinite where the choice is not allowed."""
+        """[cost rate or unavailability, row, point]. Both are infinite where the choice is not allowed."""
         if not (allowed := curves.allowed[self.choices]).all():
             self.values[:, ~allowed[:, self.unit]] = np.inf
 
@@ -41,7 +41,7 @@ class Scan:
         return np.divmod(np.flatnonzero(marked), marked.shape[1])
 
     def least(self, values: Floats) -> Floats:
-        """Each unit's, of values by row and point."""
+        """Each unit's least value, from an array of [row, point]."""
         return np.asarray(np.minimum.reduceat(values.min(axis=0), self.starts))
 
     def at_most(self, values: Floats, bar: Floats) -> Plans:
@@ -68,10 +68,10 @@ class Scan:
     def cheapest(self) -> Plans:
         least = self.least(self.values[COST])
         plans = Plans.joined([self.at_most(self.values[COST], least), self.dips(COST, least)[0]])
-        return lowest(plans, plans.cost_rate)
+        return best_of_each_unit(plans, plans.cost_rate)
 
 
-def lowest(plans: Plans, values: Floats) -> Plans:
+def best_of_each_unit(plans: Plans, values: Floats) -> Plans:
     """For each unit that has any, the plan with the least value.
 
     A tie goes to leaving the unit alone, then to the earlier choice, and then to the shorter period.

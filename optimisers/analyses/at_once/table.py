@@ -13,7 +13,7 @@ _TYPES = {"number": np.float64, "integer": np.int64, "text": np.int64, "flag": n
 
 
 class Table:
-    """It has one row for each cell, and starts empty."""
+    """A table with one row for each cell. All its values are empty at first."""
 
     def __init__(self, batch: Batch[Any, Any]) -> None:
         self._values: dict[str, Any] = {

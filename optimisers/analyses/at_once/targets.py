@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize.elementwise import find_root
 
-from optimisers.analyses.at_once.scanning import COST, DOWN, Scan, lowest
+from optimisers.analyses.at_once.scanning import COST, DOWN, Scan, best_of_each_unit
 from optimisers.analyses.batch_plans import Curves, Plans, Units
 from optimisers.analyses.plans import OVERRIDING
 from optimisers.analyses.target import AT_THE_LIMIT, NEAR_THE_LIMIT
@@ -41,7 +41,7 @@ def _search(curves: Curves, ceilings: Floats, cheapest: Plans) -> Attempts:
     nearest = least + NEAR_THE_LIMIT * np.where(least > 0, least, cheapest.unavailability)
     valleys = scan.dips(DOWN, np.maximum(ceilings, nearest))
     tops = Plans.joined([scan.at_most(scan.values[DOWN], least * (1 + AT_THE_LIMIT)), valleys[0]])
-    top = lowest(tops, tops.unavailability)
+    top = best_of_each_unit(tops, tops.unavailability)
 
     limits, is_endless = top.unavailability, top.cost_rate == np.inf
     met = (limits < ceilings) | ((limits == ceilings) & ~is_endless)
@@ -54,9 +54,8 @@ def _search(curves: Curves, ceilings: Floats, cheapest: Plans) -> Attempts:
     found.put(below.unit, below)
     tied = tops.some((ceilings < 0)[tops.unit] & (tops.unavailability <= limits[tops.unit] * (1 + AT_THE_LIMIT)))
     penalties = OVERRIDING * np.where(top.cost_rate > 0, top.cost_rate, 1.0)[tied.unit]
-    tied = lowest(
-        tied, tied.cost_rate + penalties * (tied.unavailability - limits[tied.unit]).clip(0) / typical[tied.unit]
-    )
+    extra_downtime = (tied.unavailability - limits[tied.unit]).clip(0) / typical[tied.unit]
+    tied = best_of_each_unit(tied, tied.cost_rate + penalties * extra_downtime)
     found.put(tied.unit, tied)
     return Attempts(found, np.where(met, np.nan, limits))
 
@@ -82,7 +81,7 @@ def _cheapest_below(scan: Scan, ceilings: Floats, valleys: tuple[Plans, Integers
     scanned = scan.at_most(costs, np.where(to_beat < np.inf, to_beat, -np.inf))
     plans = Plans.joined([scanned, valleys[0], dips[0], crossings])
     plans = plans.some(plans.unavailability <= ceilings[plans.unit])
-    return lowest(plans, plans.cost_rate)
+    return best_of_each_unit(plans, plans.cost_rate)
 
 
 @np.errstate(divide="ignore")

@@ -42,7 +42,7 @@ class Parts(NamedTuple):
         return Parts(*chosen)
 
     def cost_rates(self, ages: Floats) -> Floats:
-        """By part and age."""
+        """The cost rates, as [part, age]."""
         if self._have_closed_forms().all() and not self.repaired.any():
             return np.asarray(self._weibull_cost_rate(ages[:, None]).T)
         count = len(self.shape)
@@ -119,7 +119,7 @@ class Parts(NamedTuple):
 
 
 def _parts_in(batch: Batch[Parameters, Options]) -> tuple[Parts, dict[int, str]]:
-    """And the errors, by row."""
+    """The batch's parts, and a message for each row whose life is given wrongly."""
     family, errors = np.full(len(batch), float(_WEIBULL)), dict[int, str]()
     shape, scale = batch.values("shape"), batch.values("scale")
     has_weibull = ~np.isnan(shape), ~np.isnan(scale)

@@ -31,7 +31,7 @@ class Spell(NamedTuple):
     typical: float
     late: float
     spread: float
-    """In the logarithm of the age. For a Weibull life it is one over the shape."""
+    """The width of the distribution, in the logarithm of the age. For a Weibull life it is one over the shape."""
 
     def step(self, period: float) -> float:
         """The cost can dip wherever a whole number of periods fits a narrow distribution."""

@@ -18,7 +18,7 @@ class Schedule:
     count: float = math.inf
     """The part is replaced at the end of this many periods or gaps."""
     gaps: tuple[float, ...] = ()
-    """Of a sequence, as multiples of `period`. With an infinite `count`, the part runs to failure after the last."""
+    """A sequence's gaps, as multiples of `period`. With an infinite `count`, the part then runs to failure."""
 
     @classmethod
     def sequence(cls, gaps: list[float], replaced: bool) -> "Schedule":
@@ -47,7 +47,7 @@ class Schedule:
         return self.period * (math.fsum(self.gaps) if self.gaps else self.count)
 
     def times(self, part: Part, most: int) -> list[float]:
-        """Of the inspections, and last of the replacement. A period is listed while any part may be in its cycle."""
+        """The ages at each inspection and at the replacement. A period is repeated while any part may still run."""
         if self.gaps:
             return [self.period * total for total in accumulate(self.gaps)]
         if not 0 < self.period < math.inf:

@@ -24,7 +24,7 @@ class Bounds(NamedTuple):
     longest: float = math.inf
     fewest: float = 1
     most: float = math.inf
-    """Of the period, and of the number of periods before the replacement."""
+    """The first two bound the period, and the last two the number of periods before the replacement."""
 
 
 class Search:

@@ -21,7 +21,7 @@ def _samples(system: System) -> float:
 
 
 def _pricing_seconds(system: System) -> float:
-    """Of one of many plans or draws that are priced together."""
+    """The time for one plan or draw, where many are priced together."""
     inputs = sum(len(gate.inputs) for gate in system.parameters.gates or ())
     channels = float((system.groups["count"] * (system.groups["count"] - system.groups["needed"] + 20)).sum())
     return _samples(system) * (1e-9 * channels + 1e-8 * inputs)

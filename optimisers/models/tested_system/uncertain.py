@@ -73,7 +73,7 @@ def spread(planning: Planning, drawn: System, planned: System) -> Row:
 
 
 def tornado_chart(planning: Planning, variation: SystemVariation, run: Run) -> State:
-    """Of the cost, with the intervals chosen afresh; or of the pfd, where nothing is chosen or nothing has a price."""
+    """The chart is of the cost, with the intervals chosen afresh. With no choice or no prices, it is of the pfd."""
     of_cost = moves_the_cost(planning.system)
     measure, options = "cost_rate" if of_cost else "pfd", planning.options.model_copy(update={"objective": "cost"})
 

@@ -121,6 +121,6 @@ class GradedPlanner(Planner):
 
 
 def _better(plan: Plan, other: Plan, penalty: float) -> bool:
-    """By more than rounding error."""
+    """Whether `plan` costs less, with the penalty, by more than rounding error."""
     gain, to_beat = (one.cost_rate + penalty * one.unavailability for one in (plan, other))
     return gain < to_beat * (1 - TIE)

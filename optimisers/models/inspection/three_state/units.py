@@ -74,7 +74,7 @@ class ThreeStateUnits(Units):
         return self._means(first, count, choices, periods, kinds=2)
 
     def availabilities(self, choices: Integers, periods: Floats) -> Floats:
-        """Of one plan for each unit. Unlike 1 − unavailability, they keep their digits where they are tiny."""
+        """The availability of one plan for each unit. Unlike 1 − unavailability, a tiny one keeps its digits."""
         return np.asarray(self._means(np.arange(len(self)), 1, choices[None], periods, kinds=3)[2, 0].clip(max=1.0))
 
     def _means(self, first: Integers, count: int, choices: Integers, periods: Floats, kinds: int) -> Floats:
@@ -102,7 +102,7 @@ class ThreeStateUnits(Units):
 
     @np.errstate(all="ignore")
     def _affordable_spans(self) -> Spans:
-        """They start where looking alone costs as much as leaving the unit failed."""
+        """The spans from the period at which looking alone costs as much as leaving the unit failed."""
         unit = self._unit
         leaving_good, decay = unit.wear_rate + unit.shock_rate, unit.monitoring_decay
         fastest = np.maximum(leaving_good, unit.poor_failure_rate)
@@ -132,7 +132,7 @@ class ThreeStateUnits(Units):
         return choices, optima[0, choices, each], least
 
     def optima(self, each: bool) -> Floats:
-        """By period and cost rate; choice; and unit. Unless `each` is set, only the best choice's is sure."""
+        """[period or cost rate, choice, unit]. Unless `each` is set, only the best choice is sure to be optimised."""
         unit, spans = self._unit, self._affordable_spans()
         never_costs = np.where(unit.wear_rate + unit.shock_rate > 0, unit.downtime_cost, 0.0)
         found = np.empty((2, POLICY_COUNT, len(self)))
@@ -150,7 +150,7 @@ class ThreeStateUnits(Units):
 
 
 def possible_in(given: Unit) -> Flags:
-    """By choice and unit: whether it needs no repair that was left out."""
+    """[choice, unit]: whether the unit has every repair that the policy needs."""
     possible = np.ones((POLICY_COUNT, np.size(given.minor_cost)), np.bool_)
     for repair, users in REPAIRS.items():
         possible[np.subtract(users, 1)] &= ~np.isnan(getattr(given, f"{repair}_cost"))
