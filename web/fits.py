@@ -11,7 +11,7 @@ from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.core.packing import State, unpack
 from optimisers.files import fleet
-from optimisers.files.fleet_headings import inputs_of
+from optimisers.files.fleet_headings import menu_of
 from optimisers.files.fleet_template import template
 from optimisers.files.questions import Question
 from optimisers.files.reading import MOST_BYTES
@@ -194,15 +194,16 @@ def fleet_view(model: str) -> Response:
     view: dict[str, Any] = {"scenarios": [], "notes": [], "errors": []}
     try:
         found = sheet.read(content)
-        view |= {"scenarios": found.scenarios, "notes": found.notes[len(sheet.doubts) :]}
+        view |= {"scenarios": found.scenarios, "details": found.details, "notes": found.notes[len(sheet.doubts) :]}
     except Question as error:
         sheet.doubts = [error.doubt]
     except InputError as error:
         view["errors"] = [problem._asdict() for problem in error.problems]
     view |= {
         "preview": sheet.table and sheet.table.preview(),
-        "uses": sheet.uses,
-        "inputs": inputs_of(sheet.model),
+        "uses": sheet.uses | sheet.as_mean_times,
+        "inputs": menu_of(sheet.model),
+        "currency": sheet.currency,
     }
     return json_response(view | {"questions": [asdict(doubt) for doubt in sheet.doubts]})
 

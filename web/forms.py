@@ -33,7 +33,7 @@ def form_of(model: AnyModel, question: Question) -> dict[str, Any]:
     """The schemas of the inputs that the question shows, and the values that it implies."""
     described = describe_model(model.name)
     form: dict[str, Any] = {"name": model.name, "question": question.name, "presets": []}
-    form["job_name"] = question.title if question.fields else ""
+    form["job_name"] = question.title if question.fields or question.situation == "fleet" else ""
     for section, schema in (("parameters", described.parameters), ("options", described.options)):
         shown = [path for path in question.fields if section_of(model, path) == section]
         form[section] = _cut(schema, schema.get("$defs", {}), shown if question.fields else None, question.labels)

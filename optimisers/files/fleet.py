@@ -13,15 +13,16 @@ import numpy as np
 from pydantic import create_model
 from pydantic.fields import FieldInfo
 
+from optimisers.core.currencies import SPELLINGS
 from optimisers.core.errors import InputError, Problem
-from optimisers.core.fields import RATE, TIME, Inputs, field
+from optimisers.core.fields import MONEY, RATE, TIME, Inputs, field
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job_inputs import section_of
 from optimisers.core.messages import checked
 from optimisers.core.numbers import rounded
 from optimisers.core.paths import fields_along, hint, unit_at
 from optimisers.core.quantities import takes_units
-from optimisers.files.fleet_headings import Headings
+from optimisers.files.fleet_headings import Headings, inputs_of, mean_time_title
 from optimisers.files.heading_units import heading_unit
 from optimisers.files.options import Pairs, as_one_text
 from optimisers.files.questions import Choice, Doubt, question, quoted
@@ -29,12 +30,17 @@ from optimisers.files.reading import read_table
 from optimisers.files.table import Reading, Table, heading_words
 from optimisers.files.text import plain_words
 from optimisers.files.values import looks_numeric, numbers_or_nan
-from optimisers.files.vocabulary import NO, UNIT, YES
-from optimisers.sweeps.validation import MOST_SCENARIOS, AnyModel
+from optimisers.files.vocabulary import NO, UNIT, YES, phrases
+from optimisers.sweeps.validation import MOST_DETAILS, MOST_SCENARIOS, AnyModel
 
 MOST_BYTES = 25_000_000
 _MOST_PROBLEMS = 10
-IGNORED = "none"
+_LONGEST_DETAIL = 200
+IGNORED, QUANTITY = "none", "quantity"
+_NO_INPUT = (IGNORED, QUANTITY, SCENARIO_COLUMN)
+_QUANTITIES = phrases(
+    "qty quantity count number_of_units no_of_units units units_installed installed anzahl menge adet"
+)
 _MEAN_TIMES = ("mtbf", "mttf", "mttr", "mean time", "mean life")
 _PLANS = ("age", "period", "periods", "policy", "threshold", "replacement_age", "times")
 """Inputs that impose a plan, so that it is priced and the best is not looked for."""
@@ -42,7 +48,7 @@ _PLANS = ("age", "period", "periods", "policy", "threshold", "replacement_age", 
 
 class FleetReading(Reading):
     columns: Pairs | None = field(
-        "What the columns give", f"Such as Wear=wear_rate, Tag=id or Age={IGNORED}.", default=None
+        "What the columns give", f"Such as Wear=wear_rate, Tag=id, Qty={QUANTITY} or Age={IGNORED}.", default=None
     )
 
 
@@ -50,6 +56,8 @@ class FleetReading(Reading):
 class Fleet:
     scenarios: list[dict[str, Any]]
     notes: list[str]
+    details: dict[str, list[str]]
+    """The columns of text that give no input, such as the site: for a job's `details`."""
 
 
 class FleetSheet:
@@ -64,6 +72,10 @@ class FleetSheet:
         """For each column that is read: its input's path, or `id`."""
         self.doubts: list[Doubt] = []
         """A page asks these. Elsewhere they are among the notes."""
+        self.as_mean_times: dict[str, str] = {}
+        """The columns that give a rate as a mean time, each with the name that says so in `columns`."""
+        self.currency = ""
+        """The one that the headings of costs name, if they agree."""
 
     def read(self, content: bytes) -> Fleet:
         """An empty cell keeps the job's own value. Raises InputError, naming the line of each bad one."""
@@ -77,12 +89,14 @@ class FleetSheet:
         table.require_values([*paths, *([] if label is None else [label])])
         scenarios: list[dict[str, Any]] = [{SCENARIO_COLUMN: name} for name in _ids(table, label)]
         problems: list[Problem] = []
-        notes = list(table.notes)
+        notes, currencies = list(table.notes), set[str]()
         for column, path in paths.items():
             heading = table.names[column]
             declared = _declaration(self.model, path, heading)
             unit = unit_at(getattr(self.model, section_of(self.model, path)), path.split("."))
-            form = self._form(heading, unit, self._is_known(heading) and " per " not in heading_words(heading), notes)
+            is_known = self._is_known(heading) and " per " not in heading_words(heading)
+            form = self._form(heading, path, unit, is_known, notes)
+            currencies |= _currencies_in(heading) if unit.startswith(MONEY) else set()
             for row, value in _values(table, column, declared, takes_units(unit), problems):
                 scenarios[row][path] = form(value) if form and isinstance(value, int | float) else value
             if column in given or table.blank(column).all():
@@ -93,6 +107,7 @@ class FleetSheet:
                 self.doubts.append(self._about_current_age(heading, path))
         if problems:
             raise InputError.of(problems)
+        self.currency = currencies.pop() if len(currencies) == 1 else ""
         notes += filter(None, (_spelt_blanks(table, column) for column in paths))
         if loose := [
             name
@@ -100,7 +115,9 @@ class FleetSheet:
             if at in paths.keys() - given.keys()
             if not self._headings.path(name)
         ]:
-            notes.append(f"{'; '.join(f'{name!r} is read as {self.uses[name]}' for name in loose)}.")
+            labels = dict(inputs_of(self.model))
+            readings = (f"'{name}' is read as “{labels.get(self.uses[name], self.uses[name])}”" for name in loose)
+            notes.append(f"{'; '.join(readings)}.")
         if label is None:
             notes.append(f"No column names the assets, so each has its {table.place} as its id.")
         if unread := [name for name in table.names if name not in self.uses]:
@@ -110,11 +127,18 @@ class FleetSheet:
             for at, name in enumerate(table.names)
             if name in unread and at not in given and looks_numeric(table, at)
         ]
-        if numeric and self._convert:
-            self.doubts.append(self._about_unused(numeric))
-        return Fleet(
-            scenarios, [*(f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts), *notes]
-        )
+        counts = [name for name in numeric if heading_words(name) in _QUANTITIES and QUANTITY not in given.values()]
+        self.doubts += map(self._about_a_quantity, counts[:1])
+        if (others := [name for name in numeric if name not in counts[:1]]) and self._convert:
+            self.doubts.append(self._about_unused(others))
+        rows, scenarios = _copied(table, scenarios, next((at for at, use in given.items() if use == QUANTITY), None))
+        described = [at for at, name in enumerate(table.names) if name in unread and not looks_numeric(table, at)]
+        details = {
+            table.names[at]: [text[:_LONGEST_DETAIL] for text in table.columns[at].take(rows).to_pylist()]
+            for at in [at for at in described if not table.blank(at).all()][:MOST_DETAILS]
+        }
+        asked = [f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts]
+        return Fleet(scenarios, [*asked, *notes], details)
 
     def _is_known(self, heading: str) -> bool:
         return bool(self._headings.path(heading) or self._headings.loose_path(heading))
@@ -123,11 +147,13 @@ class FleetSheet:
         given = {}
         for item in self.reading.columns or ():
             heading, _, use = (part.strip() for part in item.rpartition("="))
-            if not heading or not (path := use if use in (IGNORED, SCENARIO_COLUMN) else self._headings.path(use)):
+            if not heading or not (path := use if use in _NO_INPUT else self._headings.path(use)):
                 raise InputError(
                     "columns", f"'{item}' should be a column and a parameter of {self.model.name}, id or {IGNORED}"
                 )
-            given[table.index(heading, "columns")] = path
+            given[at := table.index(heading, "columns")] = path
+            if heading_words(use) in self._headings.mean_times:
+                self.as_mean_times[table.names[at]] = heading_words(use)
         return given
 
     def _assign(self, table: Table, given: dict[int, str]) -> tuple[int | None, dict[int, str]]:
@@ -141,9 +167,10 @@ class FleetSheet:
         labels.sort(key=lambda at: plain_words(table.names[at]) != "id")
         chosen = [at for at, use in given.items() if use == SCENARIO_COLUMN]
         label = next(iter(chosen or labels or [at for at in others if at == 0]), None)
-        paths = {at: uses[at] for at in sorted(uses) if uses[at] not in (IGNORED, SCENARIO_COLUMN)}
+        paths = {at: uses[at] for at in sorted(uses) if uses[at] not in _NO_INPUT}
         self.uses = {table.names[at]: path for at, path in paths.items()}
         self.uses |= {} if label is None else {table.names[label]: SCENARIO_COLUMN}
+        self.uses |= {table.names[at]: QUANTITY for at, use in given.items() if use == QUANTITY}
         for heading in (table.names[at] for at in others if at not in labels):
             if near := self._headings.nearest(heading):
                 found = f"the column '{heading}' is no parameter; did you mean '{near}'? Rename it or remove it."
@@ -173,6 +200,16 @@ class FleetSheet:
         )
         return Doubt(found, [Choice("they are not needed", {"columns": as_one_text(ignored)})])
 
+    def _about_a_quantity(self, heading: str) -> Doubt:
+        found = f"The column '{heading}' is not used, so the total counts each row once."
+        choices = [
+            self._choice("it says how many of each there are", heading, QUANTITY),
+            self._choice("count each row once", heading, IGNORED),
+        ]
+        return Doubt(
+            found if self._convert else f"{found} To count by it, give columns='{heading}={QUANTITY}'.", choices
+        )
+
     def _about_a_plan(self, heading: str, path: str) -> Doubt:
         what = "the age at which to replace each asset, not its age today" if path == "age" else "the plan to follow"
         found = f"The column '{heading}' imposes a plan: it is read as {what}. "
@@ -193,12 +230,17 @@ class FleetSheet:
         ]
         return Doubt(f"{found}The saving is counted from it.", choices)
 
-    def _form(self, heading: str, unit: str, is_known: bool, notes: list[str]) -> Callable[[float], Any] | None:
+    def _form(
+        self, heading: str, path: str, unit: str, is_known: bool, notes: list[str]
+    ) -> Callable[[float], Any] | None:
         """How a bare number of this column goes into the job, if not as it is."""
         words = heading_words(heading)
-        is_mean_time = unit == RATE and (words in self._headings.mean_times or words.startswith(_MEAN_TIMES))
+        is_named = heading in self.as_mean_times or words in self._headings.mean_times or words.startswith(_MEAN_TIMES)
+        is_mean_time = unit == RATE and is_named
         own = heading_unit(heading, TIME if is_mean_time else unit, is_known)
         if is_mean_time:
+            if (declared := self.model.parameters.model_fields.get(path)) and (title := mean_time_title(declared)):
+                self.as_mean_times[heading] = heading_words(title)
             return lambda number: f"every {own.scaled(number)} {own.time}".strip()
         if not takes_units(unit) or (own.factor == 1 and not own.time):
             return None
@@ -211,6 +253,29 @@ class FleetSheet:
         after = own.time if is_length or not own.time else f"per {own.time.removesuffix('s')}"
         notes.append(f"Under '{heading}', a value of 2 would mean {f'{rounded(own.scaled(2))} {after}'.strip()}.")
         return lambda number: f"{own.scaled(number)} {after}" if after else own.scaled(number)
+
+
+def _currencies_in(heading: str) -> set[str]:
+    """As in `Cost (€)` and `Downtime (kEUR/day)`."""
+    words = re.findall(r"[^\W\d_]+|[^\w\s]", " ".join(re.findall(r"[(\[].*", heading.lower())))
+    return {SPELLINGS[name] for word in words for name in (word, word.removeprefix("k")) if name in SPELLINGS}
+
+
+def _copied(
+    table: Table, scenarios: list[dict[str, Any]], column: int | None
+) -> tuple[list[int], list[dict[str, Any]]]:
+    """A scenario for each unit that a row stands for, and the row of each. So totals and work plans count them all."""
+    if column is None:
+        return list(range(len(scenarios))), scenarios
+    counts = np.where(table.blank(column), 1, numbers_or_nan(table, column))
+    table.reject(~((counts >= 1) & (counts == np.rint(counts))), column, "should be a whole number, from 1 up")
+    if counts.sum() > MOST_SCENARIOS:
+        raise InputError("file", f"has {counts.sum():,.0f} units; a job takes at most {MOST_SCENARIOS:,} assets")
+    units = [(row, number, int(count)) for row, count in enumerate(counts) for number in range(1, int(count) + 1)]
+    return [row for row, _, _ in units], [
+        scenarios[row] | {SCENARIO_COLUMN: scenarios[row][SCENARIO_COLUMN] + f" ({number} of {count})" * (count > 1)}
+        for row, number, count in units
+    ]
 
 
 def _spelt_blanks(table: Table, column: int) -> str:

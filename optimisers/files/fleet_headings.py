@@ -88,6 +88,22 @@ def inputs_of(model: AnyModel) -> list[tuple[str, str]]:
     return [entry for name, each in fields.items() for entry in ((name, label(each)), *_members(name, each))]
 
 
+def menu_of(model: AnyModel) -> list[tuple[str, str]]:
+    """What a column's menu offers. A rate that the form asks for as a mean time comes both ways, the time first."""
+    fields, inputs, menu = _fields(model), inputs_of(model), []
+    for path, label in inputs:
+        if path in fields and (title := mean_time_title(fields[path])):
+            menu += [(heading_words(title), title), (path, label if "rate" in label.lower() else f"{label}, as a rate")]
+        elif path != "uncertainty" and not any(other.startswith(f"{path}.") for other, _ in inputs):
+            menu.append((path, label))
+    return menu
+
+
+def mean_time_title(declared: FieldInfo) -> str:
+    """Empty unless the form asks for this rate as a mean time."""
+    return str((hint(declared, "x-mean-time") or {}).get("title", ""))
+
+
 def _fields(model: AnyModel) -> dict[str, FieldInfo]:
     return {**model.parameters.model_fields, **model.options.model_fields}
 
@@ -98,14 +114,14 @@ def _members(name: str, declared: FieldInfo) -> Iterator[tuple[str, str]]:
     for kind in kinds:
         if isinstance(kind, type) and issubclass(kind, BaseModel) and hint(declared, "x-widget") != "uncertainty":
             for member, each in kind.model_fields.items():
-                yield f"{name}.{member}", f"{declared.title}: {each.title}"
+                yield f"{name}.{member}", f"{declared.title}: {str(each.title).lower()}"
 
 
 def _mean_times(model: AnyModel) -> dict[str, str]:
     """The rates that a column may give as a mean time, by headings such as `mean time to repair` and `mttr`."""
     found: dict[str, str] = {}
     for name, each in model.parameters.model_fields.items():
-        if title := (hint(each, "x-mean-time") or {}).get("title"):
+        if title := mean_time_title(each):
             found |= dict.fromkeys([heading_words(title), *map(str.lower, re.findall(r"\((\w+)\)", title))], name)
     if "poor_failure_rate" in found.values():
         found |= dict.fromkeys(_WARNING, "poor_failure_rate")

@@ -13,9 +13,12 @@ import numpy as np
 from optimisers import __version__
 from optimisers.core.arrays import Integers
 from optimisers.core.errors import InputError
+from optimisers.core.fields import TIME
 from optimisers.core.figures import WARNING, Explanation, Table
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job import ERROR_COLUMN
+from optimisers.core.plausibility import mean_time
+from optimisers.files.fleet_headings import mean_time_title
 from optimisers.files.own_sheets import write_own_sheet
 from optimisers.files.report_sheet import ReportSheet, number_format
 from optimisers.sweeps.presenting.columns import SHARE, ShownColumn, layout_of
@@ -122,12 +125,17 @@ class _Report:
     def _fleet(self) -> None:
         selection = select_rows(self._solution, self._layout, 0, MOST_ROWS)
         columns, rows = self._table(selection.rows, _MOST_ASSETS_IN_WORDS)
+        first_rows = self._solution.first_rows(np.arange(self._solution.grid.size))[0]
+        cells = np.searchsorted(first_rows, selection.rows)
+        for at, (heading, texts) in enumerate(self._job.document.get("details", {}).items(), 1):
+            columns.insert(at, ShownColumn(f"#{at}", heading, "text"))
+            for row, cell in zip(rows, cells.tolist(), strict=True):
+                row[f"#{at}"] = texts[cell]
         sheet = self._opening(_widths(columns, rows), summarise(self._solution, self._layout))
-        sheet.heading("The assets, the dearest first" if self._layout.cost else "The assets")
+        sheet.heading(f"The {self._layout.thing}s{', the dearest first' * bool(self._layout.cost)}")
         self._write_table(sheet, columns, rows, selection.total, selection.totals)
         self._inputs()
-        first_rows = self._solution.first_rows(np.arange(self._solution.grid.size))[0]
-        self._assets_inputs(np.searchsorted(first_rows, selection.rows))
+        self._assets_inputs(cells)
 
     def _results(self) -> None:
         numbers = np.arange(min(self._solution.rows, MOST_ROWS))
@@ -219,19 +227,28 @@ class _Report:
         if not paths:
             return
         units, columns = self._job.time_unit, [self._layout.axes[0]]
+        declared, mean_times = self._job.model.parameters.model_fields, set()
         for path in paths:
             label, unit, words = declared_input(self._job, path)
+            is_plain = not any(
+                isinstance(own.get(path), list) for own in (*scenarios, self._job.document["parameters"])
+            )
+            if units.calendar and is_plain and path in declared and (title := mean_time_title(declared[path])):
+                label, unit, words = title, TIME, {"inf": "never"}
+                mean_times.add(path)
             shown = units.label(unit).removeprefix("money").strip()
             columns.append(
                 ShownColumn(path, label, unit=shown, words=words, declared_unit=unit, currency=units.currency)
             )
-        rows = [
+        rows: list[dict[str, Any]] = [
             {
                 path: spell_input(value, "", units) if isinstance(value, dict | list) else value
                 for path, value in own.items()
             }
             for own in (_with_shared(self._job.document, scenario, paths) for scenario in scenarios)
         ]
+        for row in rows:
+            row |= {path: mean_time(row[path]) for path in mean_times if row[path] is not None}
         sheet = self._sheet("Inputs by asset", _widths(columns, rows))
         self._write_table(sheet, columns, rows, len(rows), {})
         sheet.sheet.freeze_panes(1, 1)

@@ -29,11 +29,13 @@ log = logging.getLogger(__name__)
 
 MOST_AXES = 16
 MOST_SCENARIOS = 20_000
+MOST_DETAILS = 6
 _MOST_VARIED = 1000
 _MOST_PROBLEMS = 20
 _LONGEST_ID = 200
 
 AnyModel = Model[Any, Any]
+_Brief = Annotated[str, Field(max_length=1000)]
 
 
 class JobDocument(Inputs):
@@ -48,6 +50,7 @@ class JobDocument(Inputs):
     options: dict[str, Any] = Field(default_factory=dict)
     sweep: Annotated[dict[str, Any], Field(max_length=MOST_AXES)] = Field(default_factory=dict)
     scenarios: Annotated[list[dict[str, Any]], Field(max_length=MOST_SCENARIOS)] = Field(default_factory=list)
+    details: Annotated[dict[_Brief, list[_Brief]], Field(max_length=MOST_DETAILS)] = Field(default_factory=dict)
 
 
 def check_job(
@@ -131,6 +134,10 @@ class _Reader:
             words["reading_unit"] = measure
         if scenarios and self.document.alternatives is not None:
             words["alternatives"] = self.document.alternatives
+        if details := self.document.details:
+            if uneven := [heading for heading, texts in details.items() if len(texts) != len(scenarios)]:
+                raise InputError(f"details.{uneven[0]}", f"must have one text for each of {len(scenarios):,} scenarios")
+            words["details"] = details
         return words | common | {"sweep": sweep, "scenarios": scenarios}
 
     @contextmanager

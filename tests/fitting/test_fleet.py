@@ -6,8 +6,10 @@ import pytest
 import xlsxwriter
 
 import wearplan
+from optimisers.core.errors import InputError
 from optimisers.core.paths import value_at
 from optimisers.files.fleet import FleetReading, FleetSheet
+from optimisers.files.fleet_headings import menu_of
 from optimisers.files.fleet_template import template
 from optimisers.registry import MODELS
 from optimisers.sweeps.validation import check_job
@@ -168,3 +170,36 @@ def test_the_page_asks_about_numbers_that_it_does_not_use():
     answered = FleetSheet(MODELS["inspection"], FleetReading(**doubt.choices[0].options), convert=True)
     answered.read(content)
     assert answered.doubts == []
+
+
+def test_a_quantity_counts_each_row_so_many_times_and_its_site_goes_with_it():
+    text = "Tag,Site,Qty,PM cost (k€)\nSeal,North,2,1.2\nBelt,South,,0.3\n".encode()
+    sheet = FleetSheet(MODELS["age_replacement"], FleetReading(), convert=True)
+    sheet.read(text)
+    [doubt] = sheet.doubts
+    assert "counts each row once" in doubt.found and sheet.currency == "€"
+    answered = FleetSheet(MODELS["age_replacement"], FleetReading(**doubt.choices[0].options), convert=True)
+    fleet = answered.read(text)
+    assert answered.doubts == []
+    assert [(own["id"], own["preventive_cost"]) for own in fleet.scenarios] == [
+        ("Seal (1 of 2)", 1200),
+        ("Seal (2 of 2)", 1200),
+        ("Belt", 300),
+    ]
+    assert fleet.details == {"Site": ["North", "North", "South"]}
+
+
+@pytest.mark.parametrize("quantity", ["0", "1.5", "many", "30000"])
+def test_a_quantity_that_cannot_be_counted_is_refused(quantity):
+    with pytest.raises(InputError, match=r"whole number|at most 20,000"):
+        wearplan.load_fleet("age_replacement", f"id,n,shape\nA,{quantity},2\n".encode(), columns="n=quantity")
+
+
+def test_the_menu_offers_a_mean_time_and_a_column_chosen_for_it_is_no_rate():
+    model = MODELS["repairable_unit"]
+    [use] = [use for use, label in menu_of(model) if "MTBF" in label]
+    sheet = FleetSheet(model, FleetReading(columns=f"Uptime={use}"), convert=True)
+    scenarios = sheet.read(b"id,Uptime,MTTR\nA,40,2\n").scenarios
+    [own] = check_job({"model": model.name, "time_unit": "hours", "scenarios": scenarios}, MODELS).document["scenarios"]
+    assert (own["failure_rate"], own["repair_rate"]) == (1 / 40, 1 / 2)
+    assert set(sheet.as_mean_times.values()) < set(dict(menu_of(model)))

@@ -128,3 +128,10 @@ def test_alternatives_for_one_asset_are_compared_and_not_added_up(names, said, i
     sentence = summarise(solution, layout).sentence
     assert bool(select_rows(solution, layout, 0, 5).totals) == sentence.endswith("in all") == is_totalled
     assert is_totalled or sentence == f"Of 2 alternatives, '{names[0]}' costs least: €8,040 a year"
+
+
+def test_a_fleet_with_no_costs_names_its_least_available_machine():
+    machines = [{"id": name, "failure_rate": f"{mtbf} h"} for name, mtbf in (("A", 99), ("B", 9), ("C", 999))]
+    job = in_days("repairable_unit", {"repair_rate": "1 h"}) | {"scenarios": machines}
+    facts = {fact.label: fact.value for fact in summarise(*solved(job)).facts}
+    assert facts["The lowest"] == "B: 90.0%" and facts["The highest"].startswith("C: 99.9")

@@ -6,6 +6,7 @@ import openpyxl
 import pytest
 
 import wearplan
+from optimisers.core.errors import InputError
 from optimisers.files import report
 from optimisers.files.documents import read_example
 from optimisers.registry import MODELS
@@ -119,3 +120,23 @@ def test_a_list_of_inputs_has_its_unit():
     assert inputs[f"Mean time from {grades[0]}"].startswith(f"to {grades[1]}: {1 / rates[0][1]:.6g} weeks")
     inputs = dict(workbook(job | {"time_unit": "cycles"})["Inputs"].values)
     assert inputs[f"Rates of change, from {grades[0]}"].endswith(" (per cycle)")
+
+
+def test_each_asset_is_listed_with_its_own_details():
+    job = gearboxes(5)
+    sites = {own["id"]: f"Site of {own['id']}" for own in job["scenarios"]}
+    rows = table_of(workbook(job | {"details": {"Site": list(sites.values())}})["Summary"], "Asset")[:-1]
+    assert [row["Asset"].value for row in rows] != list(sites)
+    assert {row["Asset"].value: row["Site"].value for row in rows} == sites
+    with pytest.raises(InputError, match="one text for each of 5"):
+        solved(job | {"details": {"Site": ["North"]}})
+
+
+def test_an_assets_mtbf_is_listed_as_one():
+    assets = [{"id": "A", "failure_rate": "40 h"}, {"id": "B", "failure_rate": "never"}]
+    job = {"model": "repairable_unit", "time_unit": "hours", "parameters": {"repair_rate": 1}, "scenarios": assets}
+    assert list(workbook(job)["Inputs by asset"].values) == [
+        ("Asset", "Mean time between failures (MTBF) (hours)"),
+        ("A", 40),
+        ("B", "never"),
+    ]

@@ -18,17 +18,11 @@ function firstScenarios(scenarios) {
   return el("div.scroll", { tabindex: 0 }, el("table", {}, el("thead", {}, el("tr", {}, names.map((name) => el("th", {}, name)))), el("tbody", {}, first.map(row))));
 }
 
-/** What a column may give, as [path, label]. A life is offered by its parts, since a sheet has its mean and not the whole. */
-function usesOf(inputs) {
-  const plain = inputs.filter(([path]) => path !== "uncertainty" && !inputs.some(([other]) => other.startsWith(`${path}.`)));
-  return plain.map(([path, label]) => [path, path.includes(".") ? label.replace(/: \w/, (start) => start.toLowerCase()) : label]);
-}
-
 /** Returns {node, read, job, blocked}. While `blocked()` gives a reason, the form is not submitted. */
-export function fleetSection(model, { scenarios: initial, alternatives }, onChange) {
+export function fleetSection(model, { scenarios: initial, details: initialDetails, alternatives }, onChange) {
   const areAlternatives = el("input", { type: "checkbox", checked: alternatives === true });
   const base = `/api/v1/models/${model.name}/fleet`, sheet = el("div", { id: "fleet" });
-  let scenarios = [], options = {}, reason = "", turn = 0;
+  let scenarios = [], details = initialDetails, options = {}, reason = "", turn = 0;
 
   function settle(next, why, ...nodes) {
     [scenarios, reason] = [next, why];
@@ -47,7 +41,7 @@ export function fleetSection(model, { scenarios: initial, alternatives }, onChan
 
   function draw(view, again) {
     const menuOf = (name) => {
-      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ...usesOf(view.inputs)];
+      const use = view.uses[name] ?? IGNORED, choices = [[IGNORED, "Not used"], ["id", "The asset's name"], ["quantity", "How many there are"], ...view.inputs];
       return { choices: choices.some(([value]) => value === use) ? choices : [...choices, [use, use]], chosen: use, isUsed: use !== IGNORED };
     };
     const asked = view.errors[0]?.field, plain = (text) => format.capital(text.replaceAll("`", ""));
@@ -57,6 +51,7 @@ export function fleetSection(model, { scenarios: initial, alternatives }, onChan
       QUESTIONS[asked] && select([["", "Choose…"], ...QUESTIONS[asked]], "", { onchange: ({ target }) => again({ [asked]: target.value }), "aria-label": asked }),
       view.questions.map(({ found, choices }) => questionBox(found, choices.map((choice) => [choice.meaning, () => again(choice.options)]))),
       view.notes.map((note) => el("p.muted", {}, plain(note))),
+      Object.keys(view.details ?? {}).length > 0 && el("p.muted", {}, `The Excel report lists each asset with its ${Object.keys(view.details).join(", ")}.`),
     ];
   }
 
@@ -69,6 +64,9 @@ export function fleetSection(model, { scenarios: initial, alternatives }, onChan
       .catch((problem) => ({ errors: problem.errors?.length ? problem.errors : [problem], questions: [], notes: [] }));
     if (mine !== turn) return;
     const why = view.errors.length ? "Fix the fleet sheet, or remove it." : view.questions.length ? "Answer the question about the fleet sheet, or remove it." : "";
+    details = view.details;
+    const currency = input.form.elements.currency;
+    if (currency) currency.value ||= view.currency ?? "";
     settle(why ? [] : view.scenarios, why, draw(view, (changed) => send(file, { ...options, ...changed })));
     onChange();
   }
@@ -94,6 +92,6 @@ export function fleetSection(model, { scenarios: initial, alternatives }, onChan
     sheet.scrollIntoView({ block: "center" });
   }, { capture: true });
   // An empty box leaves it to the rows' names, unless the job came with a no.
-  const job = () => ({ scenarios, alternatives: areAlternatives.checked || (alternatives == null ? undefined : false) });
+  const job = () => ({ scenarios, details: scenarios.length ? details : undefined, alternatives: areAlternatives.checked || (alternatives == null ? undefined : false) });
   return { node, read: () => scenarios, job, blocked: () => reason };
 }

@@ -56,7 +56,7 @@ def summarise(solution: Solution, layout: Layout) -> Explanation:
     if tally.answered < solution.grid.size:
         subject = f"{tally.answered:,} of {subject}"
     whole = _cheapest(solution, layout, subject) if layout.are_alternatives else _total(solution, layout, subject)
-    sentence, facts = whole or (_spread(layout, tally, subject), [])
+    sentence, facts = whole or (_spread(layout, tally, subject), _ends_of_fleet(solution, layout))
     facts += _plans(layout, tally, thing)
     warnings = [WARNING + warning for warning in job_warnings(solution.job)]
     if not imposed:
@@ -132,14 +132,29 @@ def _total(solution: Solution, layout: Layout, subject: str) -> tuple[str, list[
 def _cheapest(solution: Solution, layout: Layout, subject: str) -> tuple[str, list[Fact]] | None:
     if not layout.is_fleet or (cost := layout.cost) is None:
         return None
-    rows = np.concatenate([select_rows(solution, layout, 0, 1, sign + cost.name).rows for sign in ("", "-")])
-    cheapest, dearest = (layout.converted(solution.take(rows[[at]])).to_pylist()[0] for at in (0, 1))
+    cheapest, dearest = _lowest_and_highest(solution, layout, cost)
     if cheapest[cost.name] is None:
         return None
     if cheapest[cost.name] == dearest[cost.name]:
         return f"{subject} each cost {cost.spell(cheapest[cost.name])}", []
     facts = [Fact("The dearest", cost.spell(dearest[cost.name]), f"'{dearest['id']}' costs the most.")]
     return f"Of {subject}, '{cheapest['id']}' costs least: {cost.spell(cheapest[cost.name])}", facts
+
+
+def _lowest_and_highest(solution: Solution, layout: Layout, column: ShownColumn) -> list[dict[str, Any]]:
+    rows = (select_rows(solution, layout, 0, 1, sign + column.name).rows for sign in ("", "-"))
+    return [layout.converted(solution.take(row)).to_pylist()[0] for row in rows]
+
+
+def _ends_of_fleet(solution: Solution, layout: Layout) -> list[Fact]:
+    """Where there is no cost to add up, the assets at either end are named."""
+    if not layout.is_fleet or (headline := layout.headline) is None:
+        return []
+    low, high = _lowest_and_highest(solution, layout, headline)
+    if low[headline.name] == high[headline.name]:
+        return []
+    ends = {"The lowest": low, "The highest": high}
+    return [Fact(label, f"{asset['id']}: {headline.spell(asset[headline.name])}") for label, asset in ends.items()]
 
 
 def _spread(layout: Layout, tally: _Tally, subject: str) -> str:

@@ -27,11 +27,11 @@ export const draftKey = key;
 
 /** The draft of this visit, or of another: {job, form, lostFleet}, or null. */
 export function loadDraft(from = key) {
-  const draft = stored(from), scenarios = stored(`${from} fleet`);
-  return draft && { ...draft, job: { ...draft.job, scenarios: scenarios ?? [] }, lostFleet: !scenarios };
+  const draft = stored(from), fleet = stored(`${from} fleet`);
+  return draft && { ...draft, job: { ...draft.job, scenarios: [], ...fleet }, lostFleet: !fleet };
 }
 
-export function saveDraft({ scenarios, ...job }, form) {
-  if (scenarios !== keptFleet) store(`${key} fleet`, (keptFleet = scenarios));
+export function saveDraft({ scenarios, details, ...job }, form) {
+  if (scenarios !== keptFleet) store(`${key} fleet`, { scenarios: (keptFleet = scenarios), details });
   store(key, { job, form });
 }
