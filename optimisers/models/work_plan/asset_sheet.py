@@ -17,48 +17,31 @@ from optimisers.core.timescales import calendar_unit
 from optimisers.files.dates import DAY, dates
 from optimisers.files.questions import quoted
 from optimisers.files.reading import read_table
-from optimisers.files.table import Reading, Table, heading_words
+from optimisers.files.table import Reading, Table, folded
 from optimisers.files.text import plain_words
 from optimisers.files.values import numbers_or_nan
-from optimisers.files.vocabulary import UNIT, phrases
-from optimisers.models.work_plan.inputs import MOST_ASSETS, looks_like_a_year
+from optimisers.files.vocabulary import phrases
+from optimisers.models.work_plan.headings import DATES, IN_WORDS, columns_of, is_date_of_a_log, is_known
+from optimisers.models.work_plan.inputs import DAYS_A_YEAR, MOST_ASSETS, looks_like_a_year
 from optimisers.models.work_plan.recipes import RECIPES, is_left_out
 from optimisers.registry import MODELS
 
 _MOST_BYTES = 25_000_000
 _LATEST_YEAR = 2050
-_LOG_DATES = phrases("date inspection_date date_of_inspection datum fecha tarih")
-_HEADINGS = {
-    "kind": phrases("kind type asset_type asset_kind equipment_type class category typ art tipo tur"),
-    "site": phrases("site location plant area building facility standort sitio saha tesis station"),
-    "last_done": (
-        *phrases("last_done last_date last_done_date date_last_done last_inspection last_inspected last_replaced"),
-        *phrases("last_inspection_date last_replacement last_replacement_date last_changed last_service last_serviced"),
-        *phrases("last_service_date last_test last_tested last_maintenance last_pm last_pm_date"),
-        *_LOG_DATES,
-    ),
-    "installed": phrases("installed installed_on install_date installation_date date_installed fitted"),
-    "age": phrases("age present_age current_age age_now age_today running_hours run_hours operating_hours"),
-    "hours": phrases(
-        "hours hours_of_work work_hours labour_hours labor_hours man_hours task_hours crew_hours duration"
-    ),
-    "use_per_day": phrases(
-        "use_per_day usage_per_day daily_use hours_per_day hours_a_day running_hours_per_day km_per_day cycles_per_day"
-    ),
-    "id": ("id", *UNIT),
-}
-"""For each use of a column, its headings, the likeliest first."""
-_IN_WORDS = {"last_done": "last date", "age": "present age", "hours": "hours of work", "use_per_day": "use per day"}
-_LATER_WORK = re.compile(r"\b(last|latest|previous|replaced|changed|renewed|inspected|serviced|overhauled)\b")
+_GONE = frozenset(phrases("decommissioned scrapped retired disposed sold removed demolished written_off"))
+_DAYS_IN = {"week": 7, "month": DAYS_A_YEAR / 12, "year": DAYS_A_YEAR, "annual": DAYS_A_YEAR}
+_CLOCK = re.compile(r"(\d+):([0-5]\d)(?::00)?")
 _MULTIPLE = re.compile(r"000|thousand|million", re.IGNORECASE)
-_COUNTED = ("km", "miles", "cycles")
+_COUNTED, _WITHIN_A_DAY = ("km", "miles", "cycles"), ("hours", "minutes", "seconds")
 
 
 def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
     """Raises InputError, naming the line of each bad cell. The job's own check holds the assets to their kinds."""
-    known = {words for headings in _HEADINGS.values() for words in headings}
-    table = read_table(content, checked(Reading, dict(options)), lambda name: _words(name) in known, _MOST_BYTES)
-    columns = _columns(table)
+    table = read_table(content, checked(Reading, dict(options)), is_known, _MOST_BYTES)
+    columns = columns_of(table)
+    table, left_out = _in_service(table, columns.pop("status", None))
+    if (quantity := columns.pop("quantity", None)) is not None:
+        table.reject(numbers_or_nan(table, quantity) > 1, quantity, "is more than one; give each asset its own row")
     own = {
         at: found for at, name in enumerate(table.names) if at not in columns.values() and (found := _parameter(name))
     }
@@ -77,15 +60,27 @@ def read_assets(content: bytes, options: Mapping[str, Any]) -> SheetInputs:
         parameters, asset = _latest(overrides, history), _latest(values, history)
         assets.append(asset | ({"parameters": parameters} if parameters else {}))
 
-    uses = {at: f"the {_IN_WORDS.get(use, use)}" for use, at in columns.items()} | {
+    uses = {at: f"the {IN_WORDS.get(use, use)}" for use, at in columns.items()} | {
         at: path for at, (path, _) in own.items()
     }
+    notes += left_out
     notes.append(f"Columns read: {', '.join(f'{quoted([table.names[at]])} as {uses[at]}' for at in sorted(uses))}.")
     if unread := [name for at, name in enumerate(table.names) if at not in uses]:
         notes.append(f"Ignored columns: {quoted(unread, 30)}.")
     if any(isinstance(age, float) for age in values.get("age", ())):
         notes.append("An age with no unit counts in its kind's unit of time. For years, head the column 'age (years)'.")
     return SheetInputs({"assets": assets}, [*notes, *table.notes])
+
+
+def _in_service(table: Table, status: int | None) -> tuple[Table, list[str]]:
+    """Without the assets that are gone for good. One that is only idle or broken still needs its work."""
+    if status is None:
+        return table, []
+    is_gone = np.array([plain_words(text) in _GONE for text in table.columns[status].to_pylist()])
+    if is_gone.all():
+        raise InputError("file", f"by the column {quoted([table.names[status]])}, no asset is in service")
+    note = [f"Left out, as no longer in service: {table.where(is_gone)}."] if is_gone.any() else []
+    return table.without(is_gone), note
 
 
 def _refuse_years(table: Table, column: int, ages: list[Any]) -> None:
@@ -110,43 +105,6 @@ def _latest(columns: Mapping[str, list[Any]], history: list[int]) -> dict[str, A
     return {name: latest[name] for name in columns if name in latest}
 
 
-def _words(heading: str) -> str:
-    """Without a unit at its end, as in `age_years`."""
-    words = heading_words(heading)
-    start, _, end = words.rpartition(" ")
-    return start.removesuffix(" in") if calendar_unit(end) and start.removesuffix(" in") in _HEADINGS["age"] else words
-
-
-def _columns(table: Table) -> dict[str, int]:
-    words, columns = list(map(_words, table.names)), dict[str, int]()
-    for use, headings in _HEADINGS.items():
-        found = [at for heading in headings for at, own in enumerate(words) if own == heading]
-        if use == "id":
-            found += [at for at, own in enumerate(words) if re.fullmatch(r"\w+ (id|no|number|name|tag)", own)]
-        found = [at for at in dict.fromkeys(found) if at not in columns.values()]
-        if len(found) > 1 and use in _IN_WORDS:
-            names = quoted(table.names[at] for at in found)
-            raise InputError(
-                "file", f"the columns {names} could each give the {_IN_WORDS[use]}; rename or remove all but one"
-            )
-        if found:
-            columns[use] = found[0]
-    # The date when an asset was installed is its last date only where nothing else tells.
-    if (installed := columns.pop("installed", None)) is not None and columns.keys().isdisjoint({"last_done", "age"}):
-        if later := [table.names[at] for at, own in enumerate(words) if _LATER_WORK.search(own)]:
-            raise InputError(
-                "file",
-                f"{quoted([table.names[installed], *later])} could each give the last date; "
-                "head the right one 'last done'",
-            )
-        columns["last_done"] = installed
-    if "id" not in columns:
-        raise InputError("file", f"no column names the assets; head it 'id'. The columns are {quoted(table.names, 20)}")
-    if columns.keys().isdisjoint({"last_done", "age"}):
-        raise InputError("file", "no column tells when each asset was last done; head it 'last done', or 'age'")
-    return dict(sorted(columns.items(), key=lambda pair: pair[1]))
-
-
 def _parameter(heading: str) -> tuple[str, str] | None:
     """The path and the unit of the parameter that a heading names, in any model that can be a kind."""
     path = ".".join(plain_words(step).replace(" ", "_") for step in re.sub(r"[(\[].*[)\]]", "", heading).split("."))
@@ -167,27 +125,42 @@ def _form(heading: str, unit: str) -> str:
 
 def _values(table: Table, use: str, column: int) -> list[Any]:
     heading = table.names[column]
-    if use == "last_done":
+    if use in DATES:
         days = np.floor(dates(table, column) / DAY).tolist()
         return [None if math.isnan(day) else str(date(1970, 1, 1) + timedelta(day)) for day in days]
     words = plain_words(heading).split()
-    if use in ("age", "use_per_day") and (counted := next((word for word in words if word in _COUNTED), None)):
-        return _amounts(table, column, f"{{}} {counted}")
+    counted = next((word for word in words if word in _COUNTED), None)
     if use == "use_per_day":
-        unit = next((own for own in map(calendar_unit, words) if own in ("hours", "minutes", "seconds")), None)
+        unit = counted or next((own for own in map(calendar_unit, words) if own in _WITHIN_A_DAY), None)
+        days = next((_DAYS_IN[span] for word in words if (span := word.removesuffix("ly")) in _DAYS_IN), 1)
+        if days != 1:
+            is_text = np.isnan(numbers_or_nan(table, column)) & ~table.blank(column)
+            table.reject(is_text, column, "is not a number; put its unit in the heading")
+        return _amounts(table, column, f"{{}} {unit}" if unit else "{}", days)
+    if use == "age":
+        # `Hours since overhaul` has its unit in front.
+        unit = counted or next(filter(None, map(calendar_unit, words[::-1])), None)
         return _amounts(table, column, f"{{}} {unit}" if unit else "{}")
-    if use in ("age", "hours"):
-        return _amounts(table, column, _form(heading, TIME))
+    if use == "hours":
+        return [_from_the_clock(cell) for cell in _amounts(table, column, _form(heading, TIME))]
+    if use == "site":
+        codes, names = table.labels(column)
+        return [None if is_blank else names[code] for code, is_blank in zip(codes, table.blank(column), strict=True)]
     return [text or None for text in table.columns[column].to_pylist()]
 
 
-def _amounts(table: Table, column: int, form: str) -> list[float | str | None]:
+def _from_the_clock(cell: float | str | None) -> float | str | None:
+    """1:30 is an hour and a half."""
+    found = _CLOCK.fullmatch(cell) if isinstance(cell, str) else None
+    return int(found[1]) + int(found[2]) / 60 if found else cell
+
+
+def _amounts(table: Table, column: int, form: str, divisor: float = 1) -> list[float | str | None]:
     """A cell that is no bare number stays text, for the job to read with its unit."""
     if _MULTIPLE.search(heading := table.names[column]):
         raise InputError("file", f"the column {quoted([heading])} counts in multiples; write its numbers out in full")
-    cells = zip(
-        numbers_or_nan(table, column).tolist(), table.columns[column].to_pylist(), table.blank(column), strict=True
-    )
+    numbers = numbers_or_nan(table, column) / divisor
+    cells = zip(numbers.tolist(), table.columns[column].to_pylist(), table.blank(column), strict=True)
     return [
         None if is_blank else text if math.isnan(number) else number if form == "{}" else form.format(f"{number:.15g}")
         for number, text, is_blank in cells
@@ -199,11 +172,12 @@ def _rows(
 ) -> tuple[list[list[int]], list[str]]:
     """Each asset's rows, the latest last. Only a log, which has a plain date, may have several for an asset."""
     ids, rows = values["id"], dict[str, int]()
-    is_dated = "last_done" in columns and _words(table.names[columns["last_done"]]) in _LOG_DATES
-    # An id that comes again with the same date is more likely a slip than a log.
-    if is_dated and len(set(ids)) < len(set(zip(ids, values["last_done"], strict=True))):
+    days = next((values[use] for use in DATES if use in columns and is_date_of_a_log(table.names[columns[use]])), None)
+    # An id that comes again with the same date, or as another kind, is more likely a slip than a log.
+    kinds = {(name, folded(kind)) for name, kind in zip(ids, values.get("kind", ()), strict=False) if kind}
+    if days and len(set(ids)) < len(set(zip(ids, days, strict=True))) and len(kinds) == len(dict(kinds)):
         histories: dict[str, list[int]] = {name: [] for name in ids}
-        for row in sorted(range(len(ids)), key=lambda row: values["last_done"][row] or ""):
+        for row in sorted(range(len(ids)), key=lambda row: days[row] or ""):
             histories[ids[row]].append(row)
         again = [name for name, history in histories.items() if len(history) > 1]
         return list(histories.values()), [

@@ -11,7 +11,7 @@ from optimisers.core.numbers import grouped
 from optimisers.core.timescales import calendar_unit
 from optimisers.core.units import TimeUnit
 from optimisers.models.work_plan import tables
-from optimisers.models.work_plan.findings import Findings
+from optimisers.models.work_plan.findings import LONG_OVERDUE, Findings
 from optimisers.models.work_plan.inputs import LIMIT_CHARGE, Asset, Options, Parameters, looks_like_a_year
 from optimisers.models.work_plan.recipes import RECIPES
 from optimisers.models.work_plan.tables import counted
@@ -60,6 +60,11 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
     for site in dict.fromkeys(asset.site for asset in given.assets):
         if (other := sites.setdefault("".join(site.casefold().split()), site)) != site:
             yield f"'{other}' and '{site}' count as two sites. Spell them alike if they are one."
+    if len(sites) > 1 and (homeless := [asset.id for asset in given.assets if not asset.site]):
+        yield (
+            f"No site is given for {counted(len(homeless), 'asset')}, such as '{homeless[0]}'. They count as one more "
+            "site. If a sheet names each site only once, fill it in on every row."
+        )
     if len(currencies := sorted({kind.currency for kind in given.kinds.values()} - {""})) > 1:
         yield f"The kinds have costs in {' and '.join(currencies)}. Money is not converted."
 
@@ -178,6 +183,13 @@ def _notes(findings: Findings, job_units: TimeUnit, units: TimeUnit) -> Iterator
         cost = units.money(details["late_cost"])
         past = ", with the time that some are overdue already" * any(task.due < given.start for task in late)
         yield f"Late by a week or more: {counted(len(late), 'task')}{of_them}. That costs {cost}{past}."
+        if not findings.is_short_of_hours and any(findings.capacity):
+            yield "A task waits where that costs less than an earlier visit, or where the earlier weeks have no room."
+    if rows := details.get("long_overdue"):
+        yield (
+            f"Warning: More than {LONG_OVERDUE} intervals have passed for {counted(len(rows), 'asset')}, such as "
+            f"'{given.assets[rows[0]].id}'. Check those dates or ages, and their units."
+        )
     if count := details.get("limited"):
         yield f"For {counted(count, 'asset')} the period or age is imposed, or holds a target. It counts as a limit."
     if count := details.get("past_limit"):
@@ -236,7 +248,7 @@ def _calendar(findings: Findings) -> Map:
         len(findings.calendar) > _MOST_SITES
     )
     days = [day_in_words(given.day_of(week)) for week in range(given.weeks)]
-    names, caption = [site or tables.NO_SITE for site in sites], f"A number is the tasks of that visit.{rest}"
+    names, caption = [site or tables.NO_SITE for site in sites], f"Point at a visit for its number of tasks.{rest}"
     return Map("Calendar by site", "Week of", "Site", days, names, choice, ["Visit", "Closed week"], notes, caption)
 
 

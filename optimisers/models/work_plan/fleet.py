@@ -2,8 +2,10 @@
 
 import json
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from datetime import date
 from typing import Any
 
 from optimisers.core.errors import InputError, Problem, unknown_name
@@ -53,24 +55,38 @@ def _calendar_problems(plan: Parameters) -> Iterator[Problem]:
 
 def _asset_problems(plan: Parameters) -> Iterator[Problem]:
     rows: dict[str, int] = {}
-    unknown: dict[str, str] = {}
+    unknown = Counter(kind for kind in map(plan.kind_name, plan.assets) if kind not in plan.kinds)
     for row, asset in enumerate(plan.assets):
         if (first := rows.setdefault(asset.id, row)) != row:
             yield _fault(plan, row, "id", f"this id is already that of row {first + 1}")
-        if asset.last_done and asset.last_done > plan.start:
-            future = f"{asset.last_done} is in the future: the plan starts on {plan.start}"
-            yield _fault(plan, row, "last_done", future)
-        if (asset.last_done is None) == (asset.age is None):
+        for name, day in (("last_done", asset.last_done), ("last_inspected", asset.last_inspected)):
+            if day and day > plan.start:
+                yield _fault(plan, row, name, f"{day} is in the future: the plan starts on {plan.start}")
+        is_dated = asset.last_done or asset.last_inspected
+        if (asset.last_done and asset.age is not None) or (not is_dated and asset.age is None):
             both = ", but not both" * (asset.age is not None)
             yield _fault(plan, row, "last_done", f"give the date when it was last done, or its present age{both}")
         if asset.kind is None and len(plan.kinds) > 1:
             yield _fault(plan, row, "kind", f"give its kind: one of {', '.join(plan.kinds)}")
         elif (kind := plan.kind_name(asset)) not in plan.kinds:
-            unknown[kind] = unknown.get(kind) or unknown_name(kind, plan.kinds, "kind")
-            yield _fault(plan, row, "kind", f"'{kind}' is an {unknown[kind]}")
+            # One message for each such kind, or the first would crowd out the others.
+            if count := unknown.pop(kind, 0):
+                more = f" ({count:,} rows have it)" * (count > 1)
+                yield _fault(plan, row, "kind", f"'{kind}'{more} is an {unknown_name(kind, plan.kinds, 'kind')}")
         elif (hours := plan.hours_of(asset)) > plan.hours_per_week:
             longer = f"its task takes {hours:g} hours, and no week has more than {plan.hours_per_week:g}"
             yield _fault(plan, row, "hours", longer)
+        elif is_dated and asset.age is None and not _last_date(plan, asset):
+            wrong = f"the kind '{kind}' is replaced by age, and an inspection does not renew it"
+            yield _fault(plan, row, "last_done", f"{wrong}; give the date when it was last replaced, or its age")
+
+
+def _last_date(plan: Parameters, asset: Asset) -> date | None:
+    """From when the first gap runs; None where the age tells that."""
+    recipe = RECIPES.get(plan.kinds[plan.kind_name(asset)].model)
+    if recipe and recipe.task == "replace":
+        return asset.last_done
+    return max(filter(None, (asset.last_done, asset.last_inspected)), default=None)
 
 
 def groups_of(plan: Parameters, time_unit: str) -> list[Group]:
@@ -142,9 +158,8 @@ def wear_of(plan: Parameters, row: int, unit: TimeUnit) -> tuple[float, float]:
     if whole_day and use > whole_day * (1 + 1e-12):
         too_long = f"{unit.span(use)} of use do not fit in a day; write it with a unit, as in '16 h'"
         raise InputError(*_fault(plan, row, "use_per_day", too_long))
-    age = (
-        amount("age", asset.age) if asset.age is not None else (plan.start - (asset.last_done or plan.start)).days * use
-    )
+    last = _last_date(plan, asset)
+    age = (plan.start - last).days * use if last else amount("age", asset.age or 0.0)
     if age / use > _OLDEST_DAYS:
         too_old = f"an age of {unit.span(age)} is over 300 years; write it with its unit"
         raise InputError(*_fault(plan, row, "age", too_old))

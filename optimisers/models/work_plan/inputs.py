@@ -87,6 +87,9 @@ class Asset(Inputs):
         "Site", "Assets with no site count as one site.", default=""
     )
     last_done: Day | None = field("Last done", "Its last inspection or replacement.", default=None)
+    last_inspected: Day | None = field(
+        "Last inspected", "For a kind that is inspected. It does not renew a part that is replaced.", default=None
+    )
     age: Amount | None = field(
         "Present age", "In place of the date: its use since then, up to the start of the plan.", default=None
     )
@@ -150,7 +153,11 @@ class Parameters(Inputs):
         return set(map(self.week_of, self.closed_weeks))
 
     def kind_name(self, asset: Asset) -> str:
-        return asset.kind or next(iter(self.kinds))
+        """A sheet may spell it in other capitals."""
+        if asset.kind is None or asset.kind in self.kinds:
+            return asset.kind or next(iter(self.kinds))
+        alike = [name for name in self.kinds if name.casefold() == asset.kind.casefold()]
+        return alike[0] if len(alike) == 1 else asset.kind
 
     def hours_of(self, asset: Asset) -> float:
         return asset.hours if asset.hours is not None else self.kinds[self.kind_name(asset)].hours or 0.0

@@ -9,7 +9,7 @@ from optimisers.core.arrays import Flags, Integers
 from optimisers.core.cell import Answer, Cell
 from optimisers.core.packing import State
 from optimisers.core.run import Run
-from optimisers.models.work_plan.findings import LATE_DAYS, Findings
+from optimisers.models.work_plan.findings import LATE_DAYS, LONG_OVERDUE, Findings
 from optimisers.models.work_plan.inputs import Options, Parameters
 from optimisers.models.work_plan.scheduling.effort import MORE_HOURS_SHARE, Effort
 from optimisers.models.work_plan.scheduling.paths import plan_each_alone
@@ -45,6 +45,7 @@ def solve(cell: Cell[Parameters, Options], run: Run, time_unit: str) -> Answer:
         "gaps": np.array([order[gaps.asset], gaps.end, due_day]),
         "unplanned": int(np.isinf(period).sum()),
         "under_a_week": int((period < 7).sum()),
+        "long_overdue": np.sort(order[elapsed > LONG_OVERDUE * period]).tolist(),
         "limited": int(is_limit.sum()),
         "past_limit": int((is_limit[gaps.asset] & (7 * gaps.end > np.maximum(due + 1e-5, 7 * gaps.start + 7))).sum()),
         "extra_cost": problem.cost(plan),

@@ -94,13 +94,13 @@ def _years(findings: Findings, units: TimeUnit) -> Sheet:
 
 
 def _assets(given: Parameters) -> Sheet:
-    header = ["Asset", "Kind", "Site", "Last done", "Present age", "Use per day", "Hours of work", "Own parameters"]
+    header = ["Asset", "Kind", "Site", "Last done", "Last inspected", "Present age", "Use per day", "Hours of work"]
     rows: list[list[str | float | date | None]] = []
     for asset in given.assets:
         own = "; ".join(f"{path}: {value}" for path, value in asset.parameters.items())
-        wear = [asset.last_done, asset.age, asset.use_per_day]
+        wear = [asset.last_done, asset.last_inspected, asset.age, asset.use_per_day]
         rows.append([asset.id, given.kind_name(asset), asset.site, *wear, given.hours_of(asset), own])
-    return Sheet("Assets", header, rows)
+    return Sheet("Assets", [*header, "Own parameters"], rows)
 
 
 def sheets(shown: Shown[Parameters, Options]) -> Sequence[Sheet]:

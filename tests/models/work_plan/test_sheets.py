@@ -5,6 +5,7 @@ import pytest
 import wearplan
 from optimisers.core.errors import InputError
 from optimisers.models.work_plan.asset_sheet import read_assets
+from tests.explained import row_and_explanation
 from tests.models.work_plan.fleets import KINDS, job, one_kind
 
 
@@ -62,6 +63,58 @@ def test_an_age_that_may_be_on_the_calendar_gets_a_warning(age, is_doubtful):
     assert ("counts as running time" in wearplan.solve(job(given)).summary()) == is_doubtful
 
 
+@pytest.mark.parametrize(
+    ("heading", "cell", "read"),
+    [
+        ("Date of last overhaul", "2026-08-14", {"last_done": "2026-08-14"}),
+        ("Last Maintenance Date", "2026-08-14", {"last_done": "2026-08-14"}),
+        ("Last proof test", "2026-08-14", {"last_inspected": "2026-08-14"}),
+        ("Hours since overhaul", "3200", {"age": "3200 hours"}),
+        ("Running hours", "3200", {"age": "3200 hours"}),
+        ("age,Est. Hours", "3,1:30", {"age": 3, "hours": 1.5}),
+        ("age,Usage (Avg Hours/Week)", "3,35", {"age": 3, "use_per_day": "5 hours"}),
+        ("age,Annual km", "3,7305", {"age": 3, "use_per_day": "20 km"}),
+    ],
+)
+def test_headings_of_maintenance_systems(heading, cell, read):
+    assert assets_in(f"Asset Name,Asset No,{heading}\nFeed pump,A,{cell}\n") == [{"id": "A"} | read]
+
+
+def test_scrapped_assets_are_left_out_and_capitals_do_not_matter():
+    text = "id,type,site,status,age\nA,SEAL,North,Active,3\nB,seal,East,Scrapped,3\nC,Seal,NORTH,Broken,3\n"
+    sheet = read_assets(text.encode(), {})
+    assert "Left out, as no longer in service: line 3." in sheet.notes
+    rows = wearplan.solve(job(one_kind(None, sheet.parameters["assets"], kinds=KINDS, weeks=60))).rows()
+    assert {(row["asset"], row["site"], row["kind"]) for row in rows} == {(name, "North", "seal") for name in "AC"}
+
+
+def test_an_inspection_does_not_renew_a_part():
+    kinds = {"seal": KINDS["seal"], "fan": wearplan.example("cooling-fan") | {"time_unit": "days", "options": {}}}
+
+    def plan(text):
+        return wearplan.solve(job(one_kind(None, assets_in(text), kinds=kinds, weeks=9))).rows()
+
+    both = plan("id,kind,Last inspection,Last replacement\nA,seal,2026-12-14,2026-01-14\nB,fan,2026-12-14,2026-01-14\n")
+    assert both == plan("id,kind,last done\nA,seal,2026-01-14\nB,fan,2026-12-14\n")
+    with pytest.raises(InputError, match=r"asset 'A': .* an inspection does not renew it"):
+        plan("id,kind,Last inspection\nA,seal,2026-12-14\nB,fan,2026-12-14\n")
+
+
+def test_a_blank_site_and_a_date_that_stands_for_never_get_warnings():
+    assets = assets_in("id,site,last done\nA,North,2026-12-01\nB,,1970-01-01\n")
+    document = job(one_kind(KINDS["seal"], assets))
+    assert "No site is given for 1 asset, such as 'B'" in wearplan.solve(document).summary()
+    assert any("have passed for 1 asset, such as 'B'" in note for note in row_and_explanation(document)[1].notes)
+
+
+def test_each_unknown_kind_is_named_once():
+    assets = [{"age": 1, "kind": "pump"}] * 30 + [{"age": 1, "kind": "fan"}]
+    with pytest.raises(InputError) as refusal:
+        wearplan.solve(job(one_kind(KINDS["seal"], assets)))
+    first, second = (message for _, message in refusal.value.problems)
+    assert "'pump' (30 rows have it) is an unknown kind" in first and second.startswith("row 31, asset 'A-31'")
+
+
 def test_an_unclear_date_is_asked_about():
     text = "id,last done\nA,03/04/2026\nB,05/06/2026\n"
     with pytest.raises(InputError, match="date_order"):
@@ -74,13 +127,16 @@ def test_an_unclear_date_is_asked_about():
     [
         ("id,last done\nA,2026-01-01\nA,2026-02-01\n", "line 3, column 'id': 'A' is already"),
         ("id,last done\nA,2026-01-01\nB,soon\nC,2026-01-02\n", "line 3, column 'last done'"),
-        ("id,Installed,Last overhaul\nA,2015-01-01,2026-01-01\n", "head the right one 'last done'"),
+        ("id,Installed,Last call\nA,2015-01-01,2026-01-01\n", "head the right one 'last done'"),
         ("id,Age (1000 h)\nA,3\n", "write its numbers out in full"),
         ("id,date\nA,2026-01-01\nB,2026-01-01\nA,2026-01-01\n", "'A' is already"),
         ("id,Age\nA,2019\nB,2021\n", "seems to hold years, such as 2019"),
         ("id,Age (years)\nA,3\nB,2021\n", "line 3, .* looks like a year"),
         ("id,site\nA,North\n", "when each asset was last done"),
-        ("id,last inspection,last replacement\nA,2026-01-01,2025-01-01\n", "could each give the last date"),
+        ("id,last service,last replacement\nA,2026-01-01,2025-01-01\n", "could each give the last date"),
+        ("id,Qty,age\nA,1,3\nB,12,3\n", "line 3, .* its own row"),
+        ("id,kind,date\nA,pump,2026-01-01\nA,fan,2026-02-01\n", "'A' is already"),
+        ("id,age,Hours per week\nA,3,20 h\n", "put its unit in the heading"),
     ],
 )
 def test_a_bad_sheet_is_refused(text, words):

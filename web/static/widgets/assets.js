@@ -5,7 +5,7 @@ import { simple } from "../form/editors.js";
 import * as format from "../format.js";
 
 const SHOWN = 6;
-const COLUMNS = { id: "Asset", kind: "Kind", site: "Site", last_done: "Last done", age: "Present age", hours: "Hours of work", use_per_day: "Use per day" };
+const COLUMNS = { id: "Asset", kind: "Kind", site: "Site", last_done: "Last done", last_inspected: "Last inspected", age: "Present age", hours: "Hours of work", use_per_day: "Use per day" };
 // What a sheet may leave open, and the answers to offer.
 const QUESTIONS = {
   date_order: [["dmy", "Day, month, year"], ["mdy", "Month, day, year"], ["ymd", "Year, month, day"]],
@@ -71,7 +71,7 @@ export default function assetsEditor(schema, given, context) {
   function useLog() {
     turn++;
     const known = new Map(assets.map((asset) => [asset.id, asset]));
-    settle(log.units.map(([id, day]) => ({ ...known.get(id), id, last_done: day, age: undefined })), el("p.muted", {}, `Each has its last date in ${log.name}.`));
+    settle(log.units.map(([id, day]) => ({ ...known.get(id), id, last_done: day, last_inspected: undefined, age: undefined })), el("p.muted", {}, `Each has its last date in ${log.name}.`));
   }
 
   const input = el("input", { type: "file", accept: ".csv,.tsv,.txt,.xlsx,.json", onclick: () => (input.value = ""), onchange: () => input.files[0] && send(input.files[0]) });
