@@ -32,14 +32,23 @@ class Case(NamedTuple):
 
 
 CASES = [
-    Case(100, 8),
     Case(100, 8, 3, seed=11),
+    Case(100, 10, 3, seed=22, is_mixed=True),
+    Case(100, 5, 2.5, 400, seed=23),
+    Case(100, 20, 2, 80, seed=24, is_mixed=True),
     Case(100, 8, 2, 30, seed=12),
-    Case(100, 4, 0.9, seed=13),
     Case(100, 10, 1.6, 600, seed=14, is_mixed=True),
+    Case(100, 25, 1.3, seed=2, is_mixed=True),
+    Case(100, 8),
+    Case(100, 1, 1.2, seed=3),
+    Case(100, 2, 4, seed=20),
+    Case(100, 8, 1.1, 0, seed=21),
+    Case(100, 4, 0.9, seed=13),
     Case(1000, 40),
-    Case(1000, 40, 0.95, 30, seed=15),
     Case(1000, 40, 2, 600, seed=16, is_mixed=True),
+    Case(1000, 200, seed=6),
+    Case(1000, 40, 0.95, 30, seed=15),
+    Case(1000, 5, seed=7),
 ]
 LARGEST = Case(10_000, 400)
 AIMS = {100: (5, 0.005), 1000: (60, 0.02), 10_000: (600, 0.02)}

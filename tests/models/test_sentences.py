@@ -133,7 +133,7 @@ def check(job, imposed=False, best_row=None):
     return row
 
 
-# A work plan's sentence counts all its rows, which that model's own tests check.
+# A work plan's sentence counts all its rows: work_plan/test_sentences.py checks it.
 @pytest.mark.parametrize("name", [name for name in MODELS if name != "work_plan"])
 def test_no_sentence_contradicts_its_row(name):
     example, random = {"model": name, **MODELS[name].example}, np.random.default_rng(12)

@@ -1,8 +1,9 @@
 """A good plan, by simulated annealing.
 
-A move shifts whole visits; or offers a site other weeks, and plans its assets again within them; or takes a few assets
-out, and puts them back one by one. The crew's hours are held by the method of multipliers: each week's price starts
-from that of the bound and follows the week's excess, while a penalty stiffens until it is a wall.
+A move shifts whole visits; or offers a site other weeks, and plans its assets again within them; or trades tasks
+between two weeks; or takes a few assets out, and puts them back one by one. The crew's hours are held by the method of
+multipliers: each week's price starts from that of the bound and follows the week's excess, while a penalty stiffens
+until it is a wall.
 """
 
 import math
@@ -23,21 +24,28 @@ from optimisers.models.work_plan.scheduling.ledger import (
 )
 from optimisers.models.work_plan.scheduling.moves import (
     DRAWS,
+    Hints,
     Proposal,
     neighbours,
     offer_visits,
     other_visits,
     shift_visits,
+    trade_tasks,
 )
 from optimisers.models.work_plan.scheduling.problem import Problem
 from optimisers.numerics.compiled import kernel, routine
 
 _SOFT_SHARE = 0.85
-_TEMPERATURES, _STIFFNESSES = (0.25, 0.03), (0.1, 100.0)
-_PRICE_STEP, _SOFTER_WHEN_FULL = 0.2, 0.03
+_KNEE = 0.15
+"""Of a task's hours."""
+_TEMPERATURES, _STIFFNESSES = (0.12, 0.02), (0.1, 50.0)
+_PRICE_STEP, _SOFTER_WHEN_FULL = 0.6, 0.03
 _TASKS_A_WEEK, _COOLEST = 15, 0.3
 _SHIFTS, _NEW_VISITS, _USUAL_SITE = 0.3, 0.2, 15
 """The shares of the moves, at a site of up to so many assets. A larger site gets fewer, because they take longer."""
+_TRADES = (0.25, 0.9)
+"""The share of the moves where visits are dear, and where they are cheap."""
+_CHEAP_VISIT, _MOST_HEAT = 0.5, 6.0
 _FREE_SHARE = 0.02
 """Of the moves of a few assets: those that may open a visit in any week."""
 _PROMISING = 0.3
@@ -47,12 +55,13 @@ _PROMISING = 0.3
 class Climate(NamedTuple):
     temperature: float
     penalty: Penalty
-    visit_chances: Floats
-    """By site and week: how much the relaxation uses the visit."""
+    hints: Hints
+    trades: float
+    """Their share of the moves."""
 
 
 def anneal(
-    problem: Problem, plan: Flags, prices: Floats, chances: Floats, along: float, work: float, seed: int
+    problem: Problem, plan: Flags, prices: Floats, hints: Hints, along: float, work: float, seed: int
 ) -> tuple[Flags, Floats]:
     """One round, of about `work` steps, at the share `along` of the cooling. Returns the plan and the hours' prices.
 
@@ -62,8 +71,12 @@ def anneal(
     temperature, stiffness = (start * (end / start) ** cooled for start, end in (_TEMPERATURES, _STIFFNESSES))
     task_price = float(prices.mean()) * task_hours
     stiffness *= (1 + task_price) / task_hours**2
-    # Where a task's hours are worth more than a visit, every week is full, and only a soft start lets work move.
-    stiffness *= (_SOFTER_WHEN_FULL if task_price > 1 else 1.0) ** max(0.0, 1 - cooled)
+    if has_cheap_visits := problem.visit_cost < _CHEAP_VISIT:
+        # The plan is then a packing of the weeks, whose steps cost what the hours are worth.
+        temperature *= min(1 + task_price, _MOST_HEAT)
+    elif task_price > 1:
+        # Where a task's hours are worth more than a visit, every week is full, and only a soft start lets work move.
+        stiffness *= _SOFTER_WHEN_FULL ** max(0.0, 1 - cooled)
     # A week that holds many tasks must let a whole visit in, until the visits have settled.
     crowding = min(1.0, _TASKS_A_WEEK * task_hours / problem.capacity)
     stiffness *= crowding ** (2 * max(0.0, 1 - cooled))
@@ -71,7 +84,10 @@ def anneal(
         temperature, stiffness = _TEMPERATURES[1] * (1 - along) / (1 - _SOFT_SHARE), WALL
     # Visits then pass each other easily, and need less heat.
     temperature *= max(crowding**2, _COOLEST)
-    climate, random = Climate(temperature, Penalty(prices, stiffness), chances), np.random.default_rng(seed)
+    climate, random = (
+        Climate(temperature, Penalty(prices, stiffness, _KNEE * task_hours), hints, _TRADES[has_cheap_visits]),
+        np.random.default_rng(seed),
+    )
     ledger, proposal, swept = Ledger.of(problem, plan), Proposal.of(problem), len(plan)
     offered = np.zeros(problem.weeks, np.int64)
     while work > 0:
@@ -122,7 +138,10 @@ def _moves(
         allowed, site, other = -climate.temperature * math.log(1 - draw[-1]), int(draw[1] * len(tasks)), -1
         choice = draw[0] * max(1.0, (starts[site + 1] - starts[site]) / _USUAL_SITE)
         change, count, staying, passes, visit_cost = 0.0, 0, 0, 1, 0.0
-        if move < swept or choice > _SHIFTS + _NEW_VISITS or problem.visit_cost == 0:
+        if move >= swept and draw[-3] < climate.trades:
+            change, looked_at = trade_tasks(problem, ledger, proposal, draw)
+            passes, work = 0, work - 8 * looked_at - 50 * ledger.touched[0]
+        elif move < swept or choice > _SHIFTS + _NEW_VISITS or problem.visit_cost == 0:
             members[0], count, visit_cost = move, 1, problem.visit_cost
             if move >= swept:
                 count = neighbours(problem, ledger, proposal, draw)
@@ -138,7 +157,7 @@ def _moves(
                 missed = change + penalty_change(problem, penalty, ledger) - allowed
                 passes = int(ledger.touched[0] > 0 and missed < _PROMISING * draw[-2] ** 2)
             else:
-                other, passes = other_visits(tasks, offer, climate.visit_chances, site, draw), 2
+                other, passes = other_visits(tasks, offer, climate.hints, site, draw), 2
             for side in range((1 + (other >= 0)) * (passes > 0)):
                 own = other if side else site
                 size = starts[own + 1] - starts[own]

@@ -6,6 +6,9 @@ MORE_HOURS_SHARE = 0.25
 """Of the effort, for the second plan that shows what more hours would save."""
 _SMALL = 600
 """Assets times weeks. Up to here the integer programme may branch until it has a proof."""
+_MEDIUM = 10_000
+_LARGEST_KNAPSACKS = 5_000_000
+"""Assets times weeks times the slots of a week."""
 _LARGEST_PROGRAMME = 1_000_000
 """Assets times weeks squared."""
 _SECONDS_A_STEP = 1.5e-9
@@ -40,12 +43,23 @@ class Effort:
     def annealing_work(self) -> float:
         return self.share * self.path_work * max(3000, min(8000, 1.5e10 / self.path_work))
 
+    @property
+    def coolings(self) -> int:
+        """A small fleet's plan freezes into one of a few patterns, so several short tries beat a long one."""
+        return 4 if _SMALL < self.assets * self.weeks <= _MEDIUM and self.share >= 1 else 1
+
+    @property
+    def fewest_rounds(self) -> int:
+        """Of a cooling."""
+        return 50 if self.assets * self.weeks <= _MEDIUM else 150
+
+    def has_knapsacks(self, slots: int) -> bool:
+        """Otherwise a week holds many visits, and a price for its hours does nearly as well."""
+        return self.assets * self.weeks * slots <= _LARGEST_KNAPSACKS
+
     def tightening_steps(self, slots: int) -> int:
-        """0 for a large fleet: its weeks hold many visits, so the first bound is close already."""
-        steps = int(
-            self.share * min(300 if self.is_small else 2500, 1e9 / (self.path_work + self.assets * self.weeks * slots))
-        )
-        return steps if steps >= 300 or self.is_small else 0
+        is_long = self.has_knapsacks(slots) and not self.is_small
+        return int(self.share * (max(600, min(2000, 1.5e9 / self.path_work)) if is_long else 400))
 
     @property
     def programme(self) -> tuple[int, int] | None:
@@ -58,4 +72,4 @@ class Effort:
 
     @property
     def seconds(self) -> float:
-        return 1 + _SECONDS_A_STEP * (self.ascent_steps * self.path_work + self.annealing_work)
+        return 1 + _SECONDS_A_STEP * (3 * self.ascent_steps * self.path_work + self.annealing_work)

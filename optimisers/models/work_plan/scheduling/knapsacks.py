@@ -1,20 +1,12 @@
-"""A tighter lower bound, for a crew whose week holds only a few visits.
-
-Each task has a price. The assets pay it on their shortest paths, and each week earns it on the most profitable set of
-tasks and visits that fits its hours: a knapsack problem with set-up costs. The payments less the earnings are below
-the cost of any plan. Unlike the linear relaxation, this knows that half a visit is of no use.
-"""
+"""Each week's most profitable tasks and visits within its hours: a knapsack problem with set-up costs."""
 
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
-from optimisers.models.work_plan.scheduling.bound import MOMENTUM, Ascent
-from optimisers.models.work_plan.scheduling.paths import Scratch, cheapest_paths
 from optimisers.models.work_plan.scheduling.problem import ROUNDING, Problem
 from optimisers.numerics.compiled import kernel
 
-_MOST_SLOTS = 128
-_FIRST_STEP, _LAST_STEP = 0.1, 0.0005
+_MOST_SLOTS = 256
 
 
 def in_slots(problem: Problem) -> tuple[Integers, int]:
@@ -25,49 +17,46 @@ def in_slots(problem: Problem) -> tuple[Integers, int]:
     return sizes, int(problem.capacity / slot * (1 + 4 * ROUNDING))
 
 
-def tighten(problem: Problem, ascent: Ascent, steps: range, all_steps: int) -> None:
-    """Go on from where `climb` ended. `ascent.shares` now holds the whole price of each task."""
-    prices, (sizes, room) = ascent.shares, in_slots(problem)
-    if steps[0] == 0:
-        prices[:] = ascent.task_prices
-    plan, taken = np.zeros(prices.shape, np.bool_), np.zeros(prices.shape, np.bool_)
-    scratch, starts, free_hours = Scratch.of(problem), problem.site_starts, np.zeros(problem.weeks)
-    scale = 1 + float(np.median(ascent.best_hour_prices) * problem.hours.mean())
-    for step in steps:
-        value = cheapest_paths(problem, free_hours, prices, scratch, plan)
-        value -= _fill_weeks(problem, starts, sizes, room, prices, taken)
-        if value > ascent.bound[0]:
-            ascent.bound[0], ascent.task_prices[:] = value, prices
-        ascent.direction[:] = MOMENTUM * ascent.direction + (1 - MOMENTUM) * (plan.view(np.int8) - taken)
-        size = scale * _FIRST_STEP * (_LAST_STEP / _FIRST_STEP) ** (step / all_steps)
-        np.maximum(prices + size * ascent.direction, 0.0, out=prices)
-
-
 @kernel
-def _fill_weeks(problem: Problem, starts: Integers, sizes: Integers, room: int, prices: Floats, taken: Flags) -> float:
-    """Set `taken` to each week's most profitable tasks. Returns the profit."""
-    best, visiting, total = np.empty(room + 1), np.empty(room + 1), 0.0
-    takes, visits = np.empty((len(sizes), room + 1), np.bool_), np.empty((len(starts), room + 1), np.bool_)
-    for week in problem.open_weeks:
-        for slots in range(room + 1):
-            best[slots] = 0.0
+def fill_weeks(
+    weeks: Integers,
+    starts: Integers,
+    sizes: Integers,
+    room: int,
+    prices: Floats,
+    setups: Floats,
+    taken: Flags,
+    visited: Flags,
+) -> float:
+    """A task earns its price, and a visit costs its set-up. Sets `taken` and `visited`, and returns the profit."""
+    # A row for each asset, and none written in place, lets the loops use vector instructions.
+    best, visiting, total = np.zeros((len(starts), room + 1)), np.empty((len(sizes) + len(starts), room + 1)), 0.0
+    offers, ends = np.empty(len(visiting), np.int64), np.zeros(len(starts), np.int64)
+    for week in weeks:
+        row = 0
         for site in range(len(starts) - 1):
+            setup = setups[site, week]
             for slots in range(room + 1):
-                visiting[slots] = best[slots] - problem.visit_cost
+                visiting[row, slots] = best[site, slots] - setup
             for asset in range(starts[site], starts[site + 1]):
-                price, size = prices[asset, week], sizes[asset]
-                for slots in range(room, size - 1 if price > 0 else room, -1):
-                    with_it = visiting[slots - size] + price
-                    takes[asset, slots] = with_it > visiting[slots]
-                    visiting[slots] = max(with_it, visiting[slots])
+                price, size, taken[asset, week] = prices[asset, week], sizes[asset], False
+                if price > 0:
+                    for slots in range(size):
+                        visiting[row + 1, slots] = visiting[row, slots]
+                    for slots in range(room + 1 - size):
+                        with_it = np.uint64(slots + size)
+                        visiting[row + 1, with_it] = max(visiting[row, with_it], visiting[row, slots] + price)
+                    row += 1
+                    offers[row] = asset
             for slots in range(room + 1):
-                visits[site, slots] = visiting[slots] > best[slots]
-                best[slots] = max(best[slots], visiting[slots])
-        total, left = total + best[room], room
+                best[site + 1, slots] = max(best[site, slots], visiting[row, slots])
+            row += 1
+            ends[site + 1] = row
+        total, left = total + best[-1, room], room
         for site in range(len(starts) - 2, -1, -1):
-            is_visited = visits[site, left]
-            for asset in range(starts[site + 1] - 1, starts[site] - 1, -1):
-                is_taken = is_visited and prices[asset, week] > 0 and sizes[asset] <= left and takes[asset, left]
-                taken[asset, week] = is_taken
-                left -= sizes[asset] * is_taken
+            visited[site, week] = best[site + 1, left] > best[site, left]
+            for row in range(ends[site + 1] - 1, ends[site] if visited[site, week] else ends[site + 1], -1):
+                if visiting[row, left] > visiting[row - 1, left]:
+                    taken[offers[row], week] = True
+                    left -= sizes[offers[row]]
     return total

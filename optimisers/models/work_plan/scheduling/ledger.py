@@ -19,6 +19,8 @@ class Penalty(NamedTuple):
 
     hour_prices: Floats
     stiffness: float
+    knee: float
+    """Beyond this excess the penalty rises in a straight line, so that a whole task may pass through a full week."""
 
 
 class Ledger(NamedTuple):
@@ -59,8 +61,9 @@ def _penalty(problem: Problem, penalty: Penalty, week: np.uint64, load: float) -
     if penalty.stiffness == WALL:
         return _OVERFULL if load > problem.capacity * (1 + ROUNDING / 2) else 0.0
     excess = load - problem.capacity
-    pressure = max(0.0, penalty.hour_prices[week] + penalty.stiffness * excess)
-    return float(pressure * pressure * (0.5 / penalty.stiffness))
+    bent = min(excess, penalty.knee)
+    pressure = max(0.0, penalty.hour_prices[week] + penalty.stiffness * bent)
+    return float(pressure * (pressure * (0.5 / penalty.stiffness) + excess - bent))
 
 
 @routine

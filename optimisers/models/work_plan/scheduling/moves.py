@@ -9,8 +9,8 @@ from optimisers.models.work_plan.scheduling.ledger import Ledger, move_task, pla
 from optimisers.models.work_plan.scheduling.problem import Problem
 from optimisers.numerics.compiled import inlined, routine
 
-DRAWS = 9
-"""In a row. The annealing itself uses the first and the last two."""
+DRAWS = 10
+"""In a row. The annealing itself uses the first and the last three."""
 _MOST_NEIGHBOURS, _MOST_LOOKED_AT = 3, 100
 
 
@@ -29,6 +29,17 @@ class Proposal(NamedTuple):
         starts, is_open = problem.site_starts, np.isin(np.arange(problem.weeks), problem.open_weeks)
         offer = np.zeros((len(starts) - 1, problem.weeks), np.bool_)
         return cls(np.zeros(len(problem.hours), np.int64), offer, starts, is_open)
+
+
+class Hints(NamedTuple):
+    """What the bound has learned of each site."""
+
+    chances: Floats
+    """By site and week: how much the linear relaxation uses the visit."""
+    columns: Flags
+    """By site, column and week: good sets of visits."""
+    odds: Floats
+    """By site and column: the chance of offering it or an earlier one. They need not reach 1."""
 
 
 @inlined
@@ -80,19 +91,60 @@ def shift_visits(
 
 
 @routine
-def other_visits(tasks: Integers, offer: Flags, chances: Floats, site: int, draw: Floats) -> int:
+def trade_tasks(problem: Problem, ledger: Ledger, proposal: Proposal, draw: Floats) -> tuple[float, int]:
+    """Move a task to a week nearby, and a few others between those two weeks. Full weeks can change in no other way.
+
+    Returns the change in cost, and the assets looked at.
+    """
+    asset, weeks, change, looked_at = int(draw[1] * len(ledger.paths)), len(ledger.load), 0.0, 0
+    if ledger.paths[asset, 0] == 0:
+        return change, looked_at
+    site, way = problem.site[asset], 1 if draw[3] < 0.5 else -1
+    week = ledger.paths[asset, 1 + int(draw[2] * ledger.paths[asset, 0])]
+    to = week + way * (1 + int(4 * (draw[3] * 1024 % 1) ** 2))
+    start, size = 0, len(ledger.paths)
+    # A visit that costs more than a task's delay is not opened for one task, so the trade stays within the site.
+    if draw[0] < problem.visit_cost:
+        start, size, to = proposal.starts[site], proposal.starts[site + 1] - proposal.starts[site], week + way
+        while 0 <= to < weeks and ledger.tasks[site, to] == 0:
+            to += way
+    if not (0 <= to < weeks and proposal.is_open[to]):
+        return change, looked_at
+    for turn in range(1 + int(4 * (draw[2] * 1024 % 1))):
+        at = int(draw[3 + turn] * size) if turn else asset - start
+        source, target = (to, week) if 0 < turn < 3 else (week, to)
+        for _ in range(min(size, _MOST_LOOKED_AT)):
+            asset, at, looked_at = start + at, at + 1 if at + 1 < size else 0, looked_at + 1
+            place = place_of(ledger, asset, source)
+            if place and ledger.kept_paths[asset, 0] < 0 and not place_of(ledger, asset, target):
+                change += take_out(problem, ledger, asset)
+                move_task(ledger, asset, place, target)
+                change += put_in(problem, ledger, asset)
+                break
+    return change, looked_at
+
+
+@routine
+def other_visits(tasks: Integers, offer: Flags, hints: Hints, site: int, draw: Floats) -> int:
     """Offer a site other weeks. Returns a second site that gives way to it, or −1."""
     sites, weeks = tasks.shape
     offer_visits(tasks, offer, site)
     week, reach = int(draw[3] * weeks), 2 + int(draw[4] ** 2 * weeks)
     low, high, way = max(0, week - reach), min(weeks, week + reach), 1 if draw[5] < 0.5 else -1
-    if draw[2] > 0.8 and sites > 1:
+    column, chance = 0, draw[2] * 1024 % 1
+    if chance < hints.odds[site, -1]:
+        while hints.odds[site, column] <= chance:
+            column += 1
+        # All of a column, or only its start or its end.
+        for at in range(week if draw[2] < 0.25 else 0, week if draw[2] > 0.75 else weeks):
+            offer[site, at] = hints.columns[site, column, at]
+    elif draw[2] > 0.8 and sites > 1:
         other = (site + 1 + int(draw[5] * (len(tasks) - 1))) % len(tasks)
         offer_visits(tasks, offer, other)
         for week in range(low, high):
             offer[site, week], offer[other, week] = offer[other, week], offer[site, week]
         return other
-    if draw[2] < 0.15:
+    elif draw[2] < 0.15:
         offer[site, week] = True
     elif draw[2] < 0.43:
         while week < weeks - 1 and not offer[site, week]:
@@ -107,7 +159,7 @@ def other_visits(tasks: Integers, offer: Flags, chances: Floats, site: int, draw
         # Systematic sampling keeps the visits about as far apart as the relaxation has them.
         credit, pace = draw[5], 0.85 + 0.3 * (draw[4] * 1024 % 1)
         for week in range(low, high):
-            credit += pace * chances[site, week]
+            credit += pace * hints.chances[site, week]
             offer[site, week] = credit >= 1
             credit -= offer[site, week]
     return _giving_way(tasks, offer, site, draw[6] / 0.35) if draw[6] < 0.35 else -1
