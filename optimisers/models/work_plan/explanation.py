@@ -174,6 +174,8 @@ def _notes(findings: Findings, job_units: TimeUnit, units: TimeUnit) -> Iterator
     given, details = findings.given, findings.details
     if not job_units.plural and not all(kind.time_unit for kind in given.kinds.values()):
         yield "Warning: The job names no unit of time, so the times of its kinds are taken as days."
+    if units.currency and (others := {kind.currency for kind in given.kinds.values()} - {"", units.currency}):
+        yield f"Warning: The plan is in {units.currency}, but a kind has costs in {min(others)}. None is converted."
     if findings.is_short_of_hours:
         needed, there = (f"{hours:,.0f}" for hours in (details["needed_hours"], sum(findings.capacity)))
         yield f"At their best times the tasks would take {needed} hours, and the crew has {there}."

@@ -113,7 +113,8 @@ def _kept(inputs: Mapping[str, Any]) -> dict[str, Any]:
 def _job_of(plan: Parameters, name: str, rows: list[int], time_unit: str) -> Job[Any, Any]:
     """The kind's job, with a scenario for the asset in each of `rows`."""
     kind, owns = plan.kinds[name], [_kept(plan.assets[row].parameters) for row in rows]
-    document = {"model": kind.model, "time_unit": time_unit, "scenarios": owns if any(owns) else []}
+    units = {"time_unit": time_unit, "reading_unit": kind.reading_unit}
+    document = {"model": kind.model, **units, "scenarios": owns if any(owns) else []}
     sections = {"parameters": _kept(kind.parameters), "options": _kept(kind.options)}
 
     def traced(problem: Problem) -> Problem:

@@ -63,6 +63,7 @@ class Kind(Inputs):
     description: Annotated[str, Field(max_length=2000)] = field("Description", "Of that job.", default="")
     time_unit: Annotated[str, Field(max_length=20)] = field("Time unit", "The plan's, if empty.", default="")
     currency: Annotated[str, Field(max_length=20)] = field("Currency", "It converts nothing.", default="")
+    reading_unit: Annotated[str, Field(max_length=100)] = field("Unit of readings", "Such as mm.", default="")
     parameters: dict[str, Any] = field("Parameters", "As in a job of that model.", default={})
     options: dict[str, Any] = field("Options", "As in a job of that model.", default={})
     hours: NonNegative | None = field(

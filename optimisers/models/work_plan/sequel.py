@@ -36,6 +36,7 @@ def opening(job: Mapping[str, Any]) -> dict[str, Any]:
     name = job["name"].strip() or job["model"].replace("_", " ")
     units = {key: job[key] for key in ("time_unit", "currency") if job.get(key)}
     kind = {"model": job["model"], **units, "parameters": kept(job["parameters"]), "options": kept(job["options"])}
+    kind |= {"reading_unit": job["reading_unit"]} if job.get("reading_unit") else {}
     assets = [
         {
             "id": own[SCENARIO_COLUMN],

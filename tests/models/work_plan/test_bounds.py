@@ -59,14 +59,14 @@ def test_a_site_gets_its_cheapest_visits(seed):
 def test_a_search_that_is_cut_short_still_gives_a_bound(monkeypatch):
     problem, found = random_problem(5, [0] * 40, 30, 1e3), []
     ascent = climbed(problem)
-    for work in (0, 2000, 10_000, 1e6):
+    for work in (0.0, 2e3, 1e4, 1e6):
         monkeypatch.setattr(deepening, "_WORK_AN_ASSET", work)
         found += deepening.site_bounds(problem, ascent, range(1))
     assert found == sorted(set(found)) and found[-1] == approx(tightened(problem, by_knapsack=False), rel=1e-7)
 
 
 @pytest.mark.parametrize("seed", range(draws(3, 60)))
-@pytest.mark.parametrize("longest_search", [1e6, 40])
+@pytest.mark.parametrize("longest_search", [1e6, 40.0])
 def test_no_plan_is_cheaper_than_a_bound(seed, longest_search, monkeypatch):
     monkeypatch.setattr(tightening, "_LONGEST_SEARCH", longest_search)
     problem = random_problem(seed, [0, 0, 1, 1], 5, 3.0 + seed % 3)

@@ -230,6 +230,12 @@ def test_another_schedule_is_planned_as_the_periodic_one_with_a_warning():
     assert "best periodic schedule" in by_grade.summary() and not periodic.warnings
 
 
+def test_a_solved_job_is_a_kind_with_its_own_units():
+    kind = wearplan.solve(wearplan.example("pipe-wall") | {"currency": "$"}).job
+    row, said = row_and_explanation(job(one_kind(kind, [{"age": "30 years"}])) | {"currency": "€"})
+    assert row["task"] == "inspect" and any("in €, but a kind has costs in $" in note for note in said.notes)
+
+
 def test_the_sentence_says_when_every_week_is_closed():
     given = one_kind(KINDS["filter"], [{"age": 99}], weeks=2, closed_weeks=[0, 1])
     assert wearplan.solve(job(given)).summary() == (

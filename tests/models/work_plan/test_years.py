@@ -73,22 +73,24 @@ def test_thirty_years_settle_to_the_cost_rate():
     assert found["spending"][-1] == approx(YEAR * wearplan.solve(kind).rows()[0]["cost_rate"], rel=1e-4)
 
 
-@pytest.mark.parametrize("preventive", [100, 700])
-def test_the_years_agree_with_relife(preventive):
-    processes = pytest.importorskip("relife.stochastic_processes")
-    from relife.lifetime_models import Weibull
+@pytest.mark.parametrize(
+    ("preventive", "failures", "planned"),
+    [
+        (100, [0.45444, 0.92078, 1.39792, 1.88374, 2.3755], [3.60199, 7.25156, 10.96659, 14.75906, 18.63367]),
+        (700, [0.78897, 2.7826, 4.93324, 6.95977, 9.02134], [0] * 5),
+    ],
+)
+def test_the_years_agree_with_relife(preventive, failures, planned):
+    """The figures are relife 3.0's, summed over the four ages, at the end of each year.
 
-    kind, ages = part(2.5, 800, preventive, 700), [0.0, 40.0, 90.0, 140.0]
-    limit = min(wearplan.solve(kind).rows()[0]["age"], 1e5)
-    found = table(one_kind(kind, [{"age": age} for age in ages], years=5), "years")
-    process = processes.RenewalProcess(Weibull(2.5, 1 / 800))
-    theirs = {
-        "failures": process.expected_number_of_events,
-        "planned_replacements": process.expected_number_of_preventive_renewals,
-    }
-    for column, count in theirs.items():
-        totals = sum(np.ravel(count(5 * YEAR, 2001, a0=age, ar=limit)[1])[400::400] for age in ages)
-        assert found[column].cumsum() == approx(totals, rel=0.002), column
+    They are the `expected_number_of_events` and `expected_number_of_preventive_renewals` of
+    `RenewalProcess(Weibull(2.5, 1 / 800))`, called with `(5 * YEAR, 2001, a0=age, ar=limit)`. The limit is 334.315247
+    days, and 1e5 for the part that is run to failure.
+    """
+    given = one_kind(part(2.5, 800, preventive, 700), [{"age": age} for age in (0, 40, 90, 140)], years=5)
+    found = table(given, "years")
+    assert found["failures"].cumsum() == approx(failures, rel=0.002)
+    assert found["planned_replacements"].cumsum() == approx(planned, rel=0.002)
 
 
 def test_repairs_keep_the_age():

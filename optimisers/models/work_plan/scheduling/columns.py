@@ -21,7 +21,8 @@ class Columns(NamedTuple):
 
     visits: Flags
     """By site, column and week."""
-    count: Integers
+    known: Integers
+    """By site: the number of its columns."""
     weights: Floats
     """By site and column: how often it has lately been the cheapest."""
     is_whole: Flags
@@ -37,7 +38,7 @@ class Columns(NamedTuple):
 
     def odds(self) -> Floats:
         """Running sums of the chances that the annealing is offered each column. Those in use get the most."""
-        is_known = (np.arange(self.weights.shape[1]) < self.count[:, None]) & self.is_whole[:, None]
+        is_known = (np.arange(self.weights.shape[1]) < self.known[:, None]) & self.is_whole[:, None]
         sums = np.cumsum(np.sqrt(1 + self.weights) * is_known, axis=1)
         return np.asarray(_OFFERED * sums / np.maximum(sums[:, -1:], 1))
 
@@ -80,7 +81,7 @@ def plan_sites(
             continue
         start, stop, own = starts[site], starts[site + 1], columns.visits[site]
         least, most, best, worst = np.inf, -np.inf, 0, 0
-        for column in range(columns.count[site]):
+        for column in range(columns.known[site]):
             cost = _cost_of(problem, prices, start, stop, own[column], scratch, no_plan)
             if cost < least:
                 least, best = cost, column
@@ -88,12 +89,12 @@ def plan_sites(
                 most, worst = cost, column
             columns.weights[site, column] *= _MEMORY
         if most_work > 0:
-            limit, free = most_work * (stop - start), columns.count[site]
+            limit, free = most_work * (stop - start), columns.known[site]
             place = free if free < len(own) else worst
             cost, work = cheapest_visits(problem, prices, tree, start, stop, least, limit, own[place])
             spent, columns.is_whole[site] = spent + work, work <= limit
             if cost < least:
-                best, columns.count[site], columns.weights[site, place] = place, max(free, place + 1), 0.0
+                best, columns.known[site], columns.weights[site, place] = place, max(free, place + 1), 0.0
         if columns.is_whole[site]:
             total += _cost_of(problem, prices, start, stop, own[best], scratch, plan)
             columns.weights[site, best] += 1

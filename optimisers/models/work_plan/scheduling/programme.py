@@ -8,13 +8,13 @@ must be used. So arcs whose reduced cost is above the gap between the plan and t
 from collections.abc import Callable
 
 import numpy as np
-from scipy.optimize import Bounds, LinearConstraint
+from scipy.optimize import LinearConstraint
 from scipy.sparse import coo_array
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.models.work_plan.scheduling.bound import Ascent
 from optimisers.models.work_plan.scheduling.effort import Effort
-from optimisers.models.work_plan.scheduling.highs import solve_milp
+from optimisers.models.work_plan.scheduling.highs import solve_binary
 from optimisers.models.work_plan.scheduling.problem import Gaps, Problem
 
 
@@ -37,16 +37,14 @@ def solve_programme(
 
     visits = (len(problem.site_starts) - 1) * problem.weeks
     costs = np.append(problem.gap_costs(arcs), np.full(visits, problem.visit_cost))
-    options = {"node_limit": most_nodes, "mip_rel_gap": effort.tolerance}
-    rules = {"integrality": 1, "bounds": Bounds(0, 1), "constraints": _rules(problem, arcs, len(costs))}
-    found = solve_milp({"c": costs, "options": options} | rules, still_wanted)
-    if found.x is None:
+    found = solve_binary(costs, _rules(problem, arcs, len(costs)), most_nodes, effort.tolerance, still_wanted)
+    if not found:
         return plan, bound
-    chosen = (found.x[: len(asset)] > 0.5) & (end < problem.weeks)
+    chosen = (found["x"][: len(asset)] > 0.5) & (end < problem.weeks)
     better = np.zeros_like(plan)
     better[asset[chosen], end[chosen]] = True
     # A plan either keeps to these arcs, or uses one that costs at least `limit` more than the bound.
-    return problem.cheapest_of(plan, better), max(bound, min(float(found.mip_dual_bound), bound + limit))
+    return problem.cheapest_of(plan, better), max(bound, min(float(found["bound"]), bound + limit))
 
 
 def _reduced_costs(problem: Problem, ascent: Ascent) -> Floats:

@@ -78,7 +78,7 @@ class _Search:
             return
         self.done, self.ascent, self.plan = 0, Ascent.of(self.problem), plan_each_alone(self.problem)
         self.columns, self.tightening = Columns.of(self.problem), Tightening.of(self.ascent)
-        self.site_bounds = np.full(len(self.columns.count), -np.inf)
+        self.site_bounds = np.full(len(self.columns.known), -np.inf)
         self.best = self.problem.cheapest_of(known, self.plan.copy())
         self.bound = float(self.problem.gap_costs(self.problem.gaps(self.plan)).sum())
         self.ascent.bound[0], self.prices = self.bound, np.zeros(problem.weeks)

@@ -51,8 +51,8 @@ class Tightening(NamedTuple):
 
     @classmethod
     def of(cls, ascent: Ascent) -> "Tightening":
-        like = ascent.shares, ascent.hourly_shares, ascent.shares, ascent.hourly_shares, ascent.hour_prices
-        return cls(*map(np.zeros_like, like), np.zeros(1), np.zeros(1))
+        tasks, visits, hours = map(np.zeros_like, (ascent.shares, ascent.hourly_shares, ascent.hour_prices))
+        return cls(tasks, visits, tasks.copy(), visits.copy(), hours, np.zeros(1), np.zeros(1))
 
 
 class Decomposition:
