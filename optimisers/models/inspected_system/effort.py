@@ -28,11 +28,14 @@ _POINT_WORK = 1.6e8
 _POINT_SECONDS = 6.0
 _PRICING_WORK = 8e8
 _PRICING_SECONDS = 3.0
+_CREW_TRIALS, _CREW_SECONDS = 14, 3.0
 _TRAINING_SECONDS = 3.0
 _BREEDING_SECONDS = 1.0
 _REPORTING_SECONDS = 4.0
 _SETTING_UP_SECONDS = 1.5
 """What a method's first simulations and its choice of beliefs take, whatever the effort."""
+_STEPPING_SECONDS = 0.003
+"""For each simulated period and stage: a long life goes one period at a time, however few lives there are."""
 
 
 class Batches(NamedTuple):
@@ -154,6 +157,12 @@ def judging(system: System, method: str, effort: float, baseline: bool = False) 
     return _batches(system, method, seconds, (4, 32), (fewest, 100 if is_simple(system) else 200))
 
 
+def crew_trials(system: System, effort: float) -> Batches:
+    """The most prices that the rollout tries where the crew is limited."""
+    most = math.ceil(_CREW_TRIALS * min(1.0, effort) ** 0.5)
+    return _batches(system, "rollout", _CREW_SECONDS * effort, (most, most), (_fewest_lives(system) // 2, 400))
+
+
 def baseline_lives(system: System) -> int:
     return _fewest_lives(system)
 
@@ -175,18 +184,21 @@ def seconds_by_stage(system: System, options: Options) -> dict[str, float]:
     grid = gridded and _GRID_SECONDS * points * _products(system) * most_sweeps(system) / _GRID_WORK
     grid += _SETTING_UP_SECONDS * gridded * (system.size - 1) / 3
     searches = method != "grid" and not (method == "auto" and is_simple(system))
-    rollout = (_SETTING_UP_SECONDS + _PRICING_SECONDS * effort) * (searches and method != "rule_search")
+    rollout = _SETTING_UP_SECONDS + _PRICING_SECONDS * effort
+    rollout += crew_trials(system, effort).seconds * (system.max_actions < system.size)
+    rollout *= searches and method != "rule_search"
     bred = breeding(system, effort).seconds * (searches and method in ("auto", "rule_search"))
     trained = training(system, effort).seconds * (searches and method in ("auto", "actor_critic"))
     report = judging(system, "rollout" if searches else "grid", effort).seconds / 2
     lives, trials = baseline_lives(system), periodic_trials(is_thorough(effort))
+    stepping = _STEPPING_SECONDS * system.periods * searches
     return {
-        "start": grid + _batches(system, "rule_search", 0, (trials, trials), (lives, lives)).seconds,
-        "search": rollout + bred * options.restarts,
+        "start": stepping + grid + _batches(system, "rule_search", 0, (trials, trials), (lives, lives)).seconds,
+        "search": stepping + rollout + bred * options.restarts,
         "points": _POINT_SECONDS * point_values(system, options) * _products(system) / _POINT_WORK,
         "train": trained * options.restarts,
-        "choose": report * searches,
-        "report": report + options.information_value * (report + (grid + rollout) / 4),
+        "choose": stepping + report * searches,
+        "report": stepping + report + options.information_value * (report + (grid + rollout) / 4),
     }
 
 

@@ -191,3 +191,10 @@ def test_brackets_are_the_nearest_safer_and_riskier_nodes():
     )
     expected = np.where(np.isfinite(sides.min(axis=2)), sides.argmin(axis=2), sides.argmin(axis=2)[::-1])
     assert nodes.tolist() == expected.T.tolist()
+
+
+def test_the_rollout_keeps_a_small_crew_busy():
+    pumps = {"count": 12, "mean_times": [20, 6], "replace_cost": 50, "inspection_cost": 2, "inspection_accuracy": 0.9}
+    parameters = {"components": [pumps], "needed": 10, "downtime_cost": 1500, "max_actions": 2, "horizon": 24}
+    row, _ = solved(parameters, method="rollout", effort=0.05)
+    assert row["cost"] < 0.85 * row["cost_periodic"]

@@ -6,6 +6,8 @@ average prices. Today's actions are chosen together, by coordinate descent on to
 """
 
 from collections.abc import Sequence
+from dataclasses import replace
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -14,10 +16,12 @@ from optimisers.core.arrays import Floats, Integers
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.inspected_system.beliefs import Beliefs, Choice, counting
-from optimisers.models.inspected_system.effort import graph_nodes, pricing_work
+from optimisers.models.inspected_system.effort import crew_trials, graph_nodes, pricing_work
+from optimisers.models.inspected_system.pattern_search import Places, pattern_search
 from optimisers.models.inspected_system.rollout.descent import descend, forecasts_of
 from optimisers.models.inspected_system.rollout.graph import Graph, graph_of
 from optimisers.models.inspected_system.rollout.prices import OwnProblems, Prices
+from optimisers.models.inspected_system.simulation import rough_cost
 from optimisers.models.inspected_system.stages import kept_periods, nearest
 from optimisers.models.inspected_system.stored import beliefs_in, numbers, whole_numbers
 from optimisers.models.inspected_system.system import System
@@ -25,6 +29,11 @@ from optimisers.models.inspected_system.visits import Wanderer, merged, visits_o
 
 _FORECASTS = 24
 _MOST_STAGES = 64
+_SETTLING_ROUNDS = 6
+_CROWDING_PRICES = (0.0, 0.1, 0.3, 1.0, 3.0, 10.0)
+"""Added to every action, as a share of a typical action's cost."""
+_CAUTIONS = (0.5, 1.0, 2.0, 4.0, 8.0)
+"""Factors on the price of being failed."""
 
 
 class Outlook(NamedTuple):
@@ -141,10 +150,44 @@ def solve_by_rollout(system: System, effort: float, seed: Sequence[int], run: Ru
     random, nodes, work = np.random.default_rng(seed), graph_nodes(system, effort), pricing_work(effort)
     cases = int(np.clip(3000 // system.size, 16, 400))
     visits = visits_of(system, Wanderer(system, random), cases, random)
+    pricing = run.within(0, 0.6 if system.max_actions < system.size else 1)
     for start, share in ((0.0, 0.2), (0.2, 0.8)):
         graph = graph_of(system, visits, min(nodes, 100 + nodes // 3))
-        prices = OwnProblems(graph).best_prices(share * work, run.within(start, share).progress)
+        prices = OwnProblems(graph).best_prices(share * work, pricing.within(start, share).progress)
         visited = visits_of(system, RolloutChooser(graph, prices), cases, random)
         visits = merged(visits._replace(weight=0.3 * visits.weight), visited)
     graph = graph_of(system, visits, nodes)
-    return {"policy": RolloutChooser(graph, OwnProblems(graph).settle(prices, 6).prices).state()}
+    if system.max_actions < system.size:
+        prices = _for_a_small_crew(graph, prices, effort, [*seed, 1], run.within(0.6, 0.4))
+    else:
+        prices = OwnProblems(graph).settle(prices, _SETTLING_ROUNDS).prices
+    return {"policy": RolloutChooser(graph, prices).state()}
+
+
+def _for_a_small_crew(graph: Graph, prices: Prices, effort: float, seed: Sequence[int], run: Run) -> Prices:
+    """The components' own plans cannot see a queue for the crew. So acting and being failed are both made dearer.
+
+    How much dearer is found by simulation, on the same lives. A price that merely leaves the crew time to spare can
+    cost a quarter more than none at all.
+    """
+    system, problems = graph.system, OwnProblems(graph)
+    typical, trials = float(system.action_cost[np.isfinite(system.action_cost)].mean()), crew_trials(system, effort)
+    costs: dict[Places, float] = {}
+
+    @cache
+    def crowded(place: int) -> Prices:
+        dearer = replace(prices, acting=prices.acting + _CROWDING_PRICES[place] * typical)
+        return problems.settle(dearer, _SETTLING_ROUNDS).prices
+
+    def priced(at: Places) -> Prices:
+        return replace(crowded(at[0]), importance=_CAUTIONS[at[1]] * crowded(at[0]).importance)
+
+    def cost(at: Places) -> float:
+        if at not in costs and len(costs) < trials.number:
+            # Single precision, so that rounding ranks nothing differently in another currency.
+            costs[at] = float(np.float32(rough_cost(system, RolloutChooser(graph, priced(at)), trials.lives, seed)))
+            run.progress(len(costs) / trials.number)
+        return costs.get(at, np.inf)
+
+    start = min([(0, 1), (2, 2), (4, 1)], key=cost)
+    return priced(pattern_search(cost, start, [(1, 0), (0, 1), (1, 1)], [len(_CROWDING_PRICES), len(_CAUTIONS)]))

@@ -21,7 +21,6 @@ from optimisers.numerics.compiled import kernel
 
 _FIRST_IMPORTANCES = (1.0, 0.03, 0.001)
 _STEP = 0.35
-_CROWDING_PRICES = (0.1, 0.3, 1.0, 3.0, 10.0)
 _LONGEST_CYCLE = 48
 
 
@@ -128,10 +127,7 @@ class OwnProblems:
         best = min((self.settle(start, rounds) for start in starts), key=lambda trial: trial.cost)
         if system.mobilisation_cost:
             best = self._with_campaigns(best, most_work, progress)
-        best = self.settle(best.prices, rounds)
-        if system.max_actions < system.size:
-            best = self._within_limit(best)
-        return best.prices
+        return self.settle(best.prices, rounds).prices
 
     def _with_campaigns(self, best: Trial, most_work: float, progress: Callable[[float], None]) -> Trial:
         """In a campaign the crew comes anyway. At other times a component that wants it pays for it alone."""
@@ -171,16 +167,6 @@ class OwnProblems:
         for cycle in cycles[1::2] + cycles[::2]:
             for length in (1, 2):
                 yield (periods % cycle < length) & (periods >= cycle * bool(self.system.parameters.horizon)), cycle
-
-    def _within_limit(self, best: Trial) -> Trial:
-        """Raises the price of acting until the crew has, on average, time to spare."""
-        system, prices = self.system, best.prices
-        typical = float(system.action_cost[np.isfinite(system.action_cost)].mean())
-        for price in _CROWDING_PRICES:
-            if self._count @ best.acts @ system.weights <= 0.85 * system.max_actions * system.weights.sum():
-                break
-            best = self.settle(replace(best.prices, acting=prices.acting + price * typical), 3)
-        return best
 
 
 def _neighbours(campaigns: Flags) -> Iterator[Flags]:

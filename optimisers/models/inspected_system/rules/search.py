@@ -1,6 +1,6 @@
 """The two baselines, and a genetic search for a better rule. All candidates meet the same random numbers."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import asdict, replace
 from typing import Any
 
@@ -10,6 +10,7 @@ from optimisers.core.arrays import Integers
 from optimisers.core.packing import State
 from optimisers.core.run import Run
 from optimisers.models.inspected_system.effort import POPULATION, periodic_trials
+from optimisers.models.inspected_system.pattern_search import Places, pattern_search
 from optimisers.models.inspected_system.rules.rule import Rule, RuleChooser, sorted_actions
 from optimisers.models.inspected_system.simulation import rough_cost
 from optimisers.models.inspected_system.system import FEW, System
@@ -22,9 +23,6 @@ _RISKS = [
 ]
 _OWN_STEPS = (len(_RISKS), 2)
 """An entry's risk goes to either end of the ladder, or two steps along it."""
-
-Places = tuple[int, ...]
-"""A periodic rule, as places on the ladders of its interval, its look ahead, and each entry's risk."""
 
 
 def on_failure(system: System) -> Rule:
@@ -50,7 +48,7 @@ def best_periodic(system: System, cases: int, thorough: bool, seed: Sequence[int
     plain, entries = on_failure(system), len(system.parameters.components)
     inspection = [own[0] if own else 0 for own in sorted_actions(system)[0]]
     intervals, aheads = _ladder(_reach(system), 14) if any(inspection) else [0], _ladder(_reach(system) / 4, 4)
-    sizes = np.array([len(intervals), len(aheads), *[len(_RISKS)] * entries])
+    sizes = [len(intervals), len(aheads), *[len(_RISKS)] * entries]
     costs: dict[Places, float] = {}
 
     def rule(at: Places) -> Rule:
@@ -73,21 +71,12 @@ def best_periodic(system: System, cases: int, thorough: bool, seed: Sequence[int
     moves = [alike(*move) for move in ((1, 0, 0), (0, 0, 1), (0, 0, 2), (0, 1, 0), (0, 1, 2), (1, 0, 1))]
     starts = [[*(alike(0, 0, _RISKS.index(risk)) for risk in (0.5, _NEVER)), *coarse(1, 0.0002, 0.005, 0.05, 0.2)]]
     starts += [coarse(max(1, len(aheads) - 2), 0.03, 0.15, 0.4)] * thorough
-    best = min((_pattern_search(cost, min(each, key=cost), moves, sizes) for each in starts), key=cost)
+    best = min((pattern_search(cost, min(each, key=cost), moves, sizes) for each in starts), key=cost)
     if thorough and 1 < entries <= FEW:
         own = np.eye(len(sizes), dtype=int)[2:].tolist()
-        best = _pattern_search(cost, best, [np.multiply(step, each) for step in _OWN_STEPS for each in own], sizes)
-        best = _pattern_search(cost, best, moves, sizes)
+        best = pattern_search(cost, best, [np.multiply(step, each) for step in _OWN_STEPS for each in own], sizes)
+        best = pattern_search(cost, best, moves, sizes)
     return rule(best)
-
-
-def _pattern_search(cost: Callable[[Places], float], best: Places, moves: Sequence[Any], sizes: Integers) -> Places:
-    """Takes the first move, forwards or backwards, that lowers the cost, until none does."""
-    while True:
-        near = (np.add(best, np.multiply(sign, move)).clip(0, sizes - 1) for move in moves for sign in (1, -1))
-        if (better := next((at for each in near if cost(at := tuple(each.tolist())) < cost(best)), None)) is None:
-            return best
-        best = better
 
 
 class RuleSearch:
