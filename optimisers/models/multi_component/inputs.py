@@ -56,7 +56,9 @@ class Component(Inputs):
         needed=True,
     )
     defect_level: Level = field(
-        "Defective from level", "From here on it turns the signal yellow. Failure turns it red."
+        "Defective from level",
+        "From here on it turns the signal yellow. With failure at 3, take 2 if the warning comes in the last third "
+        "of its life, 1 if it comes earlier, and 3 if there is none.",
     )
     replace_cost: NonNegative = field("Cost of a new one", "Paid for each part replaced.", unit=MONEY)
     sensor: Flag = field("Has a sensor", "It reports its exact level in every period.", default=False, advanced=True)

@@ -152,3 +152,11 @@ def test_a_searched_policy_is_drawn_beside_the_exact_baselines():
 def test_every_placement_has_its_pictures(row, maps):
     page = explained(job(machine(component(0.4), component(0.3)), sensor_budget=2, baselines=False), row)
     assert [figure.kind for figure in page.figures] == ["table", "table", "bars", *["map"] * maps]
+
+
+def test_rounding_is_not_shown_as_a_cost_or_as_a_difference():
+    bearings = {"count": 2, "wear_probability": 3 / 208, "defect_level": 2, "failure_level": 3, "replace_cost": 900}
+    costs = {"preventive_cost": 1500, "corrective_cost": 20_000, "emergency_cost": 800, "return_cost": 50}
+    (row,) = wearplan.solve({"model": "multi_component", "parameters": {"components": [bearings], **costs}}).rows()
+    assert (row["cost_emergency"], row["excess_myopic"]) == (0, 0)
+    assert row["excess_threshold"] > 0.06

@@ -26,6 +26,9 @@ _MOST_OVERRUN = 16
 """A grid may be refined until it takes this many times the estimate."""
 _SPLIT_TOLERANCE = 1e-4
 """The baselines' splits are only drawn, so this is accurate enough."""
+_ROUNDING = 1e-15
+_TIE = 0.01
+"""As a share of the tolerance. Two costs this near each other are given as equal."""
 _WORTH_SLICING_SECONDS = 0.4
 _FEWEST_SLICES, _LONGEST_SLICE_SECONDS = 10, 30.0
 _WORK_PER_SETUP = 10
@@ -92,7 +95,7 @@ def _solve(machine: Machine, tolerance: float, baselines: bool, effort: Effort, 
             saved["row"] = _optimal_row(problem, solution, tolerance)
             saved["attachment"] = policy_state(policy_of(machine, solution, problem.money))
         else:
-            _add_baseline(saved["row"], saved["attachment"], name, problem, solution)
+            _add_baseline(saved["row"], saved["attachment"], name, problem, solution, tolerance)
         saved |= {"stage": stage + 1, "iterate": None, "near": (solution.rate, solution.values)}
         del iteration, solution  # Their tables are large.
     if baselines:
@@ -103,14 +106,18 @@ def _solve(machine: Machine, tolerance: float, baselines: bool, effort: Effort, 
 def _optimal_row(problem: Problem, best: Solution, tolerance: float) -> Row:
     unit = problem.cost_per_rate
     row: Row = {"method": "exact", "cost": best.rate * unit, "cost_low": best.low * unit, "cost_high": best.high * unit}
-    split = best.evaluation.split(best.rate, tolerance) * row["cost"]
+    shares = best.evaluation.split(best.rate, tolerance)
+    split = shares * (shares > _ROUNDING) * row["cost"]
     return row | {f"cost_{purpose}": float(cost) for purpose, cost in zip(PURPOSES, split, strict=True)}
 
 
-def _add_baseline(row: Row, attachment: State, name: str, problem: Problem, baseline: Solution) -> None:
+def _add_baseline(
+    row: Row, attachment: State, name: str, problem: Problem, baseline: Solution, tolerance: float
+) -> None:
     # Each baseline restricts an earlier one, so it cannot be cheaper, though a tie may come out so.
     floor = row[{"myopic": "cost", "threshold": "cost_myopic"}.get(name, "cost_threshold")]
-    row[f"cost_{name}"] = cost = max(baseline.rate * problem.cost_per_rate, floor)
+    cost = baseline.rate * problem.cost_per_rate
+    row[f"cost_{name}"] = cost = cost if cost > floor * (1 + _TIE * tolerance) else floor
     attachment.setdefault("splits", {})[name] = (
         baseline.evaluation.split(baseline.rate, _SPLIT_TOLERANCE) * cost
     ).tolist()
