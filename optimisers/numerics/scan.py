@@ -15,8 +15,8 @@ Function = Callable[[float], float]
 WIDEST_STEP = 0.47
 """The longest step of a scan, in the logarithm of the period."""
 _TOLERANCE = 2e-5
-_GRID_STEPS = 64
-"""The grid has so many steps on either side of a dip's lowest scanned period."""
+_ROUGHNESS = 0.01
+"""The share by which a rough value may be too high."""
 _SLIVER = 1e-2
 _FLAT = 1e-10
 """A dip that is shallower than this is rounding error."""
@@ -47,16 +47,17 @@ def by_brent(function: Function, shorter: float, middle: float, longer: float) -
     return min(known, Lowest(float(found.fun), scaled.get(found.x) or float(found.x) * middle))
 
 
-def on_a_grid(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
+def on_a_grid(function: Function, shorter: float, middle: float, longer: float, steps: int = 64) -> Lowest:
     """Successive parabolic interpolation, with every trial but the last rounded to a grid between the three periods.
 
-    So functions that differ a little, as in a sweep of costs, ask for the same periods.
+    So functions that differ a little, as in a sweep of costs, ask for the same periods. The grid has so many
+    `steps` on either side of `middle`.
     """
     if min(middle - shorter, longer - middle) < _SLIVER * (longer - shorter):
         # Two periods so close together do not tell on which side of them the dip is.
         middle = shorter if middle - shorter < longer - middle else longer
-    sides = math.log(middle / shorter) / _GRID_STEPS, math.log(longer / middle) / _GRID_STEPS
-    left, right = -_GRID_STEPS * (shorter < middle), _GRID_STEPS * (middle < longer)
+    sides = math.log(middle / shorter) / steps, math.log(longer / middle) / steps
+    left, right = -steps * (shorter < middle), steps * (middle < longer)
     tried = {place: Lowest(function(at), at) for place, at in ((left, shorter), (right, longer), (0, middle))}
     best = min(tried, key=tried.__getitem__)
     left, right = (left, right) if best == 0 else sorted((best, 0))
@@ -76,11 +77,9 @@ def on_a_grid(function: Function, shorter: float, middle: float, longer: float) 
     return min(tried[best], Lowest(function(at), at)) if tried[left].at < at < tried[right].at else tried[best]
 
 
-def by_one_parabola(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
-    """One step of parabolic interpolation, where a rough value will do."""
-    tried = [Lowest(function(at), at) for at in {shorter, middle, longer}]
-    at = _vertex(tried)
-    return min(*tried, Lowest(function(at), at)) if shorter < at < longer else min(tried)
+def on_a_coarse_grid(function: Function, shorter: float, middle: float, longer: float) -> Lowest:
+    """Where a rough value will do."""
+    return on_a_grid(function, shorter, middle, longer, steps=8)
 
 
 def _vertex(points: Iterable[Lowest]) -> float:
@@ -135,8 +134,11 @@ def lowest(
         if middle.value <= min(sides) and max(sides) > middle.value * (1 + _FLAT):
             # A smooth dip goes no deeper below its lowest point than the higher of its sides stands above it.
             reach = min(max(sides) - middle.value, middle.value * (1 - shorter.at / longer.at))
-            if middle.value * (0.99 if rough else 1) - reach < min(best.value, to_beat):
-                best = min(best, refined(function, shorter.at, middle.at, longer.at))
+            bar = min(best.value, to_beat) / (1 - _ROUGHNESS if rough else 1)
+            bracket = shorter.at, middle.at, longer.at
+            if middle.value - reach >= bar or (rough and middle.value >= bar and refined(rough, *bracket).value >= bar):
+                continue
+            best = min(best, refined(function, *bracket))
     return best
 
 

@@ -9,7 +9,7 @@ from optimisers.core.arrays import Floats
 from optimisers.lifetimes.renewal import Costs, Cycle
 from optimisers.models.degradation.lattice import Lattice
 from optimisers.models.degradation.wear import Rule, Wear
-from optimisers.numerics.scan import Refinement, by_one_parabola, lowest, nearest_dip, on_a_grid
+from optimisers.numerics.scan import Refinement, lowest, nearest_dip, on_a_coarse_grid, on_a_grid
 
 Range = tuple[float, float]
 EVERY = 0.0, math.inf
@@ -39,7 +39,7 @@ def cheapest_periodic(wear: Wear, costs: Costs, periods: Range = EVERY, threshol
 
     @cache
     def rough_cycle(period: float) -> Cycle:
-        time, threshold = period / wear.time_unit, threshold_at(period, wear.coarse, by_one_parabola)
+        time, threshold = period / wear.time_unit, threshold_at(period, wear.coarse, on_a_coarse_grid)
         if wear.error:
             return wear.in_job_units(wear.coarse.banded(time, np.array([threshold]), [time], wear.error))
         return wear.in_job_units(wear.coarse.exactly_read(time, threshold))
@@ -60,7 +60,7 @@ def cheapest_periodic(wear: Wear, costs: Costs, periods: Range = EVERY, threshol
     def floor(period: float) -> float:
         return (
             costs.floor(rough_cycle(period))
-            if period < life / 4 and threshold_at(period, wear.coarse, by_one_parabola)
+            if period < life / 4 and threshold_at(period, wear.coarse, on_a_coarse_grid)
             else 0.0
         )
 

@@ -223,3 +223,11 @@ def test_readings_may_name_one_unit_but_not_two():
         best(named | {"units": [{"name": "A", "level": "7 µm"}]}, time_unit="years")
     with pytest.raises(InputError, match=r"drift.*a change per unit of time"):
         best(PIPE | {"drift": "0.2 mm/s"}, time_unit="years")
+
+
+def test_a_large_reading_error_makes_no_false_dip():
+    part = {"new_level": 0, "failure_level": 10, "drift": 1, "volatility": 1.585, "reading_error": 1.7}
+    part |= {"inspection_cost": 0.4826, "preventive_cost": 100, "corrective_cost": 2977, "failure": "evident"}
+    job = {"model": "degradation", "parameters": part}
+    scanned = wearplan.solve(job | {"sweep": {"period": np.geomspace(0.12, 0.4, 12).tolist()}}).rows()
+    assert wearplan.solve(job).rows()[0]["cost_rate"] <= min(row["cost_rate"] for row in scanned) * (1 + 1e-6)
