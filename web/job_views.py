@@ -25,6 +25,8 @@ from web.results import explained
 blueprint = Blueprint("job_views", __name__, url_prefix="/api/page/jobs/<id>")
 
 _PLAN = ShownColumn("#plan", "Plan", "text")
+_MOST_WORDED = 3000
+"""With more inputs, as a large fault tree has, those inside lists stay bare numbers."""
 
 
 # A result never changes, so what takes a pass over it is kept. Callers first check that the job is still there.
@@ -105,6 +107,7 @@ def _input_words(result: StoredResult, shown: dict[str, Any]) -> dict[str, dict[
     if shown["values"][ERROR_COLUMN.name]:
         return {}
     job = result.job
+    lines = lines_of_cell(job, job.cell(shown["cell"]))
     return {
         line.path: {
             "label": line.label,
@@ -112,7 +115,8 @@ def _input_words(result: StoredResult, shown: dict[str, Any]) -> dict[str, dict[
             "idle": line.is_idle,
             "default": line.is_default,
         }
-        for line in lines_of_cell(job, job.cell(shown["cell"]))
+        for line in lines
+        if len(lines) <= _MOST_WORDED or "." not in line.path
     }
 
 

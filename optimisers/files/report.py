@@ -18,12 +18,13 @@ from optimisers.core.figures import WARNING, Explanation, Table
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.job import ERROR_COLUMN
 from optimisers.core.plausibility import mean_time
+from optimisers.core.words import counted
 from optimisers.files.fleet_headings import mean_time_title
 from optimisers.files.own_sheets import write_own_sheet
 from optimisers.files.report_sheet import ReportSheet, number_format
 from optimisers.sweeps.presenting.columns import SHARE, ShownColumn, layout_of
 from optimisers.sweeps.presenting.inputs import lines_of_job, spell_input
-from optimisers.sweeps.presenting.summary import counted, plan_in_words, summarise
+from optimisers.sweeps.presenting.summary import plan_in_words, summarise
 from optimisers.sweeps.presenting.table import select_rows
 from optimisers.sweeps.solution import Solution
 from optimisers.sweeps.thinning import declared_input

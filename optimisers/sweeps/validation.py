@@ -23,7 +23,7 @@ from optimisers.core.units import TimeUnit
 from optimisers.sweeps.axes import MOST_CELLS, read_axis
 from optimisers.sweeps.converting import Converter
 from optimisers.sweeps.sampling import telling_cells
-from optimisers.sweeps.values import check_variable, checked_values, plain
+from optimisers.sweeps.values import check_variable, checked_values, covers, plain
 
 log = logging.getLogger(__name__)
 
@@ -88,19 +88,14 @@ def _check_layout(given: Mapping[Any, Any], models: Mapping[str, AnyModel]) -> N
 
 def _traced(problem: Problem, job: Job[Any, Any], cell: int) -> Problem:
     """A cell's problem, pointed at the axis or the scenario that the bad value came from."""
-    steps, sources = problem.field.split(".")[1:], [("sweep", path) for path in job.document["sweep"]]
+    within, sources = problem.field.partition(".")[2], [("sweep", path) for path in job.document["sweep"]]
     if scenarios := job.document["scenarios"]:
         position = job.grid.positions(0, cell)
         sources += [(f"scenarios.{position}", path) for path in scenarios[position]]
     for source, path in sources:
-        pattern = path.split(".")
-        if _covers(pattern, steps):
-            return Problem(".".join([source, path, *steps[len(pattern) :]]), problem.message)
+        if covers(path, within):
+            return Problem(".".join([source, path, *within.split(".")[path.count(".") + 1 :]]), problem.message)
     return problem
-
-
-def _covers(pattern: list[str], steps: list[str]) -> bool:
-    return len(pattern) <= len(steps) and all(p in ("*", s) for p, s in zip(pattern, steps, strict=False))
 
 
 class _Reader:
@@ -228,8 +223,8 @@ class _Reader:
 
     def _value(self, name: str, field: str, value: Any) -> Any:
         value, problems = self.converter.as_far_as_possible(name, value, field)
-        varied = [path.split(".") for path in self.swept | self.overridden if path.startswith(f"{name}.")]
-        if kept := [one for one in problems if not any(_covers(path, one.field.split(".")[1:]) for path in varied)]:
+        varied = [path for path in self.swept | self.overridden if path.startswith(f"{name}.")]
+        if kept := [one for one in problems if not any(covers(path, one.field.partition(".")[2]) for path in varied)]:
             raise InputError.of(kept)
         try:
             return checked_values(self.model, name, [value], lambda _: field)[0]

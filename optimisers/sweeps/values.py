@@ -74,3 +74,9 @@ def checked_values(
 def _reader(inputs: type[Inputs], path: str) -> tuple[Any, TypeAdapter[Any]]:
     declared: Any = GenericAlias(list, type_at(inputs, path.split(".")))
     return declared, TypeAdapter(declared, config=ConfigDict(allow_inf_nan=False))
+
+
+def covers(pattern: str, path: str) -> bool:
+    """Whether a dotted path is the one that `pattern` names, or lies inside it. `*` stands for any item."""
+    wanted, steps = pattern.split("."), path.split(".")
+    return len(wanted) <= len(steps) and all(one in ("*", step) for one, step in zip(wanted, steps, strict=False))

@@ -9,6 +9,7 @@ from optimisers.core.cell import Row, Shown
 from optimisers.core.figures import Explanation, Fact, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent, rounded
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import capital
 from optimisers.models.repairable_unit.formulas import transient
 from optimisers.models.repairable_unit.inputs import Options, Parameters
 
@@ -77,4 +78,4 @@ def _outlook(then: str, row: Row, units: TimeUnit) -> Table:
         ]
 
     header = ["Now", "Chance up", "Chance down", "Time up", "Time down"]
-    return Table(then[0].upper() + then[1:], header, list(map(line, _STARTS)))
+    return Table(capital(then), header, list(map(line, _STARTS)))

@@ -15,12 +15,13 @@ from optimisers.core.figures import Explanation, Fact, Figure
 from optimisers.core.numbers import grouped, percent, rounded
 from optimisers.core.packing import State
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import joined
 from optimisers.models.tested_system import figures, tables
 from optimisers.models.tested_system.columns import interval_column
 from optimisers.models.tested_system.inputs import WAYS_TO_FAIL, Options, Parameters
 from optimisers.models.tested_system.system import System, sil_band, testing_costs
 from optimisers.models.tested_system.variation import moves_the_cost
-from optimisers.models.tested_system.wording import SIL_CAVEAT, band_words, chance, every, listed, target_words
+from optimisers.models.tested_system.wording import SIL_CAVEAT, band_words, chance, every, target_words
 
 _NAMED_GROUPS = 5
 _SURE_ENOUGH = 0.95
@@ -142,8 +143,8 @@ def _schedule(system: System, planned: System, units: TimeUnit) -> str:
     names = defaultdict(list)
     for at in chosen:
         names[float(planned.groups["test_interval"][at])].append(system.names[at])
-    parts = [f"{listed(names[interval])} {every(interval, units)}" for interval in sorted(names)]
-    return ", ".join(parts) if any(" and " in part for part in parts) else listed(parts)
+    parts = [f"{joined(names[interval])} {every(interval, units)}" for interval in sorted(names)]
+    return ", ".join(parts) if any(" and " in part for part in parts) else joined(parts)
 
 
 def _pfd_fact(row: Row) -> Fact:

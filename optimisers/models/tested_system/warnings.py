@@ -6,10 +6,10 @@ import numpy as np
 
 from optimisers.core.arrays import Flags
 from optimisers.core.cell import Cell
+from optimisers.core.words import joined
 from optimisers.models.tested_system.inputs import Options, Parameters
 from optimisers.models.tested_system.structure.graph import post_order
 from optimisers.models.tested_system.system import System
-from optimisers.models.tested_system.wording import listed
 
 _NAMED = 3
 _MANY_DEMANDS = 0.5
@@ -92,4 +92,4 @@ def _unused(parameters: Parameters, groups: list[str]) -> list[str]:
 
 def _some(names: list[str]) -> str:
     more = [f"{len(names) - _NAMED:,} more"] * (len(names) > _NAMED)
-    return listed([*(f"'{name}'" for name in names[:_NAMED]), *more])
+    return joined([*(f"'{name}'" for name in names[:_NAMED]), *more])

@@ -50,7 +50,3 @@ def every(interval: float, units: TimeUnit) -> str:
             return f"every {unit}" if number == 1 else f"every {number} {unit}s"
     words = units.duration(interval, 4)
     return f"every {words.removeprefix('1 ') if units.calendar else words}"
-
-
-def listed(items: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

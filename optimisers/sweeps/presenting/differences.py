@@ -11,10 +11,10 @@ from optimisers.core.fields import TIME
 from optimisers.core.figures import Explanation
 from optimisers.core.grid import SCENARIO_COLUMN
 from optimisers.core.numbers import percent
+from optimisers.core.words import counted
 from optimisers.sweeps.presenting.columns import SHARE, ShownColumn
 from optimisers.sweeps.presenting.comparison import SAME, Comparison
 from optimisers.sweeps.presenting.inputs import InputLine, lines_of_job, spell_input
-from optimisers.sweeps.presenting.summary import counted
 from optimisers.sweeps.thinning import declared_input
 
 _MOST_ASSET_LINES = 30

@@ -15,8 +15,9 @@ from optimisers.core.numbers import grouped
 from optimisers.core.paths import hint, value_at
 from optimisers.core.question import Question
 from optimisers.core.units import TimeUnit
-from optimisers.sweeps.presenting.summary import counted
+from optimisers.core.words import counted
 from optimisers.sweeps.thinning import declared_input
+from optimisers.sweeps.values import covers
 
 _DIGITS, _MOST_LISTED = 6, 8
 _INTERVALS = "uncertainty.intervals."
@@ -98,7 +99,7 @@ def _as_interval(line: InputLine, lines: Sequence[InputLine], units: TimeUnit) -
 
 
 def _is_in(question: Question, line: InputLine) -> bool:
-    return any(_covers(path, line.path) for path in (*question.fields, *question.presets))
+    return any(covers(path, line.path) for path in (*question.fields, *question.presets))
 
 
 def _asks(question: Question, cell: Cell[Any, Any], lines: Sequence[InputLine]) -> bool:
@@ -118,17 +119,12 @@ def lines_of_job(job: Job[Any, Any]) -> list[InputLine]:
     }
     lines = {}
     for line in lines_of_cell(job, job.first):
-        if (path := next((path for path in changed if _covers(path, line.path)), None)) is None:
+        if (path := next((path for path in changed if covers(path, line.path)), None)) is None:
             lines[line.path] = line
         else:
             lines[path] = InputLine(path, line.group, declared_input(job, path)[0], changed[path])
     unseen = [InputLine(path, "", declared_input(job, path)[0], words) for path, words in changed.items()]
     return [*lines.values(), *(line for line in unseen if line.path not in lines)]
-
-
-def _covers(pattern: str, path: str) -> bool:
-    wanted, steps = pattern.split("."), path.split(".")
-    return len(wanted) <= len(steps) and all(one in ("*", step) for one, step in zip(wanted, steps, strict=False))
 
 
 def _axis_in_words(job: Job[Any, Any], axis: Axis) -> str:

@@ -13,6 +13,7 @@ import pyarrow.compute as pc
 from optimisers.core.figures import WARNING, Explanation, Fact
 from optimisers.core.job import ERROR_COLUMN
 from optimisers.core.numbers import percent
+from optimisers.core.words import capital, counted
 from optimisers.sweeps.presenting.columns import Layout, ShownColumn
 from optimisers.sweeps.presenting.table import additive, select_rows
 from optimisers.sweeps.sampling import job_warnings
@@ -30,10 +31,6 @@ class _Tally:
     choices: Counter[Any] = field(default_factory=Counter)
     examples: list[int] = field(default_factory=list)
     """The first and the last row with an answer."""
-
-
-def counted(number: int, thing: str) -> str:
-    return f"{number:,} {thing}{'' if number == 1 else 's'}"
 
 
 def plan_in_words(solution: Solution, row: int, values: Mapping[str, Any], layout: Layout) -> str:
@@ -166,7 +163,7 @@ def _spread(layout: Layout, tally: _Tally, subject: str) -> str:
 def _plans(layout: Layout, tally: _Tally, thing: str) -> list[Fact]:
     note, choice = layout.with_role("note"), layout.with_role("choice")
     facts = (
-        [Fact(note.label, _capital(note.spell_range(*tally.ranges[note.name])))]
+        [Fact(note.label, capital(note.spell_range(*tally.ranges[note.name])))]
         if note and note.name in tally.ranges
         else []
     )
@@ -175,11 +172,7 @@ def _plans(layout: Layout, tally: _Tally, thing: str) -> list[Fact]:
 
 def _commonest(choice: ShownColumn, tally: _Tally, thing: str) -> Fact:
     [(value, number)] = tally.choices.most_common(1)
-    words = _capital(choice.spell(value).removeprefix(f"{value}: "))
+    words = capital(choice.spell(value).removeprefix(f"{value}: "))
     if number == tally.answered:
         return Fact(f"{choice.label}, for every {thing}", words)
     return Fact(f"{choice.label}, for {number:,} of {counted(tally.answered, thing)}", words)
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

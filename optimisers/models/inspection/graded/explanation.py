@@ -10,6 +10,7 @@ from optimisers.core.cell import Row, Shown
 from optimisers.core.figures import Explanation, Figure, Lines, Series, Table
 from optimisers.core.numbers import percent
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import capital
 from optimisers.models.inspection.graded.inputs import WAITING, Options, Parameters
 from optimisers.models.inspection.plans.reporting import upkeep, with_simulation
 
@@ -60,7 +61,7 @@ def _instructions(parameters: Parameters, row: Row, time_unit: TimeUnit) -> Tabl
             outcome = parameters.actions[(parameters.choice_of(grade, action) or 0) - 1].outcome
             after = [name for name, chance in outcome.items() if chance]
             then = f"Follow the row for {after[0]}" if len(after) == 1 else "Follow the row for the grade it is left in"
-            steps.append([grade, action[0].upper() + action[1:], then])
+            steps.append([grade, capital(action), then])
         else:
             ends = {0.0: "Watch it constantly", math.inf: "No more inspections"}
             steps.append([grade, "Wait", ends.get(period) or f"Inspect again after {time_unit.duration(period)}"])
