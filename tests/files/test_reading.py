@@ -215,7 +215,7 @@ def test_a_merged_cell_stands_in_each_of_its_rows():
         (b"unit,hours\nA,1\nB,2\nC,3\nD,4,5\n", "line 5 has 3 cells, and the header 2"),
         (b'unit,hours\nA,1\n"B,2\nC,3\n', "line 3 has a quotation mark out of place"),
         ("unit\né\nü\n".encode() + b"caf\xe9", "line 4 has a byte that is not utf-8"),
-        (b'[{"a": 1},\n{"a": 2},]', "line 2, character 10: bad JSON"),
+        (b'[{"a": 1},\n{"a": 2},?]', "line 2, character 10: bad JSON"),
         (b'[{"a": 1}, 5]', "record 2 is not of the same form"),
         (b"[" * 100_000, "nested too deeply"),
         (b"%PDF-1.7", "this is a PDF"),
