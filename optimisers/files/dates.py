@@ -43,6 +43,9 @@ _CLOCK = re.compile(
 _ISO = re.compile(r"(?P<year>\d{4})(-?)(?P<month>\d\d)\2(?P<day>\d\d)", re.ASCII)
 _FILLER = re.compile(r"^(mon|tue|wed|thu|fri|sat|sun)[a-z]* |(?<=\d)(st|nd|rd|th)\b| (of|de)(?= )")
 _DATE_HEADINGS = {"date", "dates", "tarih", "tarihi", "datum", "fecha", "timestamp", "datetime"}
+_MOMENT_HEADINGS = {"installed", "commissioned", "removed", "stopped", "restarted", "surveyed", "reported", "created"}
+_MOMENT_HEADINGS |= {"opened", "closed", "completed"}
+"""These may head a meter's readings too, so only numbers from the last decades count as dates."""
 _EPOCH = datetime.date(1970, 1, 1).toordinal()
 _SERIAL_EPOCH = 25_569
 _NO_DATE = (np.nan,) * len(ORDERS)
@@ -103,11 +106,13 @@ def clock_times(table: Table, column: int) -> Floats:
 
 def _counted_in(table: Table, column: int) -> float | None:
     """The seconds in one step, where a column headed as dates counts spreadsheet days or Unix time."""
-    if _DATE_HEADINGS.isdisjoint(plain_words(table.names[column]).split()):
+    heading = plain_words(table.names[column])
+    if heading not in _MOMENT_HEADINGS and _DATE_HEADINGS.isdisjoint(heading.split()):
         return None
     values = numbers_or_nan(table, column)
     values = values[~np.isnan(values)]
-    for low, high, scale in ((10_000, 80_000, DAY), (5e8, 5e9, 1.0), (5e11, 5e12, 1e-3)):
+    days = (25_000, 55_000) if heading in _MOMENT_HEADINGS else (10_000, 80_000)
+    for low, high, scale in ((*days, DAY), (5e8, 5e9, 1.0), (5e11, 5e12, 1e-3)):
         if len(values) and low <= values.min() and values.max() <= high:
             return scale
     return None

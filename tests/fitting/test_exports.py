@@ -366,3 +366,16 @@ def test_grades_under_unknown_headings():
     rows = [(f"B{unit}", after(700 * at), grade) for unit, own in enumerate(grades) for at, grade in enumerate(own)]
     known, unknown = (wearplan.fit(None, as_csv(header, rows)) for header in ("Asset,Date,Grade", "Silta,Pvm,Kunto"))
     assert unknown["parameters"] == known["parameters"]
+
+
+def test_spreadsheet_days_under_headings_that_do_not_say_date():
+    rows = [(unit, 44_000 + day, 44_000.25 + day) for day, unit in FAILURES]
+    report = wearplan.fit(None, as_csv("Machine,Stopped,Restarted", rows))
+    assert (report["time_unit"], report["parameters"]["repair_rate"]) == ("days", near(4))
+    with pytest.raises(Question):
+        wearplan.fit(None, as_csv("Machine,Seis,Käy", rows))
+
+
+def test_a_repeated_name_does_not_stop_a_fit_that_was_asked_for_as_lives():
+    report = wearplan.fit("lifetimes", b"id,age,status\n1,10,F\n1,20,F\n2,35,F\n2,41,S\n3,55,F\n")
+    assert (report["reading"], "'id' repeats" in report["summary"]) == ("4 failures among 5 units", True)

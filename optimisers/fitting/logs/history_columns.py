@@ -259,6 +259,10 @@ def _account_for_the_rest(log: RecurrenceLog) -> None:
     is_dated = "time" in log.roles and log.column("time").holds_dates
     for column in log.free:
         ignore = log.ignoring(column)
+        if column.blank.all() and column.headed(["thickness", "wear", "reading", "condition", "grade", "rating"]):
+            log.assume(
+                f"'{column.name}' is empty, so each row was read as a failure, and not as an inspection.", ignore
+            )
         if column.distinct < 2 or column.numbers_the_rows:
             continue
         if (

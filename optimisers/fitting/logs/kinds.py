@@ -150,7 +150,11 @@ def _has_grades(log: Log[Any]) -> bool:
     timeline = Timeline(log.column("unit"), log.column("time"))
     words = {word for text in grade.words for word in words_of(text)}
     is_other = words & (
-        vocabulary.CENSORED - {"s"} | vocabulary.UNPLANNED | vocabulary.PLANNED | vocabulary.CLOSES
+        vocabulary.CENSORED - {"s"}
+        | vocabulary.UNPLANNED
+        | vocabulary.PLANNED
+        | vocabulary.CLOSES
+        | vocabulary.CANCELLED
     ) or is_yes_or_no(grade)
     is_other = is_other or (speaks_of_lives(grade) and not timeline.is_in_file_order)
     is_other = is_other or words in ({"f", "s"}, {"f", "c"})
@@ -174,6 +178,8 @@ def _has_readings(log: Log[Any]) -> bool:
     if _has_bounds(log) or _has_shares(log) or (series := paths.find_series(log)) is None:
         return False
     unit, time = series.timeline.unit, series.timeline.time
+    if not series.values[0].is_measured and _ends_soon_after(time, series.values[0]):
+        return False
     trend = series.timeline.trend(series.values[0])
     follows, is_no_chance = trend > 0.7, trend * series.timeline.follows.sum() ** 0.5 > 3
     if any((speaks_of_lives(c) or (is_yes_or_no(c) and has_status_heading(c))) and c.distinct > 1 for c in log.free):
@@ -196,6 +202,12 @@ def _has_bounds(log: Log[Any]) -> bool:
     )
     has_times = any(c.holds_dates or (c.is_timed and c.headed(["date", "time"]) and c.repeats) for c in log.free)
     return bool(lower and upper) and are_ordered(lower[0], upper[0]) and (lower[0].name == "entry" or not has_times)
+
+
+def _ends_soon_after(start: Column, end: Column) -> bool:
+    """The end of a fault follows its start, too."""
+    lengths = (end.values - start.values)[~np.isnan(end.values - start.values)]
+    return len(lengths) > 4 and bool(lengths.min() >= 0 and np.median(lengths) < 0.02 * np.ptp(start.known_values))
 
 
 def _has_shares(log: Log[Any]) -> bool:

@@ -130,7 +130,8 @@ def _as_a_unit(log: LifetimeLog, column: Column, age: Column) -> bool:
     ]
     if not any(other.holds_numbers for other in log.free if other is not column):
         del choices[2]
-    if is_named and not column.names_a_kind_of_part and column.distinct > 1 and "end" not in log.roles:
+    are_lives = log.is_chosen or "end" in log.roles
+    if is_named and not column.names_a_kind_of_part and column.distinct > 1 and not are_lives:
         found = (
             f"'{column.name}' names {column.distinct:,} units on {len(log.table):,} rows, so these may not be lives."
         )
