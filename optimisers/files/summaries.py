@@ -88,7 +88,7 @@ def _sums(table: Table, closing: Flags) -> Flags:
     """In any language: rows in which a number is the sum of those above it, and which are labelled or come last."""
     is_labelled = np.logical_or.reduce([flags(pc.match_substring_regex(c, _MENTIONS_A_TOTAL)) for c in table.columns])
     found, last = np.zeros(len(table), dtype=np.bool_), int(np.flatnonzero(~closing)[-1])
-    if not is_labelled.any() and last < _BEYOND_CHANCE:
+    if not is_labelled.any() and not _BEYOND_CHANCE <= last < 1000:
         return found
     columns: list[Floats] = []
     for at in range(len(table.names)):

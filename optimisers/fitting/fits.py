@@ -12,6 +12,7 @@ from optimisers.core.errors import InputError, Problem
 from optimisers.files.questions import Choice, Doubt, quoted
 from optimisers.files.reading import ALL_SHEETS, read_table
 from optimisers.files.table import BadRows, Table
+from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import ask_about_mixed_units
 from optimisers.fitting.logs.headings import is_heading
 from optimisers.fitting.logs.kinds import guess_kind
@@ -38,13 +39,13 @@ class Attempt:
     def fit(self, content: bytes) -> tuple[Fit, dict[str, Any]]:
         """The fit and its public report. Raises InputError."""
         table = with_units_in_headings(read_table(content, self.settings, is_heading))
-        table, doubts = reshaped(table, self.kind, self._options)
-        self.table = table
+        columns, doubts = reshaped(table, self.kind, self._options)
+        table = self.table = columns[0].table
         if table.like_sheets:
             together = Choice("they belong together", {"sheet": ALL_SHEETS})
             doubts.append(Doubt(f"The same columns on {quoted(table.like_sheets)} were not read.", [together]))
         try:
-            fit, log = self._fit(table, doubts)
+            fit, log = self._fit(columns, doubts)
         except InputError:
             # A formula without its value can cause any other error, so it is named first.
             table.require_values(self.log.used if self.log and self.log.used else range(len(table.names)))
@@ -56,10 +57,11 @@ class Attempt:
             log.assume(f"The formulas in {quoted(empty)} have no stored values, so they were not used.")
         return fit, fit.report(str(self.kind), log)
 
-    def _fit(self, table: Table, assumptions: list[Doubt]) -> tuple[Fit, Log[Any]]:
+    def _fit(self, columns: list[Column], assumptions: list[Doubt]) -> tuple[Fit, Log[Any]]:
+        table = columns[0].table
         is_chosen, whole = self.kind is not None, table
         unwanted = unwanted_rows(table, self.settings.keep or ())
-        columns = columns_of(table.without(unwanted) if unwanted.any() else table)
+        columns = columns_of(table.without(unwanted)) if unwanted.any() else columns
         if self.kind is None:
             self.kind = guess_kind(columns, self._options)
             self.settings = checked_settings(self.kind, self._options)

@@ -164,10 +164,11 @@ class LifeSample:
         """For a given Weibull shape the best scale has a closed form. What is left is concave, and has one maximum."""
         ages, weights = self._survival_terms
         logs = np.log(ages / self._pivot)
+        below_top = logs - logs.max()
 
         def slope(log_shape: float) -> float:
             shape = math.exp(log_shape)
-            terms = weights * LifetimeDistribution("weibull", shape, ages.max()).cumulative_hazard(ages)
+            terms = weights * np.exp(shape * below_top)
             return float(1 / shape - terms @ logs / max(terms.sum(), 1e-300))
 
         low, high = np.log(_WEIBULL_SHAPES)

@@ -103,22 +103,33 @@ class LifeLikelihood:
     survived: _Terms
     exact: _Terms
     bracketed: _Terms
+    shares_lower: bool = False
+    """Whether the bracketed terms include −H(lower), which they need anyway. Pooling would blur that too much."""
 
     @classmethod
     def of(cls, lives: Lives) -> "LifeLikelihood":
         watched = lives.count * (lives.lower > lives.entry)
+        shares_lower = bool(lives.bracketed.sum() <= _MOST_TERMS and not lives.entry.any())
+        survived = watched * ~(lives.bracketed & shares_lower)
         return cls(
-            _Terms.of(np.concatenate([watched, -watched]), np.concatenate([lives.lower, lives.entry])),
+            _Terms.of(np.concatenate([survived, -watched]), np.concatenate([lives.lower, lives.entry])),
             _Terms.of(lives.count * (lives.upper == lives.lower), lives.lower),
             _Terms.of(lives.count * lives.bracketed, lives.lower, lives.upper),
+            shares_lower,
         )
 
     @property
     def is_large(self) -> bool:
-        return any(len(terms.weights) > _MOST_TERMS for terms in vars(self).values())
+        return any(len(terms.weights) > _MOST_TERMS for terms in (self.survived, self.exact, self.bracketed))
 
     def pooled(self, most: int = _MOST_TERMS) -> "LifeLikelihood":
-        return LifeLikelihood(self.survived.pooled(most), self.exact.pooled(most), self.bracketed.pooled(most))
+        survived, bracketed = self.survived, self.bracketed.pooled(most)
+        if self.shares_lower and bracketed is not self.bracketed:
+            weights = np.concatenate([survived.weights, self.bracketed.weights])
+            survived = _Terms.of(weights, np.concatenate([survived.ages[0], self.bracketed.ages[0]]))
+        return LifeLikelihood(
+            survived.pooled(most), self.exact.pooled(most), bracketed, self.shares_lower and bracketed is self.bracketed
+        )
 
     @np.errstate(all="ignore")
     def __call__(self, name: str, shapes: Floats, scales: Floats) -> Floats:
@@ -129,5 +140,6 @@ class LifeLikelihood:
         for (ages,), weights in self.exact.blocks():
             total += np.log(life.hazard(ages)) @ weights
         for (lower, upper), weights in self.bracketed.blocks():
-            total += np.log(-np.expm1(life.cumulative_hazard(lower) - life.cumulative_hazard(upper))) @ weights
+            before = life.cumulative_hazard(lower)
+            total += (np.log(-np.expm1(before - life.cumulative_hazard(upper))) - before * self.shares_lower) @ weights
         return np.where(np.isfinite(total), total, -np.inf)

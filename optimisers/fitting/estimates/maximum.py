@@ -25,6 +25,7 @@ _WIDEST_ERROR = 20.0
 """The parameters are logarithms. With a larger standard error, the surface is a ridge and has no one maximum."""
 _FARTHEST = 30.0
 _RAYS = 96
+_MOST_PLAIN_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,9 @@ class Maximum:
 def _stencil(size: int) -> tuple[Floats, Floats, Floats]:
     """Steps round a point, and the weights that turn the values there into a gradient and a Hessian."""
     steps = np.array(list(product((0.0, 1.0, -1.0), repeat=size)))
+    steps = steps[np.ptp(steps, axis=1) < 2]  # One diagonal is enough for the mixed derivative.
     moved = np.abs(steps).sum(axis=1)
-    second = np.einsum("pi,pj->ijp", steps, steps) * (moved == 2) / 4
+    second = np.tile(np.where(moved == 1, -0.5, np.where(moved == 2, 0.5, 1.0)), (size, size, 1))
     for axis in range(size):
         second[axis, axis] = np.abs(steps[:, axis]) * (moved == 1) - 2 * (moved == 0)
     return _STEP * steps, steps.T * (moved == 1) / (2 * _STEP), second / _STEP**2
@@ -69,10 +71,18 @@ def maximise(surface: Surface, start: Floats) -> Maximum | None:
     point = start
     if math.isinf(at(*start)[0]):
         return None
-    if _newton_gain(*at(*start)[1:]) >= 1e-7:
+    for _ in range(_MOST_PLAIN_STEPS):  # Near the top, Newton's steps need no trust region.
+        value, gradient, hessian = at(*point)
+        if not 1e-7 <= _newton_gain(gradient, hessian) < math.inf:
+            break
+        step = np.linalg.solve(-hessian, gradient)
+        if np.abs(step).max() > 1 or at(*(point + step))[0] <= value:
+            break
+        point = point + step
+    if _newton_gain(*at(*point)[1:]) >= 1e-7:
         point = minimize(
             lambda point: -at(*point)[0],
-            start,
+            point,
             jac=lambda point: -at(*point)[1],
             hess=lambda point: -at(*point)[2],
             method="trust-exact",

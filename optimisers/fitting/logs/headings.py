@@ -80,6 +80,7 @@ def _unit_in(word: str) -> tuple[str, int]:
     return next((unit for ending, unit in _UNITS.items() if len(ending) > 4 and word.endswith(ending)), ""), 1
 
 
+@lru_cache(1024)
 def is_time_word(word: str) -> bool:
     """German and its neighbours join words, as in Betriebsdauer."""
     return word in _TIME_WORDS or bool(_unit_in(word)[0]) or word.endswith(("zeit", "dauer", "time", "tijd"))

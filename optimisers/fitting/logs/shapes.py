@@ -41,7 +41,7 @@ _MOST_ROWS = 200_000
 Reshaped = tuple[Table, Doubt | None] | None
 
 
-def reshaped(table: Table, kind: str | None, options: Mapping[str, Any]) -> tuple[Table, list[Doubt]]:
+def reshaped(table: Table, kind: str | None, options: Mapping[str, Any]) -> tuple[list[Column], list[Doubt]]:
     """A step is left out if it would take away a column that the options name."""
     named = {str(item) for value in options.values() for item in (value if isinstance(value, list) else [value])}
     steps = [_without_dummy_dates, _named_sections, _filled_down, _stacked_blocks, _joined_dates]
@@ -54,7 +54,7 @@ def reshaped(table: Table, kind: str | None, options: Mapping[str, Any]) -> tupl
             if not (lost & named or (lost and any(str(options.get(role)).isdecimal() for role in ("time", "value")))):
                 table, columns = found[0], columns_of(found[0])
                 doubts += [found[1]] if found[1] else []
-    return table, doubts
+    return columns, doubts
 
 
 def _noted(table: Table, note: str, **changes: Any) -> Table:
@@ -241,6 +241,8 @@ def _split_marks(table: Table, columns: Sequence[Column]) -> Reshaped:
     """`2265*`, `(2265)`, `2265 S` or `no failure` among the ages: the marks become a status column of their own."""
     for column in columns:
         if not (column.is_timed or len(columns) == 1) or column.holds_dates or column.headed(vocabulary.DOWN):
+            continue
+        if (column.values >= 0).mean() > 0.9:
             continue
         cells = table.columns[column.at]
         parts = pc.extract_regex(cells, _MARKED)
