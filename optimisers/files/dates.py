@@ -109,7 +109,8 @@ def _counted_in(table: Table, column: int) -> float | None:
     heading = plain_words(table.names[column])
     if heading not in _MOMENT_HEADINGS and _DATE_HEADINGS.isdisjoint(heading.split()):
         return None
-    values = numbers_or_nan(table, column)
+    alike = [at for at, name in enumerate(table.names) if plain_words(name) in _MOMENT_HEADINGS]
+    values = np.concatenate([numbers_or_nan(table, at) for at in (alike if column in alike else [column])])
     values = values[~np.isnan(values)]
     days = (25_000, 55_000) if heading in _MOMENT_HEADINGS else (10_000, 80_000)
     for low, high, scale in ((*days, DAY), (5e8, 5e9, 1.0), (5e11, 5e12, 1e-3)):

@@ -186,6 +186,8 @@ def test_sheets_with_the_same_columns_can_be_read_together():
         ("left,right,qty", [(low, high or -1, n) for low, high, n in BOUNDED] + [(400, -1, 0)]),
         ("Installed,Last OK,Found failed", [(after(0), after(a), after(b) if b else "") for a, b in each(BOUNDED)]),
         ("Hours,At risk,Failed", [(100, 25, 1), (200, 24, 2), (300, 22, 4), (400, 18, 3)]),
+        ("Hours,On test,Fails", [(100, 25, 1), (200, 24, 2), (300, 22, 4), (400, 18, 3)]),
+        ("Hours,Sample size,Cumulative failures", [(100, 25, 1), (200, 25, 3), (300, 25, 7), (400, 25, 10)]),
         ("Age,Count", [(f"{a} to {b}" if b else f"over {a}", n) for a, b, n in BOUNDED]),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -267,6 +269,11 @@ BY_UNIT = sorted(FAILURES, key=lambda row: row[1])
         ),
         ("WO,Date,Asset", orders(lambda at, day, unit: (7000 + at, day, unit)) * 2, []),
         ("Numer,Date,Asset", orders(lambda at, day, unit: (7000 + at + at // 20, day, unit)), []),
+        (
+            "WO,Date,Asset",
+            orders(lambda at, *row: (f"CM-{at}", *row), lambda at, *row: (f"PM-{at}", *row)),
+            ["no failures"],
+        ),
         ("Date,Kone", orders(lambda at, day, unit: (day, unit)), []),
         ("Date,Asset,Part,Qty", orders(lambda at, day, unit: (day, unit, "bolt", 2 + at % 5)), ["one failure"]),
         ("Year,Month,Day,Asset", orders(lambda at, day, unit: (day.year, day.month, day.day, unit)), []),
@@ -379,3 +386,43 @@ def test_spreadsheet_days_under_headings_that_do_not_say_date():
 def test_a_repeated_name_does_not_stop_a_fit_that_was_asked_for_as_lives():
     report = wearplan.fit("lifetimes", b"id,age,status\n1,10,F\n1,20,F\n2,35,F\n2,41,S\n3,55,F\n")
     assert (report["reading"], "'id' repeats" in report["summary"]) == ("4 failures among 5 units", True)
+
+
+@pytest.mark.parametrize(
+    ("heading", "words"),
+    [("Found by", ("Inspection", "Operator")), ("PM overdue", ("Y", "N")), ("Cause", ("High demand", "Wrong setup"))],
+)
+def test_words_that_only_resemble_planned_work_leave_every_fault_in(heading, words):
+    rows = [(unit, after(day), after(day + 1), words[at % 2]) for at, (day, unit) in enumerate(FAILURES)]
+    assert wearplan.fit(None, as_csv(f"Asset,Start,End,{heading}", rows))["counts"]["repairs"] == 27
+
+
+def test_an_empty_date_of_a_unit_that_never_failed_is_not_the_date_above():
+    rows = [(10, 2, "A"), ("", "", "B"), (30, 1, "A"), ("", "", "C"), (70, 3, "A")]
+    content = as_csv("Start,Duration (days),Unit", [(day and after(day), *rest) for day, *rest in rows])
+    assert wearplan.fit(None, content)["reading"] == "2 failures and 3 repairs of 3 units"
+
+
+def test_the_planned_dates_of_an_order_are_no_sure_time_of_repair():
+    rows = [(unit, after(day), after(day + 1)) for day, unit in FAILURES]
+    assert (
+        "only the dates of the order" in wearplan.fit(None, as_csv("Asset,Basic start,Basic finish", rows))["summary"]
+    )
+
+
+def test_two_counts_at_each_age_under_any_headings():
+    content = as_csv("Years,Fired,Misfires", [(2, 50, 1), (5, 40, 2), (8, 45, 5), (12, 30, 8)])
+    assert answered(content, "tested")["reading"].startswith("16 failures among 165 units")
+
+
+@pytest.mark.parametrize(("heading", "down", "up"), [("Event", "Stop", "Start"), ("Muutos", "HÄL", "RTN")])
+def test_two_words_that_take_turns_are_asked_about(heading, down, up):
+    rows = [(f"{after(day)} 0{hour}:00", unit, word) for day, unit in FAILURES for hour, word in ((1, down), (7, up))]
+    report = answered(as_csv(f"Time,Pump,{heading}", rows), f"'{down}' is a failure")
+    assert report["parameters"]["repair_rate"] == near(4)
+
+
+def test_the_note_on_an_unused_downtime_leads_to_the_rate_of_repair():
+    content = as_csv("Date,Machine,Downtime (min)", [(after(day), unit, 360) for day, unit in FAILURES])
+    assert "give `kind=events` and `duration=Downtime (min)`" in " ".join(wearplan.fit(None, content)["notes"])
+    assert wearplan.fit("events", content, duration="Downtime (min)")["parameters"]["repair_rate"] == near(4)

@@ -3,7 +3,7 @@ import { el, select, uniqueId } from "./dom.js";
 import * as format from "./format.js";
 import { asText, firstRows, listOf, withPair } from "./sheet-view.js";
 
-const ABOUT = "About the log", UNUSED = "", SERIES = "(series)";
+const ABOUT = "About the log", UNUSED = "", SERIES = "(series)", MOST_MENUS = 12;
 
 /** Messages name an option in backticks, perhaps with its value; here it goes by its label. */
 export const inWords = (text, schema) =>
@@ -30,14 +30,18 @@ function columnMenus(view, schema, change) {
   return el("div", { id: "preview" }, firstRows(view.preview, menuOf, pick));
 }
 
-function wordMenus({ statuses }, meanings, change) {
+function wordMenus({ statuses }, meanings, open, change) {
   function menu([word, meaning]) {
     const choices = [...(meaning ? [] : [["", "Choose…"]]), ...meanings.map(([value, words]) => [value, format.capital(words)])];
     const onchange = ({ target: { value } }) => change(({ settings }) => ({ meanings: withPair(settings.meanings, word, value) }));
     const input = select(choices, meaning ?? "", { id: uniqueId(), "data-key": `word ${word}`, "aria-invalid": `${!meaning}`, onchange });
     return el("div.field", {}, el("label", { for: input.id }, `“${word}” is`), el("div.entry", {}, input));
   }
-  return el("fieldset.statuses", {}, el("legend", {}, `The words in “${statuses.column}”`), el("div.fields", {}, statuses.words.map(menu)));
+  const title = `The words in “${statuses.column}”`, menus = el("div.fields", {}, statuses.words.map(menu));
+  if (statuses.words.length <= MOST_MENUS || statuses.words.some(([, meaning]) => !meaning)) return el("fieldset.statuses", {}, el("legend", {}, title), menus);
+  // Free text has a menu for nearly every row, which would push the reading off the screen.
+  const ontoggle = ({ target }) => (target.open ? open.add(title) : open.delete(title));
+  return el("details.item", { open: open.has(title), ontoggle }, el("summary", {}, title), menus);
 }
 
 function control(name, property, given, change) {
@@ -78,7 +82,7 @@ export function drawSettings(view, schema, questions, { kinds, meanings, open, c
     el("h2", {}, view.name),
     el("div.kind", {}, field(kind, "Kind of log", null, false)),
     view.preview && columnMenus(view, schema, change),
-    view.statuses && wordMenus(view, meanings[view.kind], change),
+    view.statuses && wordMenus(view, meanings[view.kind], open, change),
     view.fit?.reading && el("p.as-read", { id: "reading", role: "status" }, "Read as ", el("strong", {}, view.fit.reading), "."),
     el("div", { id: "questions" }, questions),
     otherOptions(view, schema, open, change));

@@ -181,7 +181,8 @@ def _find_event(log: RecurrenceLog) -> None:
     found = [
         column
         for column in log.free
-        if len(column.words) + column.blank.any() > 1 and not column.headed(vocabulary.REMARK + vocabulary.MODE)
+        if len(column.words) + column.blank.any() > 1
+        and not column.headed((*vocabulary.REMARK, *vocabulary.MODE, "priority"))
         if share_known(column, _row_word) >= 0.5
         or (column.headed(vocabulary.ORDER_TYPE) and not column.headed([*UNIT, "failure", "fault"]))
         or (is_yes_or_no(column) and column.headed(vocabulary.EVENT))

@@ -103,10 +103,15 @@ def _two_clocks_are_outages(log: EventLog) -> bool:
 
 
 def _a_signal_is_the_state(log: EventLog) -> bool:
-    """Under any heading: a 1 and a 0 that take turns on each unit's dated rows."""
+    """Under any heading: two values that take turns on each unit's dated rows."""
     time, unit = date_of_clocks(log), next(iter(possible_units(log)), None)
-    for column in log.free if time and not log.roles.keys() - {"unit"} and len(log.table) > 11 else ():
-        if time and column.distinct == 2 and is_yes_or_no(column) and Timeline(unit, time).alternation(column) > 0.9:
+    if not time or log.roles.keys() - {"unit"} or len(log.table) < 12:
+        return False
+    timeline = Timeline(unit, time)
+    for column in log.free:
+        if column.distinct == 2 and column is not unit and timeline.alternation(column) > 0.9:
+            if not is_yes_or_no(column) and any(other.is_measured for other in log.free):
+                return False  # Two quantities, or two sides, that are read in turn.
             log.roles |= {"event": column.at, "time": time.at}
             return True
     return False
@@ -114,7 +119,7 @@ def _a_signal_is_the_state(log: EventLog) -> bool:
 
 def _a_date_and_a_duration_are_outages(log: EventLog) -> bool:
     dated = [column for column in log.free if column.holds_dates]
-    if len(dated) != 1 or log.roles.keys() - {"unit", "event"}:
+    if len(dated) != 1 or log.roles.keys() - {"unit", "event", "duration"}:
         return False
     if log.guess("duration", vocabulary.DURATION, log.holds_spans) is None:
         return False

@@ -21,12 +21,17 @@ from optimisers.fitting.logs.life_signs import (
     may_be_age,
 )
 from optimisers.fitting.logs.life_statuses import LifetimeLog, find_status, is_about_truncation
-from optimisers.fitting.logs.life_totals import AT_RISK, ask_about_service_totals, ask_about_summaries
+from optimisers.fitting.logs.life_totals import (
+    AT_RISK,
+    ask_about_service_totals,
+    ask_about_summaries,
+    ask_about_two_counts,
+)
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, is_yes_or_no, life_word, words_of
 
 _LARGE_COUNT = 10
 _PUT_IN = tuple(word for word in vocabulary.INSTALLED if word not in ("start", "baslangic", "in service"))
-_INSPECTED = ("inspected", "tested", "examined", "sample size")
+_INSPECTED = ("inspected", "tested", "examined", "sample size", "on test")
 
 
 def find_columns(log: LifetimeLog) -> None:
@@ -98,11 +103,9 @@ def _find_lists_or_counts(log: LifetimeLog) -> None:
     ]
     if FAILED in headed and RUNNING not in headed and inspected and are_ordered(headed[FAILED], inspected[0]):
         log.roles |= {"failed_count": headed[FAILED].at, "count": inspected[0].at}
-        log.assume(
-            f"Each row was read as different units, of which '{headed[FAILED].name}' had failed before that age."
-        )
         return
     if FAILED not in headed or not headed.keys() & {RUNNING, LEFT}:
+        ask_about_two_counts(log)
         return
     lists = [headed[meaning] for meaning in (FAILED, RUNNING, LEFT) if meaning in headed]
     others = [column for column in log.free if column not in lists and may_be_age(column)]

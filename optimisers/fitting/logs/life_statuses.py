@@ -24,6 +24,8 @@ from optimisers.fitting.logs.words import (
     Dialect,
     Guesses,
     Meanings,
+    heads_planned_work,
+    is_planned,
     is_yes_or_no,
     legend,
     life_word,
@@ -172,8 +174,8 @@ def _as_remarks(log: LifetimeLog, column: Column, given: Guesses) -> Guesses:
 
 def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -> Guesses:
     heading = words_of(column.name)
-    marks_running = bool(heading & (vocabulary.STILL_RUNS | vocabulary.PLANNED))
-    marks_running = marks_running and not heading & (vocabulary.HAS_FAILED | vocabulary.UNPLANNED) - {"event"}
+    marks_running = bool(heading & vocabulary.STILL_RUNS) and not heading & vocabulary.HAS_FAILED - {"event"}
+    marks_running = marks_running or heads_planned_work(column.name)
     # "No" also stands for "number", as in "No. failed".
     says_no = "no" in heading and (column.holds_text or column.headed(["no failure", "no fault", "no defect"]))
     marks_running = marks_running != (says_no or bool(heading & vocabulary.NEGATIONS - {"no"}))
@@ -182,6 +184,7 @@ def _yes_and_no(log: LifetimeLog, column: Column, given: Guesses, age: Floats) -
     )
     # Books use both conventions under a heading such as "censoring indicator".
     is_clear = is_clear and not heading & {"censor", "cens", "censoring", "no"}
+    is_clear = is_clear and (marks_running or not is_planned(column.name) or life_word(column.name) == FAILED)
     # Exports head a column "Censored" and still write 1 for a failure, so only the ages may turn it round.
     is_often_reversed = bool(heading & vocabulary.CENSORED) and not column.holds_text
     says_yes = np.array([*(plain(word) in YES for word in column.labels.words), False])[column.labels.codes]

@@ -4,8 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from optimisers.core.arrays import Floats
+from optimisers.core.arrays import Floats, Integers
 from optimisers.core.numbers import rounded
+from optimisers.files.options import as_one_text
 from optimisers.files.questions import Choice, question
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
@@ -69,6 +70,32 @@ def ask_about_service_totals(log: LifetimeLog) -> None:
     )
 
 
+def ask_about_two_counts(log: LifetimeLog) -> None:
+    """A short table of rising ages with two columns of whole numbers has groups of units, under any headings."""
+    if log.roles.keys() - {"time"} or not 3 <= len(log.table) <= 20 or len(log.all) - len(log.ignored) != 3:
+        return
+    counts = [c for c in log.free if c.holds_counts and not (c.is_timed or c.is_explained or c.numbers_the_rows)]
+    ages = [c for c in log.all if c.is_timed and c.holds_numbers and (np.diff(c.values) > 0).all()]
+    if (
+        len(counts) != 2
+        or not ages
+        or any(is_yes_or_no(c) or c.headed(vocabulary.EVENT[:4] + vocabulary.COUNT) for c in counts)
+    ):
+        return
+    few, many = sorted(counts, key=lambda column: column.known_values.sum())
+    if few.distinct < 3 or few.known_values.min() > 5 or (few.values > many.values).any():
+        return
+    failed = {"time": ages[0].name, "failed_count": few.name}
+    ignored = as_one_text([*(log.settings.ignore or ()), few.name, many.name])
+    raise question(
+        "count",
+        f"'{few.name}' and '{many.name}' look like numbers of units at each age.",
+        Choice(f"'{few.name}' were found failed, of '{many.name}' tested", {**failed, "count": many.name}),
+        Choice(f"'{few.name}' failed at that age, and '{many.name}' still ran", {**failed, "running_count": many.name}),
+        Choice("each row is one unit", {"ignore": ignored}),
+    )
+
+
 def _counts_failures(column: Column) -> bool:
     words = words_of(column.name)
     is_named = len(words - _COUNTING) == 1 and bool(words & {"failures", "fails", "count"})
@@ -85,8 +112,10 @@ def without_running_totals(
 ) -> tuple[Floats, Floats] | None:
     """Each row's own failures and survivors, if the table counts the same units again at each age."""
     order = np.argsort(age)
-    if "count" in log.roles or len(age) < 3 or not (np.diff(age[order]) > 0).all():
+    if len(age) < 3 or not (np.diff(age[order]) > 0).all():
         return None
+    if "count" in log.roles:
+        return _of_one_sample(log, order, failed) if "running_count" not in log.roles else None
     own, left, names = failed[order], running[order], log.columns
     lost, found = -np.diff(left), []
     if "failed_count" in names and is_cumulative(log.column("failed_count")) and (np.diff(own) >= 0).all():
@@ -115,3 +144,18 @@ def without_running_totals(
     log.assume(" ".join(found))
     places = np.argsort(order)
     return own[places], left[places]
+
+
+def _of_one_sample(log: LifetimeLog, order: Integers, failed: Floats) -> tuple[Floats, Floats] | None:
+    """The number tested stays as it is beside a running total, or falls by each row's failures."""
+    own, tested, left = failed[order], log.column("count").values[order], np.zeros(len(order))
+    if is_cumulative(log.column("failed_count")) and not np.ptp(tested) and (np.diff(own) >= 0).all():
+        own, left[-1] = np.diff(own, prepend=0), tested[-1] - own[-1]
+    elif own[:-1].any() and (-np.diff(tested) == own[:-1]).all():
+        left[-1] = tested[-1] - own[-1]
+    else:
+        return None
+    if not left[-1] >= 0:
+        return None
+    log.assume(f"'{log.columns['count']}' was read as one set of units, inspected again at each age.")
+    return own[np.argsort(order)], left[np.argsort(order)]

@@ -63,14 +63,16 @@ def _read(log: LifetimeLog) -> ListedLives:
     endless = np.full(len(table), np.inf)
     last = np.where(np.isfinite(main.upper), main.upper, main.lower)
     running = _counts(log, "running_count") * ("running_count" in roles)
-    if roles.keys() & {"failed_count", "running_count"} and (
-        own := without_running_totals(log, last, parts[0][1], running)
-    ):
+    is_counted = roles.keys() & {"failed_count", "running_count"}
+    if own := (without_running_totals(log, last, parts[0][1], running) if is_counted else None):
         failed, running = own
         parts = [(_since_the_last_row(log, main) if failed.max() > 1 else main, failed)]
-    if "running_count" in roles:
+    if "running_count" in roles or (own and "count" in roles):
         parts.append((_Bounds(last, endless, main.column), running))
     elif "failed_count" in roles and "count" in roles:  # So many were inspected, and so many of them found failed.
+        if not log.given("failed_count"):
+            name = log.columns["failed_count"]
+            log.assume(f"Each row was read as different units, of which '{name}' had failed before that age.")
         sound = _counts(log, "count") - parts[0][1]
         table.reject(sound < 0, roles["failed_count"], "is more than the number of units")
         found_failed = main if "lower" in roles else _Bounds(0 * main.lower, main.upper, main.column)

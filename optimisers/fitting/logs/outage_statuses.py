@@ -8,6 +8,7 @@ import numpy as np
 from optimisers.core.arrays import Flags
 from optimisers.files.dates import DAY
 from optimisers.files.questions import Choice, question, quoted
+from optimisers.files.table import heading_words
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
@@ -26,6 +27,7 @@ from optimisers.fitting.logs.words import (
     Guesses,
     Meanings,
     ends_watch,
+    heads_planned_work,
     is_planned,
     is_yes_or_no,
     life_word,
@@ -39,6 +41,7 @@ from optimisers.fitting.logs.words import (
 from optimisers.fitting.logs.work_texts import as_texts_of_work, doubt_about_planned_work
 
 _NO_FAULT = vocabulary.IS_UP | {"normal", "run", "available", "production", "producing", "good"}
+_PLANS = ("bas", "basic", "bsc", "planned", "sched", "scheduled", "targ", "target")
 _OF_A_FLAG = {"is", "flag", "indicator", "ind"}
 
 
@@ -47,6 +50,8 @@ def read_changes(log: EventLog) -> Meanings:
     column = log.column("event")
 
     def guess(given: Guesses) -> Guesses:
+        if set(map(plain, column.words)) == {"start", "stop"}:  # Of the fault, or of the machine?
+            return {}
         if not is_yes_or_no(column):
             return {word: outage_word(word) for word in given if word != EMPTY}
         heading = words_of(column.name)
@@ -87,12 +92,12 @@ def rows_of_no_fault(log: EventLog) -> Flags:
 
 def _lists_types_of_work(column: Column) -> bool:
     """By its heading, by SAP's codes, or by a short word for a stop that is no fault."""
-    if len(column.words) > 1 and column.holds_text and column.repeats and not column.headed(vocabulary.REMARK):
-        stops = [word for word in column.words if _state(word) == SKIP and len(word.split()) <= 2]
-        if stops and not (column.names_things or column.headed(["status", "state"])):
-            return True
+    if len(column.words) < 2 or not column.holds_text:
+        return False
     is_coded = all(re.fullmatch(r"[PZ]M\d\d", word) for word in column.words)
-    return len(column.words) > 1 and column.holds_text and (is_coded or column.headed(vocabulary.WORK_TYPE))
+    has_stops = any(_state(word) == SKIP and len(word.split()) <= 2 for word in column.words)
+    is_a_reason = column.headed(["reason", "cause", "category", "class"]) or heading_words(column.name) == "type"
+    return is_coded or column.headed(vocabulary.WORK_TYPE) or (has_stops and is_a_reason)
 
 
 def spells_of_no_fault(log: EventLog) -> Flags:
@@ -116,7 +121,7 @@ def flags_faults(column: Column) -> bool:
 
 def flags_the_work(column: Column) -> bool:
     """Such as `Breakdown` or `Planned`, with yes or no."""
-    return flags_faults(column) or (column.distinct == 2 and is_yes_or_no(column) and is_planned(column.name))
+    return flags_faults(column) or (column.distinct == 2 and is_yes_or_no(column) and heads_planned_work(column.name))
 
 
 def _ending(word: str) -> str | None:
@@ -177,7 +182,7 @@ def _state(word: str) -> str | None:
     if plain(word) in _NO_FAULT:
         return RUNNING
     words = words_of(word)
-    if is_planned(word) or (words & vocabulary.IDLE and not words & vocabulary.GOES_DOWN and len(words) <= 2):
+    if is_planned(word) or plain(word) in vocabulary.IDLE:
         return SKIP
     return FAILED if words & vocabulary.UNPLANNED or outage_word(word) == FAILED else None
 
@@ -194,6 +199,12 @@ def account_for_the_rest(log: EventLog) -> None:
         account_for_other_units(log, may_be_one=True)
     if "time" in log.roles:
         account_for_other_times(log, Timeline(log.column("unit") if "unit" in log.roles else None, log.column("time")))
+    if {"start", "end"} <= log.roles.keys() and not log.given("start", "end") and log.column("start").headed(_PLANS):
+        found = (
+            f"A unit was taken to be down from '{log.columns['start']}' to '{log.columns['end']}'. "
+            "If those are only the dates of the order, the time of repair is wrong."
+        )
+        log.assume(found, NO_REPAIR_TIMES)
     units = possible_units(log) if "unit" not in log.roles and log.settings.units is None else []
     for column in log.free:
         ignore = log.ignoring(column)

@@ -13,7 +13,7 @@ from optimisers.core.errors import InputError
 from optimisers.files.questions import quoted
 from optimisers.files.table import Table, folded
 from optimisers.files.values import numbers_or_nan
-from optimisers.fitting.logs.headings import all_words, scale_of
+from optimisers.fitting.logs.headings import all_words, names_a_time, scale_of
 from optimisers.fitting.logs.settings import SECONDS
 from optimisers.fitting.logs.vocabulary import MEASURE
 
@@ -69,7 +69,7 @@ def with_units_in_headings(table: Table) -> Table:
             columns[at], names[at] = _in_one_unit(table, at, finest), f"{name} ({finest})"
         if len(units) != 1 or not (unit := units.pop()):
             continue
-        if scale_of(unit).unit or unit.lower() in MEASURE:
+        if scale_of(unit).unit or unit.lower() in MEASURE or (unit in ("s", "d") and names_a_time(name)):
             columns[at] = pc.replace_substring_regex(columns[at], rf" ?{unit}$", "")
             names[at] = name if unit.lower() in all_words(name) else f"{name} ({unit})"
     return replace(table, names=names, columns=columns) if len(set(names)) == len(names) else table

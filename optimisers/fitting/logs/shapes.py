@@ -114,7 +114,9 @@ def _stands_for_the_rows_below(column: Column, columns: Sequence[Column]) -> boo
     blank = column.blank
     if column.holds_dates:
         is_an_end = life_word(column.name) is not None or column.headed(vocabulary.END + vocabulary.REMOVED)
-        return column.at == 0 and not is_an_end and bool((np.diff(column.known_values) > 0).all())
+        # A unit that never failed has no date and no duration, or it is listed at the end.
+        is_absent = any((other.blank == blank).all() for other in columns[1:]) or (blank[1:] >= blank[:-1]).all()
+        return column.at == 0 and not (is_an_end or is_absent) and bool((np.diff(column.known_values) > 0).all())
     if blank.mean() < 0.4 or not (column.holds_text or column.names_units):
         return False
     if speaks_of_lives(column) or is_yes_or_no(column) or column.headed(vocabulary.REMARK + vocabulary.ACTION):
@@ -255,6 +257,8 @@ def _split_marks(table: Table, columns: Sequence[Column]) -> Reshaped:
         kinds = [mark for mark in pc.unique(marks).to_pylist() if mark]
         is_marked = pc.binary_length(marks).to_numpy() > 0
         if not 0 < len(kinds) <= 3 or is_marked.sum() < max(2, 0.1 * len(table)) or not is_number.any():
+            continue
+        if len(kinds) == 1 and is_marked[~column.blank].all():  # A unit, such as the s of seconds.
             continue
         if any(scale_of(mark).unit or mark in ("k", "K", "M") for mark in kinds) or ("-" in kinds and len(columns) > 1):
             continue

@@ -102,9 +102,7 @@ REMARK = phrases(
     "comment comments note notes remark remarks description desc text shorttext inspector technician author bemerkung "
     "beschreibung kommentar aciklama commentaire descripcion observaciones"
 )
-COST = phrases(
-    "cost costs amount price labour labor eur usd gbp kosten preis cout prix costo coste precio custo maliyet"
-)
+COST = phrases("cost costs price labour labor eur usd gbp kosten preis cout prix costo coste precio custo maliyet")
 MEASURE = phrases(
     "wear thickness depth length width height diameter crack temperature temp degrees degreesc degreesf celsius "
     "kelvin pressure voltage volts current resistance power vibration amplitude stress strain load force torque "
@@ -131,7 +129,8 @@ HEADINGS_OF_VALUES = EVENT + COUNT + MODE + ORDER_TYPE + GRADE + ACTION
 """Of columns that name neither a unit nor a time."""
 
 NOT_A_UNIT = frozenset(
-    phrases("event fault failure ticket incident order record row inspection inspector type cost wo")
+    phrases("event fault failure ticket incident order record row inspection inspector type cost wo job")
+    + phrases("notification auftrag")
 )
 
 
@@ -170,7 +169,9 @@ UNPLANNED = frozenset(
     phrases("corrective unplanned unscheduled emergency reactive cm korrektiv ungeplant correctif curatif correctivo")
     + phrases("corretiva correctiva correttiva plansiz correctief")
 )
-IDLE = frozenset(phrases("standby idle changeover setup lunch weekend holiday demand orders curtailment"))
+IDLE = frozenset(
+    phrases("standby idle changeover setup lunch lunch_break weekend holiday no_demand no_orders curtailment")
+)
 """A stop that is no fault."""
 CANCELLED = frozenset(
     phrases("cancelled canceled void voided duplicate rejected deleted dlfl storniert annule cancelado cancelada")

@@ -199,6 +199,12 @@ def is_planned(text: str) -> bool:
     return bool(words & vocabulary.PLANNED) and not words & (vocabulary.UNPLANNED | vocabulary.NEGATIONS)
 
 
+def heads_planned_work(heading: str) -> bool:
+    """`Planned?` or `Preventive replacement` does. `Inspection result` and `PM overdue` say something else."""
+    words = words_of(heading) - {"is", "flag", "stop", "work", "maintenance", "outage", "replacement", "removal"}
+    return bool(words) and words <= vocabulary.PLANNED - {"inspection"}
+
+
 def ends_watch(text: str) -> bool:
     words = words_of(text)
     of_a_fault = words & (vocabulary.GOES_DOWN | vocabulary.COMES_UP - vocabulary.IS_UP)

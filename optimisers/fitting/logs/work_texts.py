@@ -17,7 +17,8 @@ def _is_planned_only(text: str) -> bool:
 
 def doubt_about_planned_work(log: Log[Any], column: Column) -> bool:
     """Asks if many rows speak of it, and states an assumption if a few do. Returns whether it did."""
-    if not (column.holds_text and log.is_open("event")) or column.names_things or column.headed(["shift", "time"]):
+    is_a_name = column.names_things and not column.headed(sorted(vocabulary.ORDERS))  # PM-1042 may be an order.
+    if not (column.holds_text and log.is_open("event")) or is_a_name or column.headed(["shift", "time"]):
         return False
     sample = column.table.sample(column.at, 500)
     if len(planned := list(filter(_is_planned_only, sample))) < max(2, 0.03 * len(sample)):
