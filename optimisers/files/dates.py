@@ -13,7 +13,7 @@ import pyarrow.compute as pc
 
 from optimisers.core.arrays import Flags, Floats
 from optimisers.core.errors import InputError
-from optimisers.files.table import Table
+from optimisers.files.table import Table, flags
 from optimisers.files.text import plain_words
 from optimisers.files.values import looks_numeric, numbers, numbers_or_nan
 
@@ -89,8 +89,19 @@ def _spelled_dates(table: Table, column: int) -> tuple[Floats, int, Flags]:
     parts = pc.extract_regex(table.columns[column], _DAY_AND_CLOCK)
     readings = _each(parts.field("day"), _readings).reshape(-1, len(ORDERS))
     order = _order(table, column, readings)
-    seconds = readings[:, order] * DAY + _each(parts.field("clock"), lambda text: _seconds(text) if text else 0.0)
+    seconds = readings[:, order] * DAY + _times_of_day(parts.field("clock"))
     return seconds, order, np.isnan(readings[:, order]) & ~np.isnan(readings).all(axis=1)
+
+
+def _times_of_day(cells: pa.Array) -> Floats:
+    """0 where a cell is empty. A large log has every second of the day, so the plain form is read all at once."""
+    encoded = pc.dictionary_encode(cells)
+    parts = pc.extract_regex(encoded.dictionary, r"^(?P<h>\d\d?):(?P<m>[0-5]\d):(?P<s>[0-5]\d)$")
+    is_plain, seconds = flags(pc.is_valid(parts)), np.zeros(len(parts))
+    hours, minutes, rest = (pc.cast(part, pa.float64()).to_numpy() for part in parts.filter(is_plain).flatten())
+    seconds[is_plain] = 60 * (60 * hours + minutes) + rest
+    seconds[~is_plain] = [_seconds(text) if text else 0.0 for text in encoded.dictionary.filter(~is_plain).to_pylist()]
+    return np.asarray(seconds[encoded.indices.to_numpy()])
 
 
 def clocks_or_nan(table: Table, column: int) -> Floats:
