@@ -24,6 +24,9 @@ export function contour(amounts, level, regions = null) {
   const pieces = [];
   for (let row = 0; row + 1 < amounts.length; row++) {
     for (let column = 0; column + 1 < amounts[row].length; column++) {
+      // Nearly every square lies wholly on one side of the line.
+      const [upper, lower] = [amounts[row], amounts[row + 1]], isBelow = upper[column] < level;
+      if (upper[column + 1] < level === isBelow && lower[column] < level === isBelow && lower[column + 1] < level === isBelow) continue;
       const corners = [[column, row], [column + 1, row], [column + 1, row + 1], [column, row + 1]];
       const heights = corners.map(([x, y]) => amounts[y][x]);
       if (heights.some((height) => height == null) || (regions && corners.some(([x, y]) => regions[y][x] !== regions[row][column]))) continue;

@@ -6,8 +6,8 @@ export function number(value, digits = 4) {
   return String(size >= 10 ** digits ? Math.round(value) : Number(value.toPrecision(digits)));
 }
 
-/** With commas between the thousands, for reading only. */
-export const grouped = (value, digits = 4) => number(value, digits).replace(/^-?\d{4,}/, (whole) => Number(whole).toLocaleString("en"));
+/** With commas between the thousands, for reading only. A map needs 100,000 of these, and toLocaleString is slow. */
+export const grouped = (value, digits = 4) => number(value, digits).replace(/^-?\d{4,}/, (whole) => whole.replace(/\B(?=(\d{3})+$)/g, ","));
 
 /** With the digits that tell 99.98% from 100%. */
 export function percent(share) {

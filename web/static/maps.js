@@ -63,8 +63,8 @@ function contourLayer(lines, across, up, size) {
 
 /** `layers` are heat maps, the last on top. `notes` are printed where they fit, and `contours` drawn where they do not. */
 function heatmap(title, { x, y, describe, onPick, placeOf, onZoom, notes, contours }, layers) {
-  const hovertext = y.values.map((high, row) => x.values.map((wide, column) =>
-    [`${x.label}: ${format.value(wide)}`, `${y.label}: ${format.value(high)}`, ...describe(row, column)].map(plain).join("<br>")));
+  const [xWords, yWords] = [x, y].map(({ label, values }) => values.map((given) => plain(`${label}: ${format.value(given)}`)));
+  const hovertext = yWords.map((high, row) => xWords.map((wide, column) => [wide, high, ...describe(row, column).map(plain)].join("<br>")));
   const longest = (notes ?? []).flat().reduce((most, note) => Math.max(most, note.length), 0);
   const lines = contours ? contourLines(contours) : [];
   const build = (width, height) => {

@@ -30,6 +30,7 @@ function liveForm(content, output, answer) {
   let turn = 0;
   async function refresh() {
     const mine = ++turn;
+    output.ariaBusy = "true";
     let shown;
     try {
       shown = await answer();
@@ -39,7 +40,9 @@ function liveForm(content, output, answer) {
       const text = problem.errors?.length ? problem.errors.map(placed).join("; ") : problem.message;
       shown = notice("bad", text.charAt(0).toUpperCase() + text.slice(1));
     }
-    if (mine === turn) fill(output, shown);
+    if (mine !== turn) return;
+    output.ariaBusy = null;
+    fill(output, shown);
   }
   refresh();
   return el("form", { oninput: refresh, onsubmit: (event) => event.preventDefault(), novalidate: true }, content, output);

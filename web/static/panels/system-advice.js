@@ -100,6 +100,7 @@ export default async function systemAdvice({ jobId, row }) {
 
   async function refresh() {
     const mine = ++turn;
+    output.ariaBusy = "true";
     let shown;
     try {
       const history = historyOf(components, entries.map(({ read }) => read()), numberIn(periods, "The periods so far"));
@@ -109,7 +110,9 @@ export default async function systemAdvice({ jobId, row }) {
       const placed = ({ field: at, message }) => (/^history\.\d/.test(at) ? `Period ${Number(at.split(".")[1]) + 1}: ${message}` : message);
       shown = notice("bad", capital(problem.errors?.length ? problem.errors.map(placed).join("; ") : problem.message));
     }
-    if (mine === turn) fill(output, shown);
+    if (mine !== turn) return;
+    output.ariaBusy = null;
+    fill(output, shown);
   }
   function change(how) {
     how();
