@@ -9,10 +9,10 @@ import numpy as np
 from optimisers.core.errors import InputError, Unsolvable
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
+from optimisers.core.words import counted
 from optimisers.fitting.estimates.intervals import log_interval, poisson_interval
 from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs.layouts import EventLog
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.outages import Exposure, read_exposure
 from optimisers.fitting.report import Estimate, Fit, thinned
 

@@ -9,6 +9,7 @@ import numpy as np
 
 from optimisers.core.arrays import Flags
 from optimisers.core.errors import InputError, Problem
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, Doubt, quoted
 from optimisers.files.reading import ALL_SHEETS, read_table
 from optimisers.files.table import BadRows, Table
@@ -16,7 +17,7 @@ from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import ask_about_mixed_units
 from optimisers.fitting.logs.headings import is_heading
 from optimisers.fitting.logs.kinds import guess_kind
-from optimisers.fitting.logs.log import Log, columns_of, counted
+from optimisers.fitting.logs.log import Log, columns_of
 from optimisers.fitting.logs.paperwork import rows_of_no_event
 from optimisers.fitting.logs.selection import unwanted_rows, with_units_in_headings
 from optimisers.fitting.logs.settings import checked_settings

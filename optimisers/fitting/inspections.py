@@ -9,11 +9,11 @@ from scipy.linalg import expm
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
+from optimisers.core.words import counted
 from optimisers.fitting.estimates.intervals import Interval, normal_quantile
 from optimisers.fitting.estimates.rates import Rates, fit_rates
 from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs.grades import InspectionLog
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.visits import Panel, read_panel
 from optimisers.fitting.report import Estimate, Fit
 

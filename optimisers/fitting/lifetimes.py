@@ -9,6 +9,7 @@ import numpy as np
 
 from optimisers.core.figures import Figure
 from optimisers.core.numbers import rounded
+from optimisers.core.words import counted
 from optimisers.fitting import life_plots
 from optimisers.fitting.comparison import Comparison, Part
 from optimisers.fitting.estimates.intervals import likelihood_ratio_test, poisson_interval, rate_bound
@@ -18,7 +19,7 @@ from optimisers.fitting.handover import job_for_a_constant_rate, jobs_for_life
 from optimisers.fitting.logs.groups import groups_of
 from optimisers.fitting.logs.life_statuses import LifetimeLog
 from optimisers.fitting.logs.lives import ListedLives, read_lives
-from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.report import Estimate, Fit
 from optimisers.lifetimes.distribution import FAMILIES, LifetimeDistribution
 

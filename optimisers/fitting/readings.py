@@ -11,6 +11,7 @@ from optimisers.core.errors import InputError
 from optimisers.core.figures import Figure, Lines, Series, Table
 from optimisers.core.numbers import rounded
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import counted
 from optimisers.fitting.comparison import Comparison, Part
 from optimisers.fitting.estimates.gamma_process import GammaProcess, fit_gamma_process, normal_log_likelihood
 from optimisers.fitting.estimates.wear_checks import (
@@ -23,7 +24,6 @@ from optimisers.fitting.estimates.wear_checks import (
 )
 from optimisers.fitting.estimates.wear_steps import Steps
 from optimisers.fitting.handover import Jobs, job_for, takes
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.paths import LoggedPaths, ReadingLog, read_paths
 from optimisers.fitting.report import Estimate, Fit, thinned
 

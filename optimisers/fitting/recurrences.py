@@ -9,6 +9,7 @@ import numpy as np
 from optimisers.core.arrays import Floats
 from optimisers.core.figures import Figure, Lines, Series
 from optimisers.core.numbers import rounded
+from optimisers.core.words import counted
 from optimisers.fitting.comparison import Comparison, Part
 from optimisers.fitting.estimates.power_law import (
     Histories,
@@ -22,7 +23,6 @@ from optimisers.fitting.handover import job_for
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.histories import LoggedHistories, read_histories
 from optimisers.fitting.logs.history_columns import RecurrenceLog
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.report import Estimate, Fit
 
 _MAYBE_UNLIKE = 0.2

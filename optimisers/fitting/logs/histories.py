@@ -6,12 +6,12 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.power_law import Histories
 from optimisers.fitting.logs.groups import groups_of_units
 from optimisers.fitting.logs.history_columns import RecurrenceLog, find_columns, read_events
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.words import END, FAILED, SKIP, START
 
 _IMPLAUSIBLE_SILENCE = 8.0

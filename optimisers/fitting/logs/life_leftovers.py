@@ -7,6 +7,7 @@ might be such a thing is left out with a stated assumption.
 import numpy as np
 
 from optimisers.core.errors import InputError
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.table import heading_words
 from optimisers.fitting.logs import vocabulary
@@ -31,7 +32,6 @@ from optimisers.fitting.logs.life_statuses import (
     word_at_the_end,
 )
 from optimisers.fitting.logs.life_totals import is_cumulative
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.words import FAILED, RUNNING, is_yes_or_no, life_word, plain, share_known
 
 

@@ -6,13 +6,14 @@ from collections.abc import Mapping
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.table import heading_words
 from optimisers.files.vocabulary import NO, YES
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.headings import heading_fit
-from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.selection import EMPTY
 from optimisers.fitting.logs.settings import LifetimeSettings
 from optimisers.fitting.logs.words import (

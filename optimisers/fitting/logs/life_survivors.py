@@ -6,12 +6,12 @@ from typing import NoReturn
 import numpy as np
 
 from optimisers.core.arrays import Floats
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question
 from optimisers.files.table import heading_words
 from optimisers.fitting.estimates.lives import Lives
 from optimisers.fitting.logs.life_signs import is_time_down
 from optimisers.fitting.logs.life_statuses import LifetimeLog, says_it_runs
-from optimisers.fitting.logs.log import counted
 
 _UNITS_ON_TEST = re.compile(
     r"\bn ?= ?(\d{1,9})\b|\b(\d{1,9}) (?:\w+ ){0,3}?(?:on test|tested|in service|in the fleet|in all)\b"

@@ -8,6 +8,7 @@ import numpy as np
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
 from optimisers.core.numbers import parse_number
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.lives import Lives
@@ -18,7 +19,6 @@ from optimisers.fitting.logs.life_signs import RANGE, holds_ranges
 from optimisers.fitting.logs.life_statuses import LifetimeLog, read_statuses
 from optimisers.fitting.logs.life_survivors import PILE, ask_how_long_they_ran, doubt_that_all_failed
 from optimisers.fitting.logs.life_totals import without_running_totals
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.selection import emptied, rows_with
 from optimisers.fitting.logs.words import FAILED, INTERVAL, LEFT, RUNNING, SKIP, Meanings, life_word, saying
 

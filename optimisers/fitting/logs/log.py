@@ -272,7 +272,3 @@ class Log(Generic[S]):
     def one_unit(self) -> str:
         """`hour`, or `thousand cycles`."""
         return self.units_text.replace("s of ", " ") if self.scale.multiple > 1 else self.units_text.removesuffix("s")
-
-
-def counted(number: float, noun: str) -> str:
-    return f"{number:,.0f} {noun}{'' if number == 1 else 's'}"

@@ -6,6 +6,7 @@ from collections.abc import Callable
 import numpy as np
 
 from optimisers.core.arrays import Flags
+from optimisers.core.words import counted
 from optimisers.files.dates import DAY
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.table import heading_words
@@ -13,7 +14,6 @@ from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import offer_groups
 from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline, possible_units
 from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units, describes_the_units
 from optimisers.fitting.logs.selection import EMPTY

@@ -7,10 +7,10 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
+from optimisers.core.words import counted
 from optimisers.files import dates
 from optimisers.files.questions import Choice
 from optimisers.fitting.logs.layouts import NO_REPAIR_TIMES, EventLog, date_of_clocks, find_layout
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.outage_statuses import (
     account_for_the_rest,
     read_changes,

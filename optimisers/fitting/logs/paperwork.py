@@ -6,11 +6,12 @@ from typing import Any
 import numpy as np
 
 from optimisers.core.arrays import Flags
+from optimisers.core.words import counted
 from optimisers.files.questions import Doubt, quoted
 from optimisers.files.table import heading_words
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.columns import Column
-from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.words import words_of
 
 

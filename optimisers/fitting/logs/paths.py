@@ -7,6 +7,7 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice, question, quoted
 from optimisers.files.values import numbers
 from optimisers.fitting.estimates.wear_steps import Paths
@@ -14,7 +15,7 @@ from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.actions import NOTHING, account_for_actions, find_action, read_actions
 from optimisers.fitting.logs.columns import Column
 from optimisers.fitting.logs.groups import groups_of_units
-from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.patterns import Timeline, possible_times, possible_units
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
 from optimisers.fitting.logs.reused_names import names_of_rows, units_within_groups

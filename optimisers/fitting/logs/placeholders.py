@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice
-from optimisers.fitting.logs.log import Log, counted
+from optimisers.fitting.logs.log import Log
 from optimisers.fitting.logs.selection import emptied, rows_with
 from optimisers.fitting.logs.settings import NO_COLUMN
 

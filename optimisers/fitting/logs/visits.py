@@ -6,13 +6,13 @@ import numpy as np
 
 from optimisers.core.arrays import Flags, Floats, Integers
 from optimisers.core.errors import InputError
+from optimisers.core.words import counted
 from optimisers.files.questions import Choice
 from optimisers.files.text import plain_words
 from optimisers.fitting.estimates.panel import AllowedMoves, Pairs
 from optimisers.fitting.logs import vocabulary
 from optimisers.fitting.logs.actions import NOTHING, RENEWAL, REPAIR, account_for_actions, find_action, read_actions
 from optimisers.fitting.logs.grades import InspectionLog, allowed_moves, read_grades
-from optimisers.fitting.logs.log import counted
 from optimisers.fitting.logs.patterns import Timeline
 from optimisers.fitting.logs.placeholders import leave_out_placeholders
 from optimisers.fitting.logs.rivals import account_for_other_times, account_for_other_units
