@@ -108,6 +108,8 @@ def _figures(shown: Shown[Parameters, Options], attachment: State) -> Iterator[F
     if parameters.horizon:
         caption += f" The picture begins in period {picture['first_period'] + 1} of {parameters.horizon}."
         caption += " Near the end, jobs stop paying."
+    if any(each.sensor_accuracy or each.reading for each in parameters.components):
+        caption += " What a sensor's warning calls for is not drawn."
     if shown.time_unit.plural:
         caption += f" A period is {shown.time_unit.duration(parameters.period_length)}."
     if parameters.size > 1:

@@ -29,7 +29,7 @@ def replay(system: System, history: Sequence[Any]) -> tuple[Floats, list[int]]:
             action = known.index(name)
             chance, posterior = beliefs.result_chance[at, action], beliefs.posterior[at, action]
             if result is None:
-                chances[at] = chance @ posterior
+                chances[at] = _with_no_alarm(system, kind, action, chance @ posterior)
             elif not isinstance(result, Integral) or not 0 <= int(result) < result_count(system, kind, action):
                 most = result_count(system, kind, action) - 1
                 raise InputError(
@@ -45,6 +45,15 @@ def replay(system: System, history: Sequence[Any]) -> tuple[Floats, list[int]]:
                 not system.dynamics.pauses[kind, action]
             )
     return chances, ages.tolist()
+
+
+def _with_no_alarm(system: System, kind: int, action: int, worn: Floats) -> Floats:
+    """No result was recorded. Where a failure shows, that says that there was none, unless it had failed before."""
+    entry, reading = system.parameters.components[system.entry[kind]], system.dynamics.reading[kind, action]
+    working = np.arange(len(worn)) < entry.grades - 1
+    if entry.failure_shows and worn @ working > 0 and not (reading[working] @ reading[entry.grades - 1]).any():
+        return np.asarray(worn * working / (worn @ working))
+    return worn
 
 
 def result_count(system: System, kind: int, action: int) -> int:

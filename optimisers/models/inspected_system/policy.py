@@ -86,6 +86,7 @@ class SystemPolicy:
         """What to do today. `history` has an entry for each period so far, as `{"actions": ..., "results": ...}`.
 
         An action is a name or None. A result is a column of the reading, from 0, or None if it is not known.
+        With `failure_shows`, None also says that no new failure was noticed.
         Raises ValueError for a history that cannot happen.
         """
         from optimisers.models.inspected_system.history import replay

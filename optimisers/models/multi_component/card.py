@@ -11,6 +11,7 @@ from typing import TypeVar
 import numpy as np
 
 from optimisers.core.figures import Table
+from optimisers.core.words import capital
 from optimisers.models.multi_component.beliefs import History
 from optimisers.models.multi_component.exact.horizon import Survival
 from optimisers.models.multi_component.exact.kinds import kinds_of
@@ -48,9 +49,7 @@ def card_of(policy: Policy) -> Card:
     machine = policy._machine
     when, lines, caveat = _by_readings(policy) if machine.sensor.all() else _by_signals(policy)
     shipments = [spares for line in lines for spares in line.shipments]
-    rows = [
-        [line.when, line.do, _capital(_spares(machine, line.shipments)) if line.shipments else ""] for line in lines
-    ]
+    rows = [[line.when, line.do, capital(_spares(machine, line.shipments)) if line.shipments else ""] for line in lines]
     caption = f"{caveat} In any other case, ask “What do I do today?” on the job's page."
     table = Table("Card for the crew", ["When", "Do", "Take"], [*rows, *_on_site(policy)], caption, card=True)
     return Card(f"{when}; take {_spares(machine, shipments)}" if shipments else when, table)
@@ -235,7 +234,3 @@ def _on_yellow(counts: Sequence[int]) -> str:
 def _span(counts: Sequence[int], colour: str) -> str:
     ends = " to ".join(map(str, sorted({min(counts), max(counts)})))
     return f"{ends} {colour} period{'s' * (ends != '1')}"
-
-
-def _capital(text: str) -> str:
-    return text[:1].upper() + text[1:]

@@ -4,6 +4,7 @@ import pytest
 import wearplan
 from optimisers.core.packing import pack, unpack
 from optimisers.core.run import Run
+from optimisers.models.inspected_system.history import replay
 from optimisers.models.inspected_system.inputs import Options, Parameters
 from optimisers.models.inspected_system.nearness import brackets, searchable
 from optimisers.models.inspected_system.policy import policy_from_state
@@ -198,3 +199,10 @@ def test_the_rollout_keeps_a_small_crew_busy():
     parameters = {"components": [pumps], "needed": 10, "downtime_cost": 1500, "max_actions": 2, "horizon": 24}
     row, _ = solved(parameters, method="rollout", effort=0.05)
     assert row["cost"] < 0.85 * row["cost_periodic"]
+
+
+def test_a_failure_that_shows_is_not_assumed_where_none_was_recorded():
+    system = system_of(Parameters(**ONE | {"components": [PUMP | {"sensor_accuracy": 0.7}]}))
+    stay, worn = np.exp(-4 / 6), np.exp(-4 / 6) - np.exp(-4 / 3)
+    assert replay(system, [{}] * 4)[0][0] == approx([stay / (stay + worn), worn / (stay + worn), 0], rel=1e-9)
+    assert replay(system, [{"results": [2]}, {}])[0][0].tolist() == [0, 0, 1]

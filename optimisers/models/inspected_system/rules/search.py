@@ -76,7 +76,7 @@ def best_periodic(system: System, cases: int, thorough: bool, seed: Sequence[int
         own = np.eye(len(sizes), dtype=int)[2:].tolist()
         best = pattern_search(cost, best, [np.multiply(step, each) for step in _OWN_STEPS for each in own], sizes)
         best = pattern_search(cost, best, moves, sizes)
-    return rule(best)
+    return rule(min((0, *best[1:]), best, key=cost))  # A long interval may be worse than none, which is no neighbour.
 
 
 class RuleSearch:

@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from optimisers.core.arrays import Flags, Integers
+from optimisers.core.words import joined
 from optimisers.models.multi_component.machine import Machine
 
 
@@ -56,7 +57,7 @@ class Rule:
             triggers.append(f"{self.period_limit} period{'s' * (self.period_limit > 1)} after the last visit")
         for kind in np.flatnonzero(machine.sensor[first] & (np.array(self.alarm_level) < failure)).tolist():
             triggers.append(f"when {_named(machine, [kind])} reads level {self.alarm_level[kind]} or more")
-        visit = f"Visit {_listed(triggers)}, whichever comes first." if triggers[1:] else "Visit only on red."
+        visit = f"Visit {joined(triggers, 'or')}, whichever comes first." if triggers[1:] else "Visit only on red."
 
         groups: dict[str, list[int]] = {}
         for kind, (spare, rush, top) in enumerate(zip(self.replace_level, self.rush_level, failure, strict=True)):
@@ -95,8 +96,4 @@ def _named(machine: Machine, kinds: Sequence[int]) -> str:
         for alike in np.split(run, np.flatnonzero(np.diff(machine.kind[run])) + 1):
             each = [machine.names[index] for index in alike]
             names += [f"{each[0]} to {each[-1]}"] if len(each) > 2 else each
-    return _listed(names)
-
-
-def _listed(items: Sequence[str]) -> str:
-    return f"{', '.join(items[:-1])} or {items[-1]}" if items[1:] else items[0]
+    return joined(names, "or")
