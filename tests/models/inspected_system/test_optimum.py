@@ -61,7 +61,7 @@ def as_simulated(policy):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_the_bound_lies_between_full_knowledge_and_any_policy(seed):
     parameters = small_system(seed) | ENDS[seed % 3]
-    row, policy = solved(parameters, method="grid", effort=0.05)
+    row, policy = solved(parameters, method="grid", effort=draws(2, 5) / 100)
     (own, width), (rival, rival_width) = as_simulated(policy), as_simulated(solved(parameters, method="rollout")[1])
     cheapest = min(own + 2 * width, rival + 2 * rival_width, row["cost_periodic"] * 1.02)
     assert fully_observed_cost(parameters) < row["lower_bound"] <= cheapest

@@ -17,13 +17,13 @@ def victim(tmp_path):
 
 
 def test_from_the_form_through_a_live_curve_and_a_killed_worker_to_advice(victim, page):
-    document = wearplan.example("bridge-hangers") | {"options": {"method": "actor_critic", "effort": 0.02}}
+    document = wearplan.example("bridge-hangers") | {"options": {"method": "actor_critic", "effort": 0.005}}
     here = wearplan.solve(document)
     page.goto(f"{victim.url}/new/inspected_system?example=bridge-hangers")
     page.get_by_label("Name of this job").fill("held")
     page.locator('[name="method"]').select_option(label="Reinforcement learning")
     page.get_by_text("The search", exact=True).click()
-    page.locator('[name="effort"]').fill("0.02")
+    page.locator('[name="effort"]').fill("0.005")
     page.get_by_role("button", name="Run", exact=True).click()
 
     page.wait_for_url("**/jobs/*")
