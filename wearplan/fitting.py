@@ -3,12 +3,15 @@
 import logging
 import os
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from optimisers.core.errors import InputError, unknown_name
 from optimisers.core.messages import checked
 from optimisers.files.reading import MOST_BYTES
 from optimisers.files.sources import too_large
+
+if TYPE_CHECKING:
+    from optimisers.files.fleet import Fleet
 
 File = str | os.PathLike[str] | bytes | IO[bytes] | IO[str]
 
@@ -39,6 +42,10 @@ def load_fleet(model: str, file: File, **options: Any) -> list[dict[str, Any]]:
     The options are those of `fit` that say how a file is written, and `columns`: what some columns give, as in
     `{"Wear": "wear_rate", "Age": "none"}`. What is not read, and a column that imposes a plan, is logged as a warning.
     """
+    return _read_fleet(model, file, options).scenarios
+
+
+def _read_fleet(model: str, file: File, options: dict[str, Any]) -> "Fleet":
     from optimisers.files.fleet import FleetReading, FleetSheet
     from optimisers.registry import MODELS
 
@@ -47,7 +54,7 @@ def load_fleet(model: str, file: File, **options: Any) -> list[dict[str, Any]]:
     fleet = FleetSheet(MODELS[model], checked(FleetReading, options)).read(_content(file))
     for note in fleet.notes:
         logging.getLogger("wearplan").warning("%s", note)
-    return fleet.scenarios
+    return fleet
 
 
 def with_fleet(job: dict[str, Any], file: File, **options: Any) -> dict[str, Any]:
@@ -56,7 +63,8 @@ def with_fleet(job: dict[str, Any], file: File, **options: Any) -> dict[str, Any
 
     model, parameters = str(job.get("model")), job.get("parameters", {})
     if model not in MODELS or not (read := MODELS[model].extensions.read_sheet):
-        return job | {"scenarios": load_fleet(model, file, **options)}
+        fleet = _read_fleet(model, file, options)
+        return job | {"scenarios": fleet.scenarios, "details": fleet.details}
     sheet = read(_content(file), options)
     for note in sheet.notes:
         logging.getLogger("wearplan").warning("%s", note)

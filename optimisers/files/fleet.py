@@ -134,7 +134,9 @@ class FleetSheet:
         rows, scenarios = _copied(table, scenarios, next((at for at, use in given.items() if use == QUANTITY), None))
         described = [at for at, name in enumerate(table.names) if name in unread and not looks_numeric(table, at)]
         details = {
-            table.names[at]: [text[:_LONGEST_DETAIL] for text in table.columns[at].take(rows).to_pylist()]
+            table.names[at][:_LONGEST_DETAIL]: [
+                text[:_LONGEST_DETAIL] for text in table.columns[at].take(rows).to_pylist()
+            ]
             for at in [at for at in described if not table.blank(at).all()][:MOST_DETAILS]
         }
         asked = [f"{doubt.found} If that is not meant, rename or remove it." for doubt in self.doubts]

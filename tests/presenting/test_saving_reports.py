@@ -8,6 +8,7 @@ import pytest
 import wearplan
 from tests.presenting.solved import gearboxes
 from tests.processes import command_line
+from wearplan.fitting import with_fleet
 
 
 def below_the_date(path):
@@ -32,3 +33,9 @@ def test_a_report_overwrites_no_input_and_is_a_workbook(tmp_path):
     (sheet := tmp_path / "fleet.xlsx").write_bytes(b"kept")
     ran = command_line("run", "-", "--fleet", sheet, "--report", sheet, input="{}")
     assert ran.returncode and "would overwrite" in ran.stderr and sheet.read_bytes() == b"kept"
+
+
+def test_a_fleet_sheets_own_words_reach_the_report(tmp_path):
+    sheet = f"id,scale,Site,{'Remarks ' * 50}\nG1,18000,North,noisy\nG2,9000,South,\n".encode()
+    wearplan.solve(with_fleet(gearboxes(3), sheet)).save_report(tmp_path / "plan.xlsx")
+    assert {("G1", "North"), ("G2", "South")} <= {row[:2] for row in below_the_date(tmp_path / "plan.xlsx")}
