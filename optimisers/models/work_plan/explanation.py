@@ -19,6 +19,7 @@ from optimisers.models.work_plan.tables import counted
 _MOST_ROWS, _MOST_SITES = 15, 50
 _WORTH_SAYING = 0.005
 _FAR_BELOW_A_YEAR = 1200
+_NEVER = frozenset({date(1900, 1, 1), date(1970, 1, 1)})
 
 
 def day_in_words(day: date) -> str:
@@ -49,6 +50,11 @@ def warnings(cell: Cell[Parameters, Options]) -> Iterator[str]:
         yield (
             f"The age of '{years[0].id}', {years[0].age:g}, looks like a year, but counts in its kind's unit of time. "
             f"If it is when the work was last done, give that date instead ({counted(len(years), 'asset')})."
+        )
+    if never := [asset.id for asset in given.assets if not _NEVER.isdisjoint((asset.last_done, asset.last_inspected))]:
+        yield (
+            f"The date of '{never[0]}' is one that exports write for \"never\". "
+            f"If it has had no work, give the date when it was installed ({counted(len(never), 'asset')})."
         )
     for name, kind in given.kinds.items():
         if (schedule := kind.options.get("schedule") or "periodic") != "periodic":
@@ -119,6 +125,8 @@ def _sentence(findings: Findings) -> str:
         parts.append(
             f"the crew cannot keep up: {_lateness(findings)}" if findings.late else "the crew is short of hours"
         )
+    if count := findings.details.get("past_limit"):
+        parts.append(f"an imposed interval is exceeded {counted(count, 'time')}")
     sentence = "; ".join(parts)
     return sentence[0].upper() + sentence[1:]
 

@@ -16,7 +16,7 @@ from optimisers.models.work_plan.recipes import RECIPES
 LATE_DAYS = 7
 """Tasks fall a week apart, so a task is late only if an earlier week would not have been early."""
 LONG_OVERDUE = 10
-"""Of an asset's intervals. Such an age is more likely a slip, or an export's 1970-01-01 for "never"."""
+"""Of an asset's intervals. Such an age is more likely a slip, or in another unit."""
 
 
 class Task(NamedTuple):

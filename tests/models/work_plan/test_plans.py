@@ -215,6 +215,7 @@ def test_a_limit_that_cannot_be_kept_is_told():
     given = one_kind(part(3, 160, 120, 1500, age=30), [{"age": 25}], closed_weeks=[0, 1])
     row, said = row_and_explanation(job(given))
     assert row["date"] == "2027-01-18" and any("goes past such a limit 1 time" in note for note in said.notes)
+    assert said.sentence.endswith("an imposed interval is exceeded 1 time")
     assert row["extra_cost"] == approx(2 * 10 * 120, rel=0.01)
     unmet = FAN | {"parameters": FAN["parameters"] | {"min_availability": 0.999999}}
     assert "cannot be met" in wearplan.solve(job(one_kind(unmet, [{"age": 1}]))).rows()[0]["error"]

@@ -103,7 +103,8 @@ def test_an_inspection_does_not_renew_a_part():
 def test_a_blank_site_and_a_date_that_stands_for_never_get_warnings():
     assets = assets_in("id,site,last done\nA,North,2026-12-01\nB,,1970-01-01\n")
     document = job(one_kind(KINDS["seal"], assets))
-    assert "No site is given for 1 asset, such as 'B'" in wearplan.solve(document).summary()
+    summary = wearplan.solve(document).summary()
+    assert "No site is given for 1 asset, such as 'B'" in summary and "The date of 'B' is one that exports" in summary
     assert any("have passed for 1 asset, such as 'B'" in note for note in row_and_explanation(document)[1].notes)
 
 
