@@ -10,11 +10,11 @@ from optimisers.core.figures import Explanation, Fact, Figure, Lines, Map, Serie
 from optimisers.core.numbers import grouped
 from optimisers.core.timescales import calendar_unit
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import capital, counted
 from optimisers.models.work_plan import tables
 from optimisers.models.work_plan.findings import LONG_OVERDUE, Findings
 from optimisers.models.work_plan.inputs import LIMIT_CHARGE, Asset, Options, Parameters, looks_like_a_year
 from optimisers.models.work_plan.recipes import RECIPES
-from optimisers.models.work_plan.tables import counted
 
 _MOST_ROWS, _MOST_SITES = 15, 50
 _WORTH_SAYING = 0.005
@@ -127,8 +127,7 @@ def _sentence(findings: Findings) -> str:
         )
     if count := findings.details.get("past_limit"):
         parts.append(f"an imposed interval is exceeded {counted(count, 'time')}")
-    sentence = "; ".join(parts)
-    return sentence[0].upper() + sentence[1:]
+    return capital("; ".join(parts))
 
 
 def _lateness(findings: Findings) -> str:

@@ -6,6 +6,7 @@ from datetime import date
 from optimisers.core.cell import Shown
 from optimisers.core.extensions import Sheet
 from optimisers.core.units import TimeUnit
+from optimisers.core.words import counted
 from optimisers.models.work_plan.findings import LATE_DAYS, Findings, Task
 from optimisers.models.work_plan.inputs import Options, Parameters
 
@@ -57,10 +58,6 @@ def counts_that_occur(findings: Findings) -> dict[str, str]:
 
 def with_currency(label: str, units: TimeUnit) -> str:
     return f"{label} ({units.currency})" if units.currency else label
-
-
-def counted(number: int, noun: str) -> str:
-    return f"{number:,} {noun}{'s' * (number != 1)}"
 
 
 def _work_list(findings: Findings) -> Sheet:
