@@ -6,8 +6,8 @@ from numbers import Integral
 from typing import TYPE_CHECKING, Any
 
 from optimisers.core.errors import InputError
-from optimisers.core.messages import checked
 from optimisers.registry import MODELS, models_with_policies
+from optimisers.sweeps.validation import check_job
 
 if TYPE_CHECKING:
     from gymnasium import Env
@@ -32,7 +32,9 @@ def make_environment(parameters: Mapping[str, Any], *, periods: int = 1000) -> "
         raise InputError("periods", f"must be a whole number from 1 to 1e12, not {periods!r}")
     make = having[name].environment
     assert make is not None
-    environment: Env[Any, Any] = make(checked(MODELS[name].parameters, job["parameters"], "parameters"), int(periods))
+    # As a job, so that values may carry units.
+    document = {key: job[key] for key in ("parameters", "time_unit", "currency") if key in job} | {"model": name}
+    environment: Env[Any, Any] = make(check_job(document, MODELS).cell(0).parameters, int(periods))
     arguments = {"parameters": parameters, "periods": periods}
     environment.spec = EnvSpec(having[name].environment_id, "wearplan:make_environment", kwargs=arguments)
     return environment

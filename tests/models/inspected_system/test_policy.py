@@ -206,3 +206,10 @@ def test_a_failure_that_shows_is_not_assumed_where_none_was_recorded():
     stay, worn = np.exp(-4 / 6), np.exp(-4 / 6) - np.exp(-4 / 3)
     assert replay(system, [{}] * 4)[0][0] == approx([stay / (stay + worn), worn / (stay + worn), 0], rel=1e-9)
     assert replay(system, [{"results": [2]}, {}])[0][0].tolist() == [0, 0, 1]
+
+
+def test_the_environment_takes_values_with_units():
+    pytest.importorskip("gymnasium")
+    environment = wearplan.make_environment(wearplan.example("cooling-pumps"))
+    environment.reset(seed=0)
+    assert environment.step(np.array([2, 1, 0]))[1] == approx(-(9000 + 200 + 500), rel=1e-12)
