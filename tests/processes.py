@@ -79,6 +79,10 @@ def release(job):
     return job
 
 
+def let_draw(job, points_seen):
+    Path(_GATE.name, f"{job.id}.{points_seen}.seen").touch()
+
+
 def release_all():
     for path in Path(_GATE.name).glob("*.waiting"):
         path.with_name(f"{path.name.split('.')[0]}.released").touch()

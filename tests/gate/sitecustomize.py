@@ -2,8 +2,10 @@
 
 A job named "held" is cut into eight chunks. Its first turn on a worker runs: one chunk, or each slow part up to its
 first checkpoint. Every later turn waits with its lease, until `tests.processes.release` lets the job go, or it ends.
+A job named "drawn" waits instead at each new point of its live curve, until `tests.processes.let_draw` or `release`.
 """
 
+import json
 import math
 import os
 import sys
@@ -27,17 +29,24 @@ def hold_after_first_turn(work):
     slices, gate = sys.modules["tasks.slices"], Path(os.environ["TEST_GATE"])
     run, slice_seconds = work._run, slices.SLICE_SECONDS
 
+    def awaited(database, lease, name):
+        """The file that lets this turn go on, if it must wait for one."""
+        if name == "drawn":
+            chart = database.redis.hget(work.job_key(lease.job_id, "live"), lease.unit)
+            return chart and gate / f"{lease.job_id}.{len(json.loads(chart)['series'][0]['x'])}.seen"
+        is_later = lease.start or database.redis.hexists(work.job_key(lease.job_id, "checkpoints"), lease.unit)
+        return is_later and gate / f"{lease.job_id}.released"
+
     def run_when_released(database, lease):
-        released = gate / f"{lease.job_id}.released"
-        held = work._job(database, lease.job_id).document.get("name") == "held" and not released.exists()
-        if held and (lease.start or database.redis.hexists(work.job_key(lease.job_id, "checkpoints"), lease.unit)):
+        released, name = gate / f"{lease.job_id}.released", work._job(database, lease.job_id).document.get("name")
+        is_gated = name in ("held", "drawn")
+        if is_gated and not released.exists() and (key := awaited(database, lease, name)):
             (gate / f"{lease.job_id}.{os.getpid()}.waiting").touch()
-            while not released.exists():
+            while not (released.exists() or key.exists()):
                 if lease.lost:
                     raise slices.Abandon
                 time.sleep(0.02)
-            held = False
-        slices.SLICE_SECONDS = 0 if held else slice_seconds
+        slices.SLICE_SECONDS = 0 if is_gated and not released.exists() else slice_seconds
         return run(database, lease)
 
     work._run = run_when_released
