@@ -1,7 +1,6 @@
 """The one way in which numeric kernels are compiled.
 
-Use no closure in a kernel: numba has been seen to drop array stores there. A literal argument makes numba compile
-the callee again for that value, which `first + 0` avoids.
+Use no closure in a kernel: numba has been seen to drop array stores there.
 """
 
 import hashlib
@@ -24,6 +23,7 @@ _OWN_IMPORT = re.compile(r"^from (optimisers[\w.]*) import \(?([^\n(]+|[^)]+)", 
 _ROUTINE = {"error_model": "numpy", "_nrt": False, "no_cpython_wrapper": True, "no_cfunc_wrapper": True}
 _compile: Any = numba.njit
 _overload: Any = numba.extending.overload
+_unliteral: Any = numba.types.unliteral
 
 
 def kernel(function: Function) -> Function:
@@ -67,7 +67,11 @@ def also_in_kernels(function: Callable[..., Any], version: Callable[..., Any] | 
 
 
 def _routine(function: Function, **more: object) -> Function:
-    return cast(Function, _compile(**_ROUTINE, **more)(function))
+    dispatcher = _compile(**_ROUTINE, **more)(function)
+    # Or numba would compile it again for each constant that it is given, and for a counter's first value.
+    typed_call = dispatcher.get_call_template
+    dispatcher.get_call_template = lambda types, named: typed_call(tuple(map(_unliteral, types)), named)
+    return cast(Function, dispatcher)
 
 
 def load_compiler() -> None:

@@ -8,7 +8,7 @@ from wearplan.jobfiles import example
 
 Job = dict[str, Any]
 
-_SLOWEST_TO_COMPILE = ("inspected_system", "graded_inspection", "tested_system", "work_plan", "multi_component")
+_SLOWEST_TO_COMPILE = ("work_plan", "inspected_system", "graded_inspection", "tested_system", "multi_component")
 _LESS_WORK = {"inspected_system": {"effort": 0.001}}
 
 

@@ -123,7 +123,7 @@ def optimise(
     A unit's periods are its scale times the lattice, from the first to the last of its `places`. Unless `each` is set,
     only the best policy's result is sure to be its optimum.
     """
-    count, shared = len(dips) * 0, (0.0, 0.0, 0.0, 0.0, 0.0, 0, 0)
+    count, shared = 0, (0.0, 0.0, 0.0, 0.0, 0.0, 0, 0)
     for at in range(units.shape[1]):
         for field in range(FIELDS):
             table[field * COLUMNS] = units[field, at]

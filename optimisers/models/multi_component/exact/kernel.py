@@ -74,7 +74,7 @@ def _expect(wear: Wear, values: Floats) -> None:
     sizes, axis, first, span = wear.sizes, 0, 0, len(values)
     while axis < len(sizes) and span > _CACHED_VALUES:
         span //= sizes[axis]
-        _expect_along(wear, first + 0, sizes[axis], span, values, span * 0, len(values))
+        _expect_along(wear, first, sizes[axis], span, values, 0, len(values))
         axis, first = axis + 1, first + sizes[axis]
     # The other factors finish a piece while it is in the cache.
     start = 0
@@ -82,7 +82,7 @@ def _expect(wear: Wear, values: Floats) -> None:
         row, inner = first, span
         for later in range(axis, len(sizes)):
             inner = int(inner / sizes[later])
-            _expect_along(wear, row + 0, sizes[later], inner, values, start + 0, start + span)
+            _expect_along(wear, row, sizes[later], inner, values, start, start + span)
             row += sizes[later]
         start += span
 

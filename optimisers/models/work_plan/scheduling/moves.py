@@ -193,7 +193,7 @@ def neighbours(problem: Problem, ledger: Ledger, proposal: Proposal, draw: Float
         week = week + 1 if week + 1 < weeks else 0
     for turn in range(1 + int(draw[3] * _MOST_NEIGHBOURS)):
         chance = draw[4 + turn]
-        site = _visited_site(ledger.tasks, week, np.int64(-1), chance) if draw[2] * 1024 % 1 < 0.4 else home
+        site = _visited_site(ledger.tasks, week, -1, chance) if draw[2] * 1024 % 1 < 0.4 else home
         size = starts[site + 1] - starts[site] if site >= 0 else 0
         at = int(chance * 4096 % 1 * size)
         for _ in range(min(size, _MOST_LOOKED_AT)):
