@@ -127,7 +127,7 @@ def optimise(
     for at in range(units.shape[1]):
         for field in range(FIELDS):
             table[field * COLUMNS] = units[field, at]
-        unit, own, undercounts = unit_in(table, at * 0), count, published[at]
+        unit, own, undercounts = unit_in(table, 0), count, published[at]
         # The first column is the constant watch. Windows overlap, so that each point has both neighbours in one.
         for first in range(places[0, at], places[1, at] - 1, BLOCK - 3):
             points = min(places[1, at] - first + 2, BLOCK)
