@@ -64,7 +64,7 @@ def with_intervals(model: Model[P, O], measures: Sequence[str]) -> Model[P, O]:
         variation, once = variation_of(cell), model.estimate(cell)
         moves = 2 * min(len(variation.inputs), TORNADO_INPUTS) * bool(variation.sensitivity)
         solves = 1 + moves + variation.samples * bool(variation.uncertainty)
-        return Estimate(solves * variation.solve_seconds + 5e-4 * (1 + moves), 1, once.attachment_bytes + 1000)
+        return Estimate(1.5 * solves * variation.solve_seconds + 5e-4 * (1 + moves), 1, once.attachment_bytes + 1000)
 
     def columns(job: JobInputs[P, O]) -> list[Column]:
         own = model.columns(job)

@@ -32,7 +32,7 @@ def estimate(cell: Cell[Parameters, Options]) -> Estimate:
         return Estimate(5e-7 + 1e-8 * given.n + timed * (1e-4 + 9e-7 * given.n))
     states = queue_count(case.system)
     unmerged = states * (2 if case.unlike else 1)
-    seconds = 1e-6 + 4e-8 * unmerged + timed * (7e-5 + 3e-7 * unmerged)
+    seconds = 1e-6 + 4e-8 * unmerged + timed * (1.5e-4 + 3e-7 * unmerged)
     if states <= dense.MOST_STATES and is_lopsided(rates_of(given), given.repair_rate):
         seconds += 5e-5 * states + (2e-10 + timed * 4e-9) * states**3
     if states > MOST_STATES_DRAWN:

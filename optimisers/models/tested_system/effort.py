@@ -48,11 +48,11 @@ def estimate(cell: Cell[Parameters, Options]) -> Estimate:
     if cell.parameters.uncertainty:
         is_hedged = system.free.any() and system.limit == math.inf and options.objective != "pareto"
         # A chosen plan has fewer tests than the most that it might have.
-        pricing = _pricing_seconds(system) * (0.1 if system.free.any() else 0.6)
+        pricing = _pricing_seconds(system) * (0.1 if system.free.any() else 0.9)
         seconds += 1.5e-3 + variation.samples * (0.7 * once if is_hedged else pricing)
     if options.sensitivity:
         moved = sum(variation.value(path) > 0 for path in variation.inputs)
-        seconds += 2 * min(moved, TORNADO_INPUTS) * max(once, 4e-4) * 0.6
+        seconds += 2 * min(moved, TORNADO_INPUTS) * max(once, 5e-4) * 0.8
     if options.objective == "pareto":
         rows, seconds = options.points, seconds + min(100 * once, 5 + once)
     is_analysed = bool(cell.parameters.uncertainty or options.sensitivity)

@@ -45,7 +45,7 @@ class ThreeStateDecision(InspectionDecision[Parameters, Options]):
         is_free, searches = self.target is None, 1 + len(POLICIES) * self.options.all_policies / 2
         seconds, kept = 1.2 * plain.seconds + (0.0 if is_free else 8e-6 * searches), 0
         if self.uncertainty:
-            seconds, kept = seconds + 2.5e-4 + self.samples * (2.3e-6 if is_free else 2e-7), 400 * is_free
+            seconds, kept = seconds + 2.5e-4 + self.samples * (3.8e-6 if is_free else 3e-7), 400 * is_free
         if self.sensitivity:
             seconds, kept = seconds + (8e-4 if is_free else 5e-3), kept + 1000
         return Estimate(seconds, 1, kept)

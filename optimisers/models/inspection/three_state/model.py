@@ -56,7 +56,7 @@ def _check(cell: Cell[Parameters, Options]) -> None:
 
 
 def _estimate(cell: Cell[Parameters, Options]) -> Estimate:
-    return Estimate(seconds=1.2e-6 if cell.options.all_policies else 7e-7)
+    return Estimate(seconds=1.8e-6 if cell.options.all_policies else 1.1e-6)
 
 
 def _solve(batch: Batch[Parameters, Options], run: Run) -> Solved:
