@@ -18,7 +18,8 @@ from tests.processes import Process
 def start(clone, data, cache, when):
     started = time.perf_counter()
     command = ["make", "serve", f"ARGS=--port 0 --data {data}", f"PYTHON={sys._base_executable}"]
-    with Process(command, data.with_suffix(".log"), clone, {"UV_CACHE_DIR": str(cache), "MAKEFLAGS": ""}) as make:
+    variables = {"UV_CACHE_DIR": str(cache), "MAKEFLAGS": ""}
+    with Process(command, data.with_suffix(".log"), clone, variables, precompile=1) as make:
         client = wearplan.Client(make.await_output(r"ready at (\S+)\n")[1])
         ready = time.perf_counter() - started
         while not client.jobs()[0]["finished_at"]:

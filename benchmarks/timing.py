@@ -1,10 +1,12 @@
 """Timing a piece of work, and finding the memory that it took."""
 
 import multiprocessing
+import re
 import resource
 import sys
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -37,5 +39,8 @@ def peak_of(usage: resource.struct_rusage) -> float:
 
 def peak_megabytes(processes: Any) -> float:
     """The highest of some running processes, on Linux."""
-    statuses = [Path(f"/proc/{process.pid}/status").read_text() for process in processes]
-    return max(int(status.split("VmHWM:")[1].split()[0]) for status in statuses) * 1024 / 1e6
+    peaks: list[str] = []
+    for process in processes:
+        with suppress(FileNotFoundError, ProcessLookupError):  # The warm-up's processes come and go.
+            peaks += re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+    return max(map(int, peaks)) * 1024 / 1e6
